@@ -1,0 +1,1 @@
+"""CP-SAT: the exact model, lower bounds and set partitioning."""

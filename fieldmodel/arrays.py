@@ -1,0 +1,127 @@
+"""The problem as the arrays that engines read.
+
+Times are working time (see `clock`), rates are per minute, and no limit is `NEVER`. A vehicle is one possible
+route: one shift of one copy of a worker.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Array = np.ndarray[Any, Any]
+Record = Any
+"""One row of a record array. Kernels read its fields as attributes, and Python by name."""
+
+NO_ROAD = 1e13
+"""Minutes and kilometres of a leg that cannot be driven."""
+UNLIMITED = 1e300
+"""A capacity or a number of seats with no limit."""
+OPEN = -1
+"""The end of a route that stops at its last job."""
+EARTH_RADIUS_KM = 6371.0088
+
+
+def record(**fields: str) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+JOB = record(
+    place="u4",
+    crew="i4",
+    work="f8",  # duration × difficulty; a vehicle takes work × pace
+    earliest="f8",  # over all its windows; above `latest` where none is left
+    latest="f8",
+    load="f8",  # the first column of `Arrays.loads`
+    seats="f8",
+    price="f8",  # of leaving it out; 0 for a must-serve job
+    move_cost="f8",  # paid when the vehicle's `owner` is not its `keeper`
+    keeper="i4",
+    first_window="u4",  # its rows of `Arrays.windows`, sorted and disjoint
+    end_window="u4",
+    must="?",
+)
+VEHICLE = record(
+    worker="i4",  # row of `Problem.workers`
+    shift="i4",
+    owner="i4",  # see a job's `move_cost`
+    kind="u4",  # vehicles of one kind are interchangeable
+    start="u4",
+    end="i4",  # a place, or OPEN
+    min_crew="i4",
+    first_break="u4",  # its rows of `Arrays.breaks`
+    end_break="u4",
+    earliest="f8",  # departure
+    leave_by="f8",
+    latest="f8",  # end of the route
+    max_paid="f8",
+    pace="f8",  # 1 / efficiency
+    capacity="f8",  # the first column of `Arrays.capacities`
+    seats="f8",
+    fixed="f8",
+    per_paid_minute="f8",
+    per_drive_minute="f8",
+    per_km="f8",
+    per_crew="f8",
+    underway="?",  # has left already: it leaves at `earliest`, and drives and costs even with no jobs
+    timed="?",  # paid time has a price or a cap
+    rich="?",  # has breaks, or other rules that only the exact timing settles
+)
+WINDOW = record(open="f8", close="f8")
+BREAK = record(
+    open="f8",  # window for its start; not owed by a route that is over by `close`
+    close="f8",
+    duration="f8",
+    waived_from="f8",  # not owed by a route that leaves at this time or later
+)
+
+
+class Arrays(NamedTuple):
+    jobs: Array
+    vehicles: Array
+    windows: Array
+    breaks: Array
+    periods: Array
+    """WINDOW records, at least one. Each job and break lies within one."""
+    allowed: Array
+    """[job, vehicle kind]: skills and `workers` permit it, and its load, seats and crew alone fit."""
+    loads: Array
+    """[job, dimension], with at least one dimension."""
+    capacities: Array
+    """[vehicle, dimension]."""
+    legs: Array
+    """[layer, from, to]; layer 0 is minutes. Empty where legs are worked out from `points`."""
+    points: Array
+    """[place, 3] in km: on the plane, or on the globe about its centre. Zeros without coordinates."""
+    km_layer: int
+    """0 where kilometres are minutes × `km_per_minute`."""
+    quick_layer: int
+    """Added to a layer, gives the least that a leg can take through waypoints."""
+    km_per_minute: float
+    on_globe: bool
+    symmetric: bool
+    metric: bool
+    """Legs come from coordinates, so the triangle inequality holds."""
+    calendar: bool
+    """There are several periods, or some job has several windows."""
+    nights_at_places: bool
+    """There are several periods, and each drive lies within one."""
+
+
+def travel(net: Arrays, origins: Array, destinations: Array, quick: bool = False) -> tuple[Array, Array]:
+    """Minutes and kilometres between places, broadcast like NumPy indices. NO_ROAD marks a missing leg."""
+    if net.legs.size:
+        layer = net.quick_layer if quick else 0
+        minutes = net.legs[layer][origins, destinations]
+        if net.km_layer:
+            return minutes, net.legs[layer + net.km_layer][origins, destinations]
+        return minutes, np.where(minutes < NO_ROAD, minutes * net.km_per_minute, NO_ROAD)
+    km = distances(net.points, origins, destinations, net.on_globe)
+    return km / net.km_per_minute, km
+
+
+def distances(points: Array, origins: Array, destinations: Array, on_globe: bool) -> Array:
+    axes = points.T[: 3 if on_globe else 2]
+    chord = np.sqrt(sum((axis[origins] - axis[destinations]) ** 2 for axis in axes))
+    if on_globe:
+        return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1.0, chord / (2 * EARTH_RADIUS_KM)))
+    return chord

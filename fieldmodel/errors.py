@@ -1,0 +1,43 @@
+"""The errors that fieldplan raises on purpose."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+class FieldplanError(Exception):
+    """Base of every error that fieldplan raises on purpose."""
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """One thing wrong with the input."""
+
+    message: str
+    path: tuple[str | int, ...] = ()
+    """Where in the problem, such as ("jobs", 3, "windows")."""
+    where: str = ""
+    """Where in the user's file, such as "jobs.csv, row 5, column windows"."""
+
+    def __str__(self) -> str:
+        path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.path)
+        where = self.where or path.lstrip(".")
+        return f"{where}: {self.message}" if where else self.message
+
+
+class InputError(FieldplanError, ValueError):
+    """Bad input or usage. `mistakes` holds every mistake found."""
+
+    def __init__(self, mistakes: str | Iterable[Mistake]) -> None:
+        self.mistakes = [Mistake(mistakes)] if isinstance(mistakes, str) else list(mistakes)
+        super().__init__(self.mistakes)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.mistakes))
+
+
+class RefusedError(FieldplanError):
+    """An engine cannot honour a rule of the problem, or its size. The message names it."""
+
+
+class InputWarning(UserWarning):
+    """Input that is valid but probably not what was meant."""

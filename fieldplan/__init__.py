@@ -1,0 +1,1 @@
+"""Plan a mobile workforce: who does which job, in what order and when."""

@@ -1,0 +1,1 @@
+"""Files to problems: tables, JSON, benchmark formats, road times and generators."""

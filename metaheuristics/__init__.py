@@ -1,0 +1,1 @@
+"""Compiled route kernels, the `search` engine and the published methods."""

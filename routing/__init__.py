@@ -1,0 +1,1 @@
+"""The engine built on OR-Tools routing."""
