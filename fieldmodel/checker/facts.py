@@ -1,0 +1,74 @@
+"""Look-ups into a problem: who and what has an id, how long a leg is, and when work may go on."""
+
+import bisect
+import itertools
+import math
+
+from fieldmodel.problem import Interval, Place, Problem
+
+SLACK = 0.0015
+"""Minutes forgiven between two times, each of which may have been rounded to 0.001."""
+
+
+def span(interval: Interval) -> tuple[float, float]:
+    return interval[0], math.inf if interval[1] is None else interval[1]
+
+
+def overhang(start: float, end: float, interval: Interval) -> float:
+    """The minutes by which start to end sticks out of the interval."""
+    opens, closes = span(interval)
+    return max(0.0, opens - start, end - closes)
+
+
+class Facts:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.jobs = {job.id: job for job in problem.jobs}
+        self.workers = {worker.id: worker for worker in problem.workers}
+        self.places = {place.id: row for row, place in enumerate(problem.places)}
+        self.speed_kmh = problem.speed_kmh
+        self.periods = [span(period) for period in problem.periods] or [(0.0, math.inf)]
+        self.nights = [(first[1], second[0]) for first, second in itertools.pairwise(self.periods)]
+        self._worked = [0.0, *itertools.accumulate(end - start for start, end in self.periods)]
+
+    def leg(self, origin: str, destination: str) -> tuple[float, float] | None:
+        """Minutes and kilometres, or None where there is no road."""
+        a, b = self.places[origin], self.places[destination]
+        if a == b:
+            return 0.0, 0.0
+        travel = self.problem.travel
+        if travel.km is not None:
+            km = float(travel.km[a][b])
+        elif travel.minutes is not None:
+            km = float(travel.minutes[a][b]) / 60 * self.speed_kmh
+        else:
+            km = _straight_km(self.problem.places[a], self.problem.places[b])
+        minutes = km / self.speed_kmh * 60 if travel.minutes is None else float(travel.minutes[a][b])
+        return (minutes, km) if math.isfinite(minutes + km) else None
+
+    def period_at(self, minute: float) -> int:
+        """The last period that has begun by this minute, or else the first."""
+        return max(0, bisect.bisect_right(self.periods, (minute, math.inf)) - 1)
+
+    def working_minutes(self, start: float, end: float) -> float:
+        """The minutes from start to end that lie within periods."""
+        return self._worked_by(end) - self._worked_by(start)
+
+    def _worked_by(self, minute: float) -> float:
+        period = self.period_at(minute)
+        opens, closes = self.periods[period]
+        return self._worked[period] + max(0.0, min(minute, closes) - opens)
+
+    def outside_one_period(self, start: float, end: float) -> float:
+        """The minutes by which start to end sticks out of the period that suits it best."""
+        period = self.period_at(start)
+        return min(overhang(start, end, near) for near in self.periods[max(0, period - 1) : period + 2])
+
+
+def _straight_km(a: Place, b: Place) -> float:
+    if a.lat is None or a.lon is None or b.lat is None or b.lon is None:
+        return math.hypot((a.x or 0) - (b.x or 0), (a.y or 0) - (b.y or 0))
+    north, east = math.radians(b.lat - a.lat), math.radians(b.lon - a.lon)
+    narrowing = math.cos(math.radians(a.lat)) * math.cos(math.radians(b.lat))
+    haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
+    return 2 * 6371.0088 * math.asin(min(1.0, math.sqrt(haversine)))

@@ -1,0 +1,231 @@
+"""The rules of one route, and its cost."""
+
+import bisect
+import itertools
+import math
+
+from fieldmodel.checker.assignment import crew_of, qualifications, room
+from fieldmodel.checker.facts import SLACK, Facts, overhang, span
+from fieldmodel.checker.verdict import Costs, RouteTotals, Violation, clock, figure
+from fieldmodel.plan import Route, Stop
+from fieldmodel.problem import Break, Job, Worker
+
+
+def owes(rest: Break, leaves: float, arrives: float) -> bool:
+    opens, closes = span(rest.window)
+    return leaves < opens + rest.duration - SLACK and arrives > closes + SLACK
+
+
+def is_break(rest: Break, stop: Stop) -> bool:
+    """Whether the stop counts as this break."""
+    return stop.kind == "break" and _break_shortfall(rest, stop) <= SLACK
+
+
+def _break_shortfall(rest: Break, stop: Stop) -> float:
+    return max(overhang(stop.start, stop.start, rest.window), rest.duration - (stop.end - stop.start))
+
+
+def _name(stop: Stop) -> str:
+    return stop.job if stop.kind == "job" and stop.job is not None else f"the {stop.kind}"
+
+
+class RouteCheck:
+    """Judges a route as it is built: read `violations` and `totals`."""
+
+    def __init__(self, facts: Facts, worker: Worker, route: Route) -> None:
+        self.facts, self.worker, self.stops = facts, worker, route.stops
+        self.violations: list[Violation] = []
+        self.visits = [
+            (stop, facts.jobs[stop.job])
+            for stop in route.stops
+            if stop.kind == "job" and stop.job in facts.jobs
+        ]
+        jobs = [job for _, job in self.visits]
+        self.crew = crew_of(jobs)
+        for job in jobs:
+            self.violations += qualifications(worker, job)
+        self.violations += room(worker, jobs)
+        if "crew" in route.model_fields_set and route.crew != self.crew:
+            text = f"has a crew of {route.crew}, but the jobs need {self.crew}"
+            self._broken("crew", text, size=abs(route.crew - self.crew))
+        self.totals = RouteTotals(worker.id, len(jobs), self.crew, drives=(0.0,) * len(self.stops))
+        self.timed = self._has_shape()
+        if self.timed:
+            self.leaves, self.arrives = self.stops[0].end, self.stops[-1].start
+            self._check_order()
+            self._check_ends()
+            for stop, job in self.visits:
+                self._check_visit(stop, job)
+            self._check_breaks()
+            self._check_nights()
+            self.totals = self._add_up(*self._check_drives())
+
+    def _broken(self, rule: str, text: str, stop: Stop | None = None, size: float | None = None) -> None:
+        job = stop.job if stop is not None and stop.kind == "job" else None
+        self.violations.append(Violation(rule, f"{self.worker.id} {text}.", self.worker.id, job, size))
+
+    def _has_shape(self) -> bool:
+        """Whether the stops are sound enough for their times to be judged."""
+        kinds = [stop.kind for stop in self.stops]
+        if kinds[:1] != ["start"] or kinds[-1:] != ["end"] or {"start", "end"} & set(kinds[1:-1]):
+            self._broken("stops", "needs one start as the first stop, and one end as the last")
+            return False
+        unreadable = [stop for stop in self.stops if not (abs(stop.start) < 1e18 and abs(stop.end) < 1e18)]
+        for stop in unreadable:
+            self._broken("stops", f"has no usable time for {_name(stop)}", stop)
+        return not unreadable
+
+    def _check_order(self) -> None:
+        for stop in self.stops:
+            if (size := stop.start - stop.end) > SLACK:
+                self._broken("order", f"ends {_name(stop)} {figure(size)} min before it begins", stop, size)
+        for last, stop in itertools.pairwise(self.stops):
+            if (size := last.end - stop.start) > SLACK:
+                text = f"is at {_name(stop)} {figure(size)} min before {_name(last)} is over"
+                self._broken("order", text, stop, size)
+
+    def _check_ends(self) -> None:
+        first, last = self.stops[0], self.stops[-1]
+        self._check_place(first, self.worker.start)
+        self._check_place(last, self._end_place())
+        if self.worker.end is None and self.visits:
+            if (size := self.arrives - self.visits[-1][0].end) > SLACK:
+                text = f"has an open route, which must end with its last job, not {figure(size)} min later"
+                self._broken("stops", text, size=size)
+        for verb, minute in (("leaves", self.leaves), ("ends", self.arrives)):
+            if (size := self.facts.outside_one_period(minute, minute)) > SLACK:
+                self._broken("periods", f"{verb} at {clock(minute)}, outside the working periods", size=size)
+
+    def _end_place(self) -> str:
+        if self.worker.end is not None:
+            return self.worker.end
+        return self.visits[-1][1].place if self.visits else self.worker.start
+
+    def _check_place(self, stop: Stop, place: str) -> None:
+        if stop.place not in (None, place):
+            self._broken("place", f"has {_name(stop)} at {stop.place}, but it is at {place}", stop)
+
+    def _check_visit(self, stop: Stop, job: Job) -> None:
+        self._check_place(stop, job.place)
+        work, given = self._work(job), stop.end - stop.start
+        if abs(given - work) > SLACK:
+            text = f"is given {figure(given)} min for {job.id}, which takes {figure(work)}"
+            self._broken("duration", text, stop, abs(given - work))
+        if job.windows:
+            size, opens = min((overhang(stop.start, stop.start, own), own[0]) for own in job.windows)
+            if size > SLACK:
+                side = "before its window opens" if stop.start < opens else "after its window closes"
+                text = f"starts {job.id} at {clock(stop.start)}, {figure(size)} min {side}"
+                self._broken("windows", text, stop, size)
+        self._check_period(stop)
+
+    def _work(self, job: Job) -> float:
+        return job.duration * job.difficulty / self.worker.efficiency
+
+    def _check_period(self, stop: Stop) -> None:
+        if (size := self.facts.outside_one_period(stop.start, stop.end)) > SLACK:
+            text = f"has {_name(stop)} at {clock(stop.start)} stick out of its period by {figure(size)} min"
+            self._broken("periods", text, stop, size)
+
+    def _check_breaks(self) -> None:
+        unclaimed = [stop for stop in self.stops if stop.kind == "break"]
+        for stop in unclaimed:
+            self._check_period(stop)
+        skipped = []
+        for rest in self.worker.breaks:
+            if owes(rest, self.leaves, self.arrives):
+                taken = next((row for row, stop in enumerate(unclaimed) if is_break(rest, stop)), None)
+                if taken is None:
+                    skipped.append(rest)
+                else:
+                    del unclaimed[taken]
+        for rest in skipped:
+            opens, closes = span(rest.window)
+            size = min((_break_shortfall(rest, stop) for stop in unclaimed), default=rest.duration)
+            text = (
+                f"owes a break of {figure(rest.duration)} min that starts {clock(opens)} to {clock(closes)}"
+            )
+            self._broken("breaks", f"{text}, and does not take it", size=size)
+
+    def _check_nights(self) -> None:
+        nights = self.facts.nights
+        listed = set()
+        for stop in self.stops:
+            if stop.kind == "night":
+                row = bisect.bisect_left(nights, (stop.start - SLACK, -math.inf))
+                while row in listed:
+                    row += 1
+                if row < len(nights) and math.dist(nights[row], (stop.start, stop.end)) <= SLACK:
+                    listed.add(row)
+                else:
+                    text = f"has a night from {clock(stop.start)} to {clock(stop.end)}"
+                    self._broken("night", f"{text}, which is not a gap between two periods")
+        for row in range(max(0, self.facts.period_at(self.leaves) - 1), self.facts.period_at(self.arrives)):
+            evening, morning = nights[row]
+            # A route may begin or end just where two periods touch, without spanning the night.
+            if row not in listed and self.leaves < morning - SLACK and self.arrives > evening + SLACK:
+                self._broken("night", f"is out when the period ends at {clock(evening)}, but lists no night")
+
+    def _place(self, stop: Stop) -> str | None:
+        """Where the worker must be at this stop; None if it may be anywhere."""
+        if stop.kind == "end":
+            return self._end_place()
+        if stop.kind == "job" and stop.job in self.facts.jobs:
+            return self.facts.jobs[stop.job].place
+        if stop.kind == "night" and self.facts.problem.overnight == "places":
+            if stop.place in self.facts.places:
+                return stop.place
+            self._broken("night", f"spends the night from {clock(stop.start)} at no listed place")
+        return stop.place if stop.kind == "job" and stop.place in self.facts.places else None
+
+    def _check_drives(self) -> tuple[list[float], float]:
+        """The minutes driven to each stop, and the kilometres in all."""
+        drives, total_km = [0.0] * len(self.stops), 0.0
+        here, free, stretches = self.worker.start, 0.0, 0
+        for row, (last, stop) in enumerate(itertools.pairwise(self.stops), start=1):
+            free += self.facts.working_minutes(last.end, stop.start)
+            stretches += 1
+            there = self._place(stop)
+            if there is None:
+                continue
+            leg = self.facts.leg(here, there)
+            if leg is None:
+                self._broken("travel", f"drives from {here} to {there}, where there is no road", stop)
+            else:
+                drives[row], total_km = leg[0], total_km + leg[1]
+                if (size := leg[0] - max(0.0, free)) > SLACK * stretches:
+                    text = f"is {figure(size)} min short of the {figure(leg[0])} min from {here} to {there}"
+                    self._broken("travel", f"{text}, for {_name(stop)} at {clock(stop.start)}", stop, size)
+            here, free, stretches = there, 0.0, 0
+        return drives, total_km
+
+    def _add_up(self, drives: list[float], km: float) -> RouteTotals:
+        worker = self.worker
+        paid = max(0.0, self.facts.working_minutes(self.leaves, self.arrives))
+        if worker.max_duration is not None and (size := paid - worker.max_duration) > SLACK:
+            text = f"is paid for {figure(paid)} min, which is {figure(size)} over the limit"
+            self._broken("max_duration", text, size=size)
+        driving = sum(drives)
+        work = sum(self._work(job) for _, job in self.visits)
+        breaks = sum(stop.end - stop.start for stop in self.stops if stop.kind == "break")
+        costs = Costs(
+            fixed=worker.fixed_cost,
+            wages=worker.cost_per_hour * paid / 60,
+            driving=worker.cost_per_driving_hour * driving / 60,
+            distance=worker.cost_per_km * km,
+            crew=worker.cost_per_crew * self.crew,
+        )
+        waiting = max(0.0, paid - driving - work - breaks)
+        return RouteTotals(
+            worker.id,
+            len(self.visits),
+            self.crew,
+            km,
+            driving,
+            work,
+            breaks,
+            waiting,
+            paid,
+            costs,
+            tuple(drives),
+        )

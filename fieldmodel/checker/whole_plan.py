@@ -1,0 +1,105 @@
+"""The rules that span routes: shifts, every job once, and what the plan says of itself."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from fieldmodel.checker.facts import SLACK, Facts, overhang
+from fieldmodel.checker.one_route import RouteCheck
+from fieldmodel.checker.verdict import Costs, RouteTotals, Verdict, Violation, add_costs, clock, figure
+from fieldmodel.plan import Plan
+from fieldmodel.problem import Problem, Worker
+
+
+def check(problem: Problem, plan: Plan) -> Verdict:
+    """Judge a plan by every rule of the problem, and work out its cost afresh."""
+    facts = Facts(problem)
+    violations: list[Violation] = []
+    totals = []
+    outings = defaultdict(list)
+    wage_rounding = 0.0
+    for route in plan.routes:
+        worker = facts.workers.get(route.worker)
+        if worker is None:
+            violations.append(
+                Violation("unknown_worker", f"There is no worker {route.worker}.", route.worker)
+            )
+            totals.append(RouteTotals(route.worker, drives=(0.0,) * len(route.stops)))
+            continue
+        checked = RouteCheck(facts, worker, route)
+        violations += checked.violations
+        totals.append(checked.totals)
+        wage_rounding += worker.cost_per_hour * SLACK / 60
+        if checked.timed:
+            outings[worker.id].append((checked.leaves, checked.arrives))
+    for name, spans in outings.items():
+        violations += _shifts(facts.workers[name], spans)
+    violations += _every_job_once(facts, plan)
+
+    served = {stop.job for route in plan.routes for stop in route.stops if stop.kind == "job"}
+    left_out = [job for job in problem.jobs if job.id not in served]
+    missing = tuple(job.id for job in left_out if job.outsource_cost is None)
+    outsourcing = Costs(outsourcing=math.fsum(job.outsource_cost or 0 for job in left_out))
+    breakdown = add_costs([outsourcing, *(route.breakdown for route in totals)])
+    violations += _claims(plan, breakdown.total, missing, 0.01 + wage_rounding + 1e-12 * breakdown.total)
+    return Verdict(tuple(violations), breakdown, tuple(totals), missing)
+
+
+def _shifts(worker: Worker, spans: list[tuple[float, float]]) -> Iterator[Violation]:
+    used: Counter[int] = Counter()
+    for leaves, arrives in sorted(spans):
+        overhangs = [overhang(leaves, arrives, shift) for shift in worker.shifts]
+        fitting = [row for row, size in enumerate(overhangs) if size <= SLACK]
+        if fitting:
+            used[next((row for row in fitting if used[row] < worker.count), fitting[0])] += 1
+        else:
+            size = min(overhangs)
+            message = f"{worker.id} is out from {clock(leaves)} to {clock(arrives)}"
+            yield Violation(
+                "shifts", f"{message}, {figure(size)} min outside the shift.", worker.id, size=size
+            )
+    for row, routes in used.items():
+        if routes > worker.count:
+            shift = f"the shift from {clock(worker.shifts[row][0])}"
+            message = f"{worker.id} has {routes} routes in {shift}, and may have {worker.count}."
+            yield Violation("count", message, worker.id, size=routes - worker.count)
+
+
+def _every_job_once(facts: Facts, plan: Plan) -> Iterator[Violation]:
+    mentions: list[tuple[str | None, str | None]] = [
+        (stop.job, route.worker) for route in plan.routes for stop in route.stops if stop.kind == "job"
+    ]
+    mentions += [(row.job, None) for row in plan.unassigned]
+    first: dict[str, str | None] = {}
+    for job, worker in mentions:
+        if job is None:
+            yield Violation("unknown_job", f"{worker} has a job stop that names no job.", worker)
+        elif job not in facts.jobs:
+            yield Violation("unknown_job", f"There is no job {job}.", worker, job)
+        elif job in first:
+            once, again = (f"done by {name}" if name else "left out" for name in (first[job], worker))
+            yield Violation("duplicate", f"{job} appears twice: {once}, and {again}.", worker, job, 1)
+        else:
+            first[job] = worker
+    for job in facts.jobs:
+        if job not in first:
+            yield Violation("forgotten", f"{job} is on no route, and not listed as left out.", job=job)
+
+
+def _claims(plan: Plan, cost: float, missing: tuple[str, ...], slack: float) -> Iterator[Violation]:
+    """A plan that states no cost, as one typed by hand may, is not judged on it."""
+    if "cost" in plan.model_fields_set and not abs(plan.cost - cost) <= slack:
+        message = f"The plan states a cost of {plan.cost:.2f}, but costs {cost:.2f}."
+        yield Violation("cost", message, size=abs(plan.cost - cost))
+    if plan.status != "incomplete":
+        for job in missing:
+            message = f"{job} must be served and is not, so the plan is incomplete, not {plan.status}."
+            yield Violation("status", message, job=job)
+    elif not missing:
+        yield Violation("status", "The plan is marked incomplete, but serves every must-serve job.")
+    if plan.status == "optimal" and (plan.bound is None or cost - plan.bound > slack + 0.01):
+        message = "The plan is marked optimal, but has no bound within 0.01 of its cost."
+        yield Violation("status", message, size=None if plan.bound is None else cost - plan.bound)
+    if plan.bound is not None and not missing and not plan.bound <= cost + slack:
+        message = f"The bound of {plan.bound:.2f} is above the plan's own cost of {cost:.2f}."
+        yield Violation("bound", message, size=plan.bound - cost)
