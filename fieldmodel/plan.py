@@ -2,33 +2,86 @@
 
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ConfigDict
 
 
-class Stop(BaseModel):
+class Part(BaseModel):
+    # Unknown keys pass, so that a plan may carry the notes of the programs it went through.
+    model_config = ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Stop(Part):
     kind: Literal["start", "job", "break", "night", "end"]
     job: str | None = None
     place: str | None = None
     start: float
+    """Minutes after midnight of day one."""
     end: float
 
 
-class Route(BaseModel):
+class RouteTotals(Part):
+    cost: float = 0
+    km: float = 0
+    paid_minutes: float = 0
+    drive_minutes: float = 0
+
+
+class Route(Part):
+    """One shift of one worker."""
+
     worker: str
     crew: int = 0
     stops: list[Stop]
+    totals: RouteTotals | None = None
+
+    @property
+    def jobs(self) -> list[str]:
+        """The ids of its jobs, in order."""
+        return [stop.job for stop in self.stops if stop.kind == "job" and stop.job is not None]
 
 
-class Unassigned(BaseModel):
+class Unassigned(Part):
     job: str
     reason: str = ""
+    """A sentence for people."""
     code: str = ""
+    """The kind of reason, for programs."""
 
 
-class Plan(BaseModel):
+class Costs(Part):
+    """What the cost is made of."""
+
+    fixed: float = 0
+    wages: float = 0
+    driving: float = 0
+    distance: float = 0
+    crew: float = 0
+    outsourcing: float = 0
+
+
+class Change(Part):
+    """How a job fares differently than in the plan that this one replaces."""
+
+    job: str
+    kind: Literal["added", "cancelled", "dropped", "moved", "retimed"]
+    message: str
+    old_worker: str | None = None
+    new_worker: str | None = None
+    old_start: float | None = None
+    new_start: float | None = None
+
+
+class Plan(Part):
+    """Who does which job, in what order and when."""
+
     version: Literal[1] = 1
     status: Literal["optimal", "feasible", "incomplete"] = "feasible"
     cost: float = 0
     bound: float | None = None
+    """A proved lower bound on the cost of serving every must-serve job."""
+    breakdown: Costs | None = None
     routes: list[Route] = []
     unassigned: list[Unassigned] = []
+    now: float | None = None
+    """When it was replanned."""
+    changes: list[Change] = []

@@ -1,1 +1,61 @@
-"""Plan a mobile workforce: who does which job, in what order and when."""
+"""Plan a mobile workforce: who does which job, in what order and when.
+
+Names load on first use, so that importing the package costs next to nothing.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from fieldplan.imports import import_own
+
+if TYPE_CHECKING:
+    from fieldmodel.engine import Engine as Engine
+    from fieldmodel.engine import Outcome as Outcome
+    from fieldmodel.engine import Progress as Progress
+    from fieldmodel.engine import Task as Task
+    from fieldmodel.errors import FieldplanError as FieldplanError
+    from fieldmodel.errors import InputError as InputError
+    from fieldmodel.errors import InputWarning as InputWarning
+    from fieldmodel.errors import RefusedError as RefusedError
+    from fieldmodel.plan import Route as Route
+    from fieldmodel.plan import Stop as Stop
+    from fieldmodel.plan import Unassigned as Unassigned
+    from fieldplan.checking import check as check
+    from fieldplan.plans.plan import Plan as Plan
+    from fieldplan.plans.read import read_plan as read_plan
+    from fieldplan.problems import Break as Break
+    from fieldplan.problems import Job as Job
+    from fieldplan.problems import Place as Place
+    from fieldplan.problems import Problem as Problem
+    from fieldplan.problems import Travel as Travel
+    from fieldplan.problems import Worker as Worker
+    from fieldplan.problems import read as read
+    from fieldplan.sequences import route_cost as route_cost
+    from fieldplan.solving import solve as solve
+
+__version__ = "0.1.0"
+
+# A module must not share its name with a function listed here, or importing it would replace the function.
+_NAMES = {
+    "fieldmodel.engine": ["Engine", "Outcome", "Progress", "Task"],
+    "fieldmodel.errors": ["FieldplanError", "InputError", "InputWarning", "RefusedError"],
+    "fieldmodel.plan": ["Route", "Stop", "Unassigned"],
+    "fieldplan.checking": ["check"],
+    "fieldplan.plans.plan": ["Plan"],
+    "fieldplan.plans.read": ["read_plan"],
+    "fieldplan.problems": ["Break", "Job", "Place", "Problem", "Travel", "Worker", "read"],
+    "fieldplan.sequences": ["route_cost"],
+    "fieldplan.solving": ["solve"],
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
+__all__ = sorted(_HOMES)
+
+if not TYPE_CHECKING:  # so that type checkers still catch a misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'fieldplan' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_own(_HOMES[name]), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,56 @@
+"""Putting a plan before the checker, and taking the plan's figures from its verdict."""
+
+from fieldmodel import checker
+from fieldmodel import plan as model
+from fieldmodel.checker import Verdict
+from fieldmodel.errors import InputError
+from fieldmodel.problem import Problem
+from fieldplan.plans.plan import Plan
+from fieldplan.problems import require_problem
+
+CENT = 0.01
+DIGITS = 6
+
+
+def check(problem: Problem, plan: model.Plan) -> Verdict:
+    """Judge a plan against every rule of the problem. The verdict has `ok`, `violations` and `cost`."""
+    require_problem(problem)
+    require_plan(plan, "plan")
+    return checker.check(problem, plan)
+
+
+def require_plan(plan: object, argument: str) -> None:
+    if not isinstance(plan, model.Plan):
+        raise InputError(
+            f"{argument} must be a Plan, not {type(plan).__name__}; "
+            "fieldplan.read_plan() makes one from a file"
+        )
+
+
+def costed_plan(
+    problem: Problem,
+    routes: list[model.Route],
+    unassigned: list[model.Unassigned],
+    bound: float | None = None,
+) -> tuple[Plan, Verdict]:
+    """The plan of these routes with the checker's figures, and with the bound unless they disprove it."""
+    served = {job for route in routes for job in route.jobs}
+    complete = all(job.outsource_cost is not None or job.id in served for job in problem.jobs)
+    plan = Plan(status="feasible" if complete else "incomplete", routes=routes, unassigned=unassigned)
+    verdict = checker.check(problem, plan)
+    plan.cost = round(verdict.cost, DIGITS)
+    plan.breakdown = model.Costs(**_rounded(**vars(verdict.breakdown)))
+    for route, totals in zip(plan.routes, verdict.routes, strict=True):
+        figures = _rounded(
+            cost=totals.cost, km=totals.km, paid_minutes=totals.paid, drive_minutes=totals.driving
+        )
+        route.totals = model.RouteTotals(**figures)
+    if complete and bound is not None and bound <= plan.cost + CENT / 2:
+        plan.bound = min(plan.cost, max(0.0, round(float(bound), DIGITS)))
+        if plan.cost - plan.bound <= CENT:
+            plan.status = "optimal"
+    return plan.for_problem(problem), verdict
+
+
+def _rounded(**figures: float) -> dict[str, float]:
+    return {name: round(figure, DIGITS) for name, figure in figures.items()}

@@ -1,0 +1,32 @@
+"""`fieldplan convert`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fieldplan.cli.inputs import read_problem
+from fieldplan.cli.options import Inputs, Reading
+from fieldplan.cli.terminal import note, show
+from fieldplan.imports import import_own
+from fieldplan.outputs import check_outputs
+
+
+def convert(
+    inputs: Inputs,
+    reading: Reading,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="A .json or .xlsx file. Without one, JSON goes to standard output."
+        ),
+    ] = None,
+) -> None:
+    """Read a problem in any format, and write it as JSON or as a workbook."""
+    check_outputs(out or [], (".json", ".xlsx"), inputs)
+    problem = read_problem(inputs, reading)
+    if not out:
+        show(problem.to_json())
+    for path in out or []:
+        import_own("instances.write").write_problem(problem, path)
+        note(f"Wrote {path}")

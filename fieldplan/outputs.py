@@ -1,0 +1,38 @@
+"""Finding out before the work, not after it, that a file cannot be written."""
+
+import os
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from fieldmodel.errors import InputError, Mistake
+
+
+def check_outputs(outputs: Iterable[Path], suffixes: Collection[str], inputs: Iterable[Path] = ()) -> None:
+    """Refuse an unknown suffix, a missing or closed folder, and a file that is one of the inputs."""
+    sources = [path for path in inputs if os.path.isfile(path)]
+    mistakes = [
+        Mistake(fault, where=str(path)) for path in outputs if (fault := _fault(path, suffixes, sources))
+    ]
+    if mistakes:
+        raise InputError(mistakes)
+
+
+def _fault(path: Path, suffixes: Collection[str], sources: list[Path]) -> str | None:
+    if os.path.isdir(path):
+        return "this is a folder; give the name of a file"
+    if path.suffix.lower() not in suffixes:
+        return f"the name must end in one of {', '.join(suffixes)}"
+    folder = Path(os.path.realpath(path)).parent
+    if not os.path.isdir(folder):
+        return f"the folder {path.parent} does not exist"
+    if not os.access(folder, os.W_OK | os.X_OK):
+        return f"the folder {path.parent} cannot be written to"
+    try:
+        path.stat()
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        return f"cannot be written: {error.strerror}"
+    if any(path.samefile(source) for source in sources):
+        return "this is one of the inputs, and would be overwritten"
+    return None if os.access(path, os.W_OK) else "the file is read-only"

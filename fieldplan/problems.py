@@ -1,0 +1,26 @@
+"""The problem's classes, joined to the readers that lie above them."""
+
+import os
+from typing import Any
+
+from fieldmodel.errors import InputError
+from fieldmodel.problem import Break, Job, Place, Problem, Travel, Worker
+from fieldplan.imports import import_own
+
+__all__ = ["Break", "Job", "Place", "Problem", "Travel", "Worker", "read", "require_problem"]
+
+
+def read(*inputs: str | os.PathLike[str], **options: Any) -> Problem:
+    """Read a problem file, a workbook, the CSV files of one problem, or a folder that holds them.
+
+    The format is recognised from the content. Raises `InputError`, which lists every mistake found.
+    """
+    problem: Problem = import_own("instances.read").read(*inputs, **options)
+    return problem
+
+
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"problem must be a Problem, not {type(problem).__name__}; fieldplan.read() makes one from a file"
+        )
