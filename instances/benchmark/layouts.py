@@ -1,0 +1,49 @@
+"""Telling a benchmark file's layout from its first lines."""
+
+import codecs
+from pathlib import Path
+
+from instances.benchmark import kovacs, orienteering, sections, solomon, solutions
+from instances.benchmark.source import Line, lines_of
+
+HEAD_BYTES = 16_384
+HEAD_LINES = 40
+
+
+def layout_of(lines: list[Line]) -> str | None:
+    lines = lines[:HEAD_LINES]
+    if any(map(kovacs.is_task_heading, lines)):
+        return "kovacs tasks"
+    if any(map(kovacs.is_technician_heading, lines)):
+        return "kovacs technicians"
+    if sections.is_vrplib(lines):
+        return "vrplib"
+    if solutions.is_solution(lines):
+        return "solution"
+    if _is_li_lim(lines):
+        return "pickup and delivery"
+    if orienteering.is_orienteering(lines):
+        return "orienteering"
+    if any(map(solomon.is_heading, lines)):
+        return "solomon"
+    return "bare solomon" if solomon.is_bare_table(lines) else None
+
+
+def peek(path: Path) -> str | None:
+    """The layout of a file, without reading all of it. Every word looked for is ASCII."""
+    if not path.is_file():
+        return None
+    try:
+        with path.open("rb") as file:
+            head = file.read(HEAD_BYTES)
+    except OSError:
+        return None
+    for mark in (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        head = head.replace(b"\0", b"").removeprefix(mark)
+    return layout_of(list(lines_of(head.decode(errors="replace"))))
+
+
+def _is_li_lim(lines: list[Line]) -> bool:
+    """A fleet line, then Solomon's columns with each node's pickup and delivery partner."""
+    widths = [len(line.cells) if line.is_row else 0 for line in lines[:3]]
+    return widths in ([3, 9, 9], [2, 9, 9])
