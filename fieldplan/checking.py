@@ -49,7 +49,18 @@ def costed_plan(
         plan.bound = min(plan.cost, max(0.0, round(float(bound), DIGITS)))
         if plan.cost - plan.bound <= CENT:
             plan.status = "optimal"
-    return plan.for_problem(problem), verdict
+    plan.problem = problem
+    return plan, verdict
+
+
+def recosted(problem: Problem, plan: Plan) -> Plan:
+    """A plan that may have been edited, with its figures worked out afresh."""
+    routes = [route.model_copy() for route in plan.routes]
+    fresh, verdict = costed_plan(problem, routes, plan.unassigned, plan.bound)
+    for route, totals in zip(fresh.routes, verdict.routes, strict=True):
+        route.crew = totals.crew
+    fresh.now, fresh.changes = plan.now, plan.changes
+    return fresh
 
 
 def _rounded(**figures: float) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from fieldmodel import timing
 from fieldmodel.arrays import Arrays
@@ -28,13 +28,17 @@ def route_cost(task: Task, vehicle: int, jobs: Sequence[int]) -> float:
 
 def starting_sequences(problem: Problem, arrays: Arrays, plan: Plan) -> Sequences:
     """Give each route of the plan to a vehicle of its worker, keeping the jobs that still fit."""
+    return {vehicle: jobs for _, vehicle, jobs in fitted(problem, arrays, plan.routes)}
+
+
+def fitted(problem: Problem, arrays: Arrays, routes: list[Route]) -> Iterator[tuple[int, int, list[int]]]:
+    """For each route of which something fits: its position, its vehicle and the jobs it keeps."""
     unplaced = {job.id: row for row, job in enumerate(problem.jobs)}
     free: dict[str, dict[int, list[int]]] = {}
     for vehicle, (worker, shift) in enumerate(arrays.vehicles[["worker", "shift"]].tolist()):
         free.setdefault(problem.workers[worker].id, {}).setdefault(shift, []).append(vehicle)
     clock = WorkingClock(problem.periods)
-    sequences: Sequences = {}
-    for route in plan.routes:
+    for position, route in enumerate(routes):
         jobs = [unplaced[job] for job in dict.fromkeys(route.jobs) if job in unplaced]
         shifts = [copies for copies in free.get(route.worker, {}).values() if copies]
         if not jobs or not shifts:
@@ -47,10 +51,9 @@ def starting_sequences(problem: Problem, arrays: Arrays, plan: Plan) -> Sequence
             if len(kept) < len(jobs) and len(fitting := _trimmed(arrays, copies[0], jobs)) > len(kept):
                 kept, chosen = fitting, copies
         if kept:
-            sequences[chosen.pop(0)] = kept
+            yield position, chosen.pop(0), kept
             for job in kept:
                 del unplaced[problem.jobs[job].id]
-    return sequences
 
 
 def _distance_to_shift(arrays: Arrays, vehicle: int, instant: float) -> tuple[float, float]:

@@ -10,6 +10,8 @@ import fieldplan
 from fieldplan.imports import ShadowedError, refuse_shadows
 
 COMMANDS = [
+    "solve",
+    "check",
     "convert",
     "engines",
 ]

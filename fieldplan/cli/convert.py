@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fieldplan.cli.inputs import read_problem
+from fieldplan.cli.inputs import input_files, read_problem
 from fieldplan.cli.options import Inputs, Reading
 from fieldplan.cli.terminal import note, show
 from fieldplan.imports import import_own
@@ -23,7 +23,7 @@ def convert(
     ] = None,
 ) -> None:
     """Read a problem in any format, and write it as JSON or as a workbook."""
-    check_outputs(out or [], (".json", ".xlsx"), inputs)
+    check_outputs(out or [], (".json", ".xlsx"), input_files(inputs))
     problem = read_problem(inputs, reading)
     if not out:
         show(problem.to_json())

@@ -73,6 +73,19 @@ def _reading(
     rounding: Annotated[
         str | None, typer.Option(metavar="RULE", help="How a benchmark file's distances are rounded.")
     ] = None,
+    vehicles: Annotated[
+        int | None, typer.Option("--vehicles", "--routes", metavar="N", help="A benchmark file's fleet size.")
+    ] = None,
+    capacity: Annotated[float | None, typer.Option(metavar="N", help="A benchmark file's capacity.")] = None,
+    first_jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Take only the first jobs of a benchmark file.")
+    ] = None,
+    first_workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Take only the first workers of a benchmark file.")
+    ] = None,
+    osrm: Annotated[
+        str | None, typer.Option(metavar="URL", help="Fetch road times from your own OSRM server.")
+    ] = None,
 ) -> dict[str, Any]:
     return {name: value for name, value in locals().items() if value is not None}
 

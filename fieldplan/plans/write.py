@@ -1,13 +1,55 @@
 """Choosing a plan's format by its file's suffix."""
 
 import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
 
+from fieldmodel.errors import InputError, Mistake
 from fieldmodel.files import write_atomically
 from fieldmodel.problem import Problem
+from fieldplan.imports import import_own
+from fieldplan.outputs import check_outputs
+from fieldplan.plans.geojson import positions
 from fieldplan.plans.plan import Plan
 
-SUFFIXES = (".json",)
+
+class Format(NamedTuple):
+    module: str
+    function: str
+    """Takes the plan and its problem, and gives the file's content."""
+    needs_problem: bool = False
 
 
-def write_plan(plan: Plan, problem: Problem | None, path: str | os.PathLike[str]) -> None:
-    write_atomically(path, plan.to_json())
+FORMATS = {
+    ".json": Format("fieldplan.plans.json_format", "plan_json"),
+    ".csv": Format("fieldplan.plans.csv_format", "plan_csv"),
+    ".xlsx": Format("fieldplan.plans.workbook", "plan_workbook"),
+    ".html": Format("fieldplan.report", "report_html", needs_problem=True),
+    ".geojson": Format("fieldplan.plans.geojson", "plan_geojson", needs_problem=True),
+    ".ics": Format("fieldplan.plans.ics", "plan_ics", needs_problem=True),
+}
+SUFFIXES = tuple(FORMATS)
+
+
+def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
+    path = Path(path)
+    check_outputs([path], SUFFIXES)
+    check_formats([path], plan.problem)
+    module, function, _ = FORMATS[path.suffix.lower()]
+    write_atomically(path, getattr(import_own(module), function)(plan, plan.problem))
+
+
+def check_formats(outputs: Iterable[Path], problem: Problem | None) -> None:
+    """Refuse the formats that need more than is known of the problem."""
+    mistakes = []
+    for path in outputs:
+        suffix = path.suffix.lower()
+        if problem is None:
+            if FORMATS[suffix].needs_problem:
+                message = "this format needs the plan's problem: use read_plan(path, problem)"
+                mistakes.append(Mistake(message, where=str(path)))
+        elif suffix == ".geojson" and problem.places and not positions(problem):
+            mistakes.append(Mistake("GeoJSON needs coordinates, and the places have none", where=str(path)))
+    if mistakes:
+        raise InputError(mistakes)

@@ -1,0 +1,45 @@
+"""`fieldplan solve`"""
+
+from typing import Annotated
+
+import typer
+
+from fieldplan.cli.inputs import input_files, read_problem
+from fieldplan.cli.options import Inputs, Reading, Searching
+from fieldplan.cli.plans import PlanOutputs, deliver
+from fieldplan.outputs import check_outputs
+
+Bound = Annotated[
+    bool | None,
+    typer.Option(
+        "--bound/--no-bound", help="Work out how far from optimal the plan can be. On for a report."
+    ),
+]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="No progress, and no table if there is an --out.")]
+
+
+def solve(
+    inputs: Inputs,
+    searching: Searching,
+    reading: Reading,
+    out: PlanOutputs = None,
+    bound: Bound = None,
+    quiet: Quiet = False,
+) -> None:
+    """Find a plan. Ctrl-C stops the search and keeps the best plan so far."""
+    from fieldplan.plans.write import SUFFIXES, check_formats
+    from fieldplan.settings import Settings
+
+    outputs = out or []
+    check_outputs(outputs, SUFFIXES, input_files(inputs))
+    if bound is None:
+        bound = any(path.suffix.lower() == ".html" for path in outputs)
+    settings = Settings(**searching, bound=bound)
+    problem = read_problem(inputs, reading)
+    check_formats(outputs, problem)
+
+    from fieldplan.cli.progress import watch
+    from fieldplan.solving import solve_with
+
+    plan = watch(settings, lambda watched: solve_with(problem, watched), quiet)
+    deliver(plan, outputs, quiet)

@@ -1,0 +1,70 @@
+"""Times, amounts and tables as people read them."""
+
+import datetime
+import unicodedata
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+
+from rich.cells import cell_len
+
+DAY = 1440
+_VISIBLE = {code: repr(chr(code))[1:-1] for code in range(160) if unicodedata.category(chr(code)) == "Cc"}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Spells minutes after midnight of day one."""
+
+    start_date: datetime.date | None = None
+    several_days: bool = False
+    """Whether times on day one name their day too."""
+
+    def day(self, minute: float) -> str:
+        days = round(minute) // DAY
+        if self.start_date and 0 < self.start_date.toordinal() + days <= datetime.date.max.toordinal():
+            return (self.start_date + datetime.timedelta(days)).isoformat()
+        return f"day {days + 1}"
+
+    def time(self, minute: float) -> str:
+        named = self.several_days or not 0 <= round(minute) < DAY
+        return f"{self.day(minute)} {clock(minute)}" if named else clock(minute)
+
+    def span(self, start: float, end: float | None) -> str:
+        if end is None:
+            return f"from {self.time(start)}"
+        same_day = round(start) // DAY == round(end) // DAY
+        return f"{self.time(start)}-{clock(end)}" if same_day else f"{self.time(start)} - {self.time(end)}"
+
+
+def clock(minute: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(minute) % DAY, 60))
+
+
+def duration(minutes: float) -> str:
+    hours, rest = divmod(round(minutes), 60)
+    return f"{hours:,} h {rest:02}" if hours else f"{rest} min"
+
+
+def money(amount: float) -> str:
+    return f"{amount:.2f}"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def visible(text: object) -> str:
+    """The text with control characters spelt out, so that an id cannot steer a terminal."""
+    return str(text).translate(_VISIBLE)
+
+
+def table(rows: Iterable[Sequence[object]], right: Collection[int] = (), indent: str = "") -> str:
+    """Rows in aligned columns, never cut or wrapped. `right` lists the columns that hold numbers."""
+    cells = [[visible(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    lines = []
+    for row in cells:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        padded = [gaps[i] + cell if i in right else cell + gaps[i] for i, cell in enumerate(row)]
+        lines.append((indent + "  ".join(padded)).rstrip())
+    return "\n".join(lines)
