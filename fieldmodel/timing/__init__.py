@@ -1,0 +1,97 @@
+"""Route timing: the cheapest way to drive a sequence of jobs, and among those the least paid time."""
+
+import math
+import threading
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fieldmodel.arrays import Array, Arrays, travel
+from fieldmodel.build import build_arrays
+from fieldmodel.plan import Route
+from fieldmodel.problem import Problem
+from fieldmodel.timing.costs import sequence_cost
+from fieldmodel.timing.labels import POOL_SIZE, REST, WORK, label_pool
+from fieldmodel.timing.stops import list_stops
+
+_scratch = threading.local()
+
+
+def _labels(size: int) -> Array:
+    if len(getattr(_scratch, "labels", ())) < size:
+        _scratch.labels = label_pool(size)
+    return _scratch.labels[:size]
+
+
+def route_cost(net: Arrays, vehicle: int, jobs: Sequence[int] | Array) -> float:
+    """The least cost of a vehicle doing these jobs in this order; infinity if that breaks a rule."""
+    sequence = np.array(jobs, np.int64)
+    return sequence_cost(net, int(vehicle), sequence, _labels(POOL_SIZE), np.empty(len(sequence)), False)
+
+
+def plan_cost(net: Arrays, routes: Mapping[int, Sequence[int]]) -> tuple[int, float]:
+    """The number of must-serve jobs left out, and the cost of the routes and the outsourcing."""
+    left_out = np.ones(len(net.jobs), bool)
+    cost = 0.0
+    for vehicle in sorted({*routes, *np.flatnonzero(net.vehicles["underway"]).tolist()}):
+        jobs = list(routes.get(vehicle, ()))
+        left_out[jobs] = False
+        cost += route_cost(net, vehicle, jobs)
+    return int(net.jobs["must"][left_out].sum()), cost + float(net.jobs["price"][left_out].sum())
+
+
+def time_route(problem: Problem, net: Arrays, vehicle: int, jobs: Sequence[int]) -> Route | None:
+    """The timed stops; None if the sequence breaks a rule, or the vehicle stays at home."""
+    own = net.vehicles[vehicle]
+    if not len(jobs) and not own["underway"]:
+        return None
+    sequence = np.array(jobs, np.int64)
+    labels = _labels(POOL_SIZE * (len(jobs) + 2) if net.calendar or own["rich"] else POOL_SIZE + len(jobs))
+    if sequence_cost(net, int(vehicle), sequence, labels, np.empty(len(jobs)), True) == math.inf:
+        return None
+    parents = labels["parent"]
+    path = [len(labels) - 1]
+    while parents[path[-1]] >= 0:
+        path.append(parents[path[-1]])
+    trail = labels[path[::-1]]
+    places = trail["place"]
+    minutes = [0.0, *travel(net, places[:-1], places[1:])[0].tolist()]
+    durations = np.zeros(len(trail))
+    working, resting = trail["activity"] == WORK, trail["activity"] == REST
+    durations[working] = net.jobs["work"][sequence] * own["pace"]
+    durations[resting] = net.breaks["duration"][trail["next_break"][resting] - 1]
+    ids = (problem.jobs[job].id for job in jobs)
+    steps = [
+        {
+            "activity": activity,
+            "day": day,
+            "place": place,
+            "opens": opens,
+            "minutes": leg,
+            "duration": duration,
+        }
+        | {"job": next(ids) if activity == WORK else None}
+        for (activity, day, place, opens), leg, duration in zip(
+            trail[["activity", "day", "place", "opens"]].tolist(), minutes, durations.tolist(), strict=True
+        )
+    ]
+    departure = max(float(trail[-1]["ready"] - trail[-1]["busy"]), steps[0]["opens"])
+    return Route(
+        worker=problem.workers[own["worker"]].id,
+        crew=int(net.jobs["crew"][sequence].max(initial=own["min_crew"])),
+        stops=list_stops(problem, steps, departure),
+    )
+
+
+def sample_problem() -> Problem:
+    """A tiny problem to run kernels on once, which compiles or loads them for every problem."""
+    places = [{"id": f"p{index}", "x": index, "y": index % 2} for index in range(5)]
+    jobs = [{"id": f"j{index}", "place": f"p{index}", "load": 1} for index in range(1, 5)]
+    workers = [{"id": "w", "start": "p0", "count": 2, "capacity": 3}]
+    return Problem.model_validate({"places": places, "workers": workers, "jobs": jobs})
+
+
+def prepare() -> None:
+    """Compile the timing kernels, or load them from the cache."""
+    if not sequence_cost.signatures:  # type: ignore[attr-defined]
+        route_cost(build_arrays(sample_problem()), 0, [0])

@@ -1,0 +1,97 @@
+"""Where to spend a night when each drive must lie within one period."""
+
+from fieldmodel.arrays import NO_ROAD, Array, Arrays, Record
+from fieldmodel.clock import TOLERANCE
+from fieldmodel.jit import inline, inner
+from fieldmodel.timing.driving import leg_cost, leg_minutes, smaller
+from fieldmodel.timing.labels import NIGHT_STOP, keep_undominated
+
+FEW_PLACES = 32
+"""Up to this many places, every one is tried for every night. Beyond, a shortlist is."""
+
+
+@inline
+def closest_waypoint(net: Arrays, layer: int, origin: int, destination: int, reach: float) -> int:
+    """Of the places within `reach` minutes, the one that leaves the shortest drive."""
+    best, least = origin, leg_minutes(net, layer, origin, destination)
+    for place in range(len(net.points)):
+        if leg_minutes(net, 0, origin, place) <= reach:
+            if net.symmetric:
+                rest = leg_minutes(net, layer, destination, place)
+            else:
+                rest = leg_minutes(net, layer, place, destination)
+            if rest < least:
+                best, least = place, rest
+    return best
+
+
+@inline
+def _cheapest_waypoint(
+    net: Arrays, vehicle: Record, origin: int, destination: int, reach: float, morning: float
+) -> int:
+    """The place within `reach` with the least detour that leaves at most `morning` minutes to drive."""
+    best, least = origin, NO_ROAD
+    for place in range(len(net.points)):
+        first = leg_minutes(net, 0, origin, place)
+        second = leg_minutes(net, 0, place, destination)
+        if first <= reach and second <= morning:
+            cost = leg_cost(net, 0, vehicle, origin, place, first)
+            cost += leg_cost(net, 0, vehicle, place, destination, second)
+            if cost < least:
+                best, least = place, cost
+    return best
+
+
+@inner
+def add_nights(
+    net: Arrays, vehicle: Record, labels: Array, span: tuple[int, int, int], goal: tuple[int, float, bool]
+) -> int:
+    """Extend a label by an evening's drive and a night.
+
+    `span` is the leg's first label, the label to extend and the number of labels, whose new value is
+    returned. `goal` is the leg's destination, the latest arrival there, and whether paid time matters.
+    """
+    first, parent, count = span
+    destination, deadline, timed = goal
+    label = labels[parent]
+    origin = int(label.place)
+    today, tomorrow = net.periods[label.day], net.periods[label.day + 1]
+    reach = today.close - label.drive_from + TOLERANCE
+    priced = vehicle.per_km > 0 or vehicle.per_drive_minute > 0
+    every = len(net.points) <= FEW_PLACES
+    for option in range(2 + len(net.points) if every else 5):
+        if option < 2:
+            place = destination if option else origin
+        elif every:
+            place = option - 2
+        elif option < 4:
+            if leg_minutes(net, 0, origin, destination) <= reach and net.metric:
+                break
+            if option == 3 and not net.quick_layer:
+                continue
+            place = closest_waypoint(net, (option - 2) * net.quick_layer, origin, destination, reach)
+        elif priced:
+            morning = smaller(deadline, tomorrow.close) - tomorrow.open + TOLERANCE
+            place = _cheapest_waypoint(net, vehicle, origin, destination, reach, morning)
+        else:
+            break
+        minutes = leg_minutes(net, 0, origin, place)
+        rest = leg_minutes(net, net.quick_layer, place, destination)
+        if minutes > reach or count >= len(labels) - 1:
+            continue
+        if tomorrow.open + rest > deadline + TOLERANCE and (net.metric or net.quick_layer):
+            continue
+        labels[count] = label
+        night = labels[count]
+        night.leave_by = smaller(label.leave_by, today.close - label.busy - minutes)
+        night.ready = night.drive_from = night.opens = tomorrow.open
+        night.busy = night.ready - night.leave_by
+        night.cost += leg_cost(net, 0, vehicle, origin, place, minutes)
+        night.day += 1
+        night.place = place
+        night.parent = parent
+        night.activity = NIGHT_STOP
+        night.alive = True
+        if night.busy <= vehicle.max_paid + TOLERANCE and keep_undominated(labels, first, count, timed):
+            count += 1
+    return count

@@ -1,0 +1,52 @@
+"""From a route's best labels to its stops, in the user's minutes."""
+
+import bisect
+from typing import Any
+
+from fieldmodel.clock import NIGHT, TOLERANCE, WorkingClock
+from fieldmodel.plan import Stop
+from fieldmodel.problem import Problem
+from fieldmodel.timing.labels import END, NIGHT_STOP, REST, START, WORK
+
+KINDS = {START: "start", WORK: "job", REST: "break", NIGHT_STOP: "night", END: "end"}
+
+
+def list_stops(problem: Problem, steps: list[dict[str, Any]], departure: float) -> list[Stop]:
+    """Walk the route from its departure.
+
+    Each step is a label's `activity`, `day`, `place` and `opens`, with its `job` id, the `minutes` driven to it
+    and its `duration`.
+    """
+    clock = WorkingClock(problem.periods)
+    anywhere = problem.overnight == "anywhere"
+    stops: list[Stop] = []
+    now = drive_from = departure
+    day = steps[0]["day"]
+    if anywhere:
+        # Leaving as a period closes is leaving when the next one opens.
+        latest = steps[1]["day"] if steps[1]["activity"] != END else day
+        day = max(day, min(latest, bisect.bisect_right(clock.closes, departure + TOLERANCE)))
+    for step in steps:
+        activity = step["activity"]
+        if activity == REST:
+            begins = max(now, step["opens"])
+            drive_from += step["duration"]
+        else:
+            begins = now if activity == START else max(now, step["opens"], drive_from + step["minutes"])
+            drive_from = begins + step["duration"]
+        now = begins + step["duration"]
+        place = None if activity == REST else problem.places[step["place"]].id
+        reached = max(day, step["day"])
+        if activity == END and anywhere:
+            reached = max(day, min(bisect.bisect_left(clock.closes, now - NIGHT), len(clock.closes) - 1))
+        for gap in range(day, reached):
+            bed = place if activity == NIGHT_STOP else None
+            stops.append(Stop(kind="night", place=bed, start=clock.ends[gap], end=clock.starts[gap + 1]))
+        day = reached
+        if activity != NIGHT_STOP:
+            start = clock.minute(begins, day)
+            times = {"start": round(start, 6), "end": round(start + step["duration"], 6)}
+            stops.append(
+                Stop.model_validate({"kind": KINDS[activity], "job": step["job"], "place": place, **times})
+            )
+    return stops
