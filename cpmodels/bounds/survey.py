@@ -1,0 +1,83 @@
+"""The least that each job can take and cost, over all the vehicles that might do it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpmodels.reach import SLACK, Reach, reaches
+from cpmodels.stopping import Deadline
+from fieldmodel.arrays import Array, Arrays, record
+
+LEAST = record(
+    earliest="f8",
+    work="f8",
+    own_cost="f8",
+    outward_minutes="f8",
+    outward_cost="f8",
+    homeward_minutes="f8",
+    homeward_cost="f8",
+    per_km="f8",
+    per_drive_minute="f8",
+    per_paid_minute="f8",
+)
+
+
+class Kind(NamedTuple):
+    vehicles: int
+    opening_cost: float
+    """Of a route, over and above staying idle."""
+    span: float
+    room: Array
+    """For each column of `Survey.sizes`."""
+
+
+class Survey:
+    def __init__(self, net: Arrays, deadline: Deadline) -> None:
+        count = len(net.jobs)
+        self.prices = np.where(net.jobs["must"], np.inf, net.jobs["price"])
+        self.sizes = np.column_stack([net.loads, net.jobs["seats"]])
+        self.least = np.full(count, np.inf, LEAST)
+        self.latest, self.latest_end = np.full((2, count), -np.inf)
+        self.kinds: list[Kind] = []
+        self.idle_cost = 0.0
+        self._shares = np.tile(self.prices, (self.sizes.shape[1] + 1, 1))
+        for reach in reaches(net, deadline):
+            idle = reach.idle_cost(net)
+            self.idle_cost += idle * len(reach.vehicles)
+            if len(reach.jobs):
+                room = np.append(net.capacities[reach.vehicles[0]], reach.vehicle["seats"]) + SLACK
+                opening = reach.standing_costs(net).min() - idle
+                self.kinds.append(Kind(len(reach.vehicles), opening, reach.span + SLACK, room))
+                self._add(net, reach, room)
+
+    def share_bound(self) -> float:
+        """Each job pays for its vehicle and its round trip, in the proportion of the room or time it takes."""
+        return float(self._shares.sum(axis=1).max() * (1 - 1e-12))
+
+    def _add(self, net: Arrays, reach: Reach, room: Array) -> None:
+        jobs, vehicle = reach.jobs, reach.vehicle
+        own, outward, homeward = (
+            reach.own_costs(net),
+            reach.outward.cost(vehicle),
+            reach.homeward.cost(vehicle),
+        )
+        values = {
+            "earliest": reach.earliest,
+            "work": reach.work,
+            "own_cost": own,
+            "outward_minutes": reach.outward.minutes,
+            "outward_cost": outward,
+            "homeward_minutes": reach.homeward.minutes,
+            "homeward_cost": homeward,
+        } | {rate: vehicle[rate] for rate in ("per_km", "per_drive_minute", "per_paid_minute")}
+        for name, value in values.items():
+            self.least[name][jobs] = np.minimum(self.least[name][jobs], value)
+        self.latest[jobs] = np.maximum(self.latest[jobs], reach.latest)
+        self.latest_end[jobs] = np.maximum(self.latest_end[jobs], reach.latest + reach.work)
+
+        trip, at_work = reach.standing_costs(net), reach.span
+        if net.metric:
+            trip = trip + outward + homeward
+            at_work = at_work - reach.outward.minutes - reach.homeward.minutes
+        shares = np.vstack([(self.sizes[jobs] / room).T, reach.work / (at_work + 2 * SLACK)])
+        self._shares[:, jobs] = np.minimum(self._shares[:, jobs], own + shares * trip)

@@ -1,0 +1,42 @@
+"""Keeping a solver to the clock and to the caller's wish to stop."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Callable, Iterator
+
+
+class Deadline:
+    """So many seconds from now, or sooner if cancelled."""
+
+    def __init__(self, seconds: float, cancel: threading.Event | None = None) -> None:
+        self.at = time.monotonic() + seconds
+        self.cancel = cancel or threading.Event()
+
+    def left(self) -> float:
+        return 0.0 if self.cancel.is_set() else max(0.0, self.at - time.monotonic())
+
+    def part(self, share: float) -> "Deadline":
+        return Deadline(share * self.left(), self.cancel)
+
+    def check(self) -> None:
+        if not self.left():
+            raise TimeoutError
+
+    @contextlib.contextmanager
+    def enforced(self, stop: Callable[[], object]) -> Iterator[None]:
+        """Call `stop` from another thread once time is up, and again, since a solver may not have begun."""
+        done = threading.Event()
+
+        def watch() -> None:
+            while not done.wait(0.02):
+                if not self.left():
+                    stop()
+
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            done.set()
+            watcher.join()
