@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 
 from fieldmodel.errors import InputError, Mistake
+from fieldmodel.limits import MOST_MATRIX_PLACES
 from fieldmodel.problem import Problem
 from instances.benchmark.rounding import UNROUNDED, Rounding
 from instances.benchmark.source import Line, Source
-
-MOST_ROUNDED = 5000
-"""Rounded legs need a matrix, and one for more places than this takes too much memory."""
 
 
 @dataclass
@@ -146,10 +144,10 @@ def _travel(instance: Instance, nodes: list[Node]) -> dict[str, Any]:
         return {instance.legs_are: instance.rounding.apply(instance.legs), **speed}
     if instance.rounding == UNROUNDED:
         return {}
-    if len(nodes) > MOST_ROUNDED:
+    if len(nodes) > MOST_MATRIX_PLACES:
         instance.source.refuse(
             None,
-            f"legs can be rounded for up to {MOST_ROUNDED:,} nodes, and the file has {len(nodes):,}: "
+            f"legs can be rounded for up to {MOST_MATRIX_PLACES:,} nodes, and the file has {len(nodes):,}: "
             "set the rounding to none",
         )
     x, y = np.array([node.point for node in nodes], float).T

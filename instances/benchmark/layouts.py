@@ -1,10 +1,10 @@
 """Telling a benchmark file's layout from its first lines."""
 
-import codecs
 from pathlib import Path
 
 from instances.benchmark import kovacs, orienteering, sections, solomon, solutions
 from instances.benchmark.source import Line, lines_of
+from instances.decode import marked_encoding
 
 HEAD_BYTES = 16_384
 HEAD_LINES = 40
@@ -38,9 +38,7 @@ def peek(path: Path) -> str | None:
             head = file.read(HEAD_BYTES)
     except OSError:
         return None
-    for mark in (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        head = head.replace(b"\0", b"").removeprefix(mark)
-    return layout_of(list(lines_of(head.decode(errors="replace"))))
+    return layout_of(list(lines_of(head.decode(marked_encoding(head) or "utf-8", "replace"))))
 
 
 def _is_li_lim(lines: list[Line]) -> bool:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from fieldmodel.errors import InputError, Mistake
+from instances.decode import read_text
 
 MOST_MISTAKES = 50
 """A file with more is of another layout altogether, and further messages would not help."""
@@ -92,4 +93,5 @@ class Source:
 
 
 def open_source(path: Path) -> Source:
-    return Source(path, path.read_text(encoding="utf-8-sig", errors="replace"))
+    # Only names and comments can be other than ASCII, so a wrong code page does no harm.
+    return Source(path, read_text(path, encoding="latin-1"))

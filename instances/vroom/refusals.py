@@ -1,0 +1,117 @@
+"""What is wrong with a VROOM request, and what in it our model cannot express."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from fieldmodel.errors import Mistake
+from instances.vroom.request import Request, Vehicle, rests_of
+
+Path = tuple[str | int, ...]
+
+
+def unsupported(what: str, paths: Iterable[Path]) -> Iterator[Mistake]:
+    """One mistake for a feature, however often it is used."""
+    if found := list(paths):
+        more = f" (here and in {len(found) - 1} more)" if found[1:] else ""
+        yield Mistake(f"{what} cannot be expressed in fieldplan{more}", found[0])
+
+
+def faults(request: Request) -> Iterator[Mistake]:
+    if request.shipments:
+        yield from unsupported("shipments (a pickup and its delivery by one vehicle)", [("shipments",)])
+    yield from _vehicles(request)
+    yield from _breaks(request)
+    yield from _loads(request)
+    yield from _work(request)
+
+
+def paces(request: Request) -> tuple[list[float], dict[str, float]]:
+    """Each job's seconds for the first vehicle, and how many times as long each type takes over all."""
+    types = list(dict.fromkeys(vehicle.type for vehicle in request.vehicles)) or [""]
+    seconds = [sum(job.seconds(types[0])) for job in request.jobs]
+    totals = {name: sum(sum(job.seconds(name)) for job in request.jobs) for name in types}
+    return seconds, {
+        name: total / totals[types[0]] if total and any(seconds) else 1 for name, total in totals.items()
+    }
+
+
+def crowded_jobs(request: Request) -> list[int]:
+    """The jobs at which a vehicle may arrive without having driven."""
+    uses = Counter(job.spot for job in request.jobs)
+    uses.update({vehicle.start_spot for vehicle in request.vehicles})
+    return [index for index, job in enumerate(request.jobs) if uses[job.spot] > 1]
+
+
+def _vehicles(request: Request) -> Iterator[Mistake]:
+    fleet = list(enumerate(request.vehicles))
+    for key in ("max_travel_time", "max_distance"):
+        yield from unsupported(key, (("vehicles", i, key) for i, v in fleet if getattr(v, key) is not None))
+    priced = (("vehicles", i, "costs", "per_task_hour") for i, v in fleet if v.costs.per_task_hour)
+    yield from unsupported("per_task_hour", priced)
+    for key in ("profile", "speed_factor"):
+        others = (("vehicles", i, key) for i, v in fleet if getattr(v, key) != getattr(fleet[0][1], key))
+        yield from unsupported(f"a {key} that differs between vehicles", others)
+    for profile in {vehicle.profile for vehicle in request.vehicles} & request.matrices.keys():
+        if request.matrices[profile].costs is not None:
+            yield from unsupported("a costs matrix", [("matrices", profile, "costs")])
+    for index, vehicle in fleet:
+        if vehicle.start_spot is None and vehicle.end_spot is None:
+            yield Mistake("needs a start or an end", ("vehicles", index))
+
+
+def _breaks(request: Request) -> Iterator[Mistake]:
+    fleet = list(enumerate(request.vehicles))
+    breaks = [(("vehicles", i, "breaks", k), one) for i, v in fleet for k, one in enumerate(v.breaks)]
+    loaded = ((*path, "max_load") for path, one in breaks if one.max_load is not None)
+    yield from unsupported("a break's max_load", loaded)
+    choosy = [(*path, "time_windows") for path, one in breaks if len(one.time_windows) > 1]
+    yield from unsupported("a break with several time_windows", choosy)
+    overlapping = (("vehicles", i, "breaks") for i, vehicle in fleet if _overlap(vehicle))
+    yield from unsupported("breaks whose time_windows overlap", overlapping)
+    for index, vehicle in fleet:
+        if not choosy and any(rest.closes < rest.opens for _, rest in rests_of(vehicle)):
+            yield Mistake("do not fit in the vehicle's time_window", ("vehicles", index, "breaks"))
+
+
+def _overlap(vehicle: Vehicle) -> bool:
+    return any(second.opens < first.closes for (_, first), (_, second) in pairwise(rests_of(vehicle)))
+
+
+def _loads(request: Request) -> Iterator[Mistake]:
+    if not request.vehicles:
+        return
+    size = len(request.vehicles[0].capacity)
+    lengths = [(("vehicles", i, "capacity"), len(v.capacity)) for i, v in enumerate(request.vehicles)]
+    for key in ("delivery", "pickup", "amount"):
+        lengths += [
+            (("jobs", i, key), n) for i, job in enumerate(request.jobs) if (n := len(getattr(job, key)))
+        ]
+    wrong = [(path, length) for path, length in lengths if length != size]
+    for path, length in wrong:
+        yield Mistake(f"has {length} entries, but the first vehicle's capacity has {size}", path)
+    for entry in range(0 if wrong else size):
+        out = sum(job.delivered[entry] for job in request.jobs if job.delivered)
+        back = {
+            i: job.pickup[entry] for i, job in enumerate(request.jobs) if job.pickup and job.pickup[entry]
+        }
+        if out and back and out + sum(back.values()) > min(v.capacity[entry] for v in request.vehicles):
+            what = f"a pickup that uses the room freed by a delivery (entry {entry} of the capacity)"
+            yield from unsupported(what, (("jobs", index, "pickup") for index in back))
+
+
+def _work(request: Request) -> Iterator[Mistake]:
+    seconds, pace = paces(request)
+    jobs = request.jobs
+    waived = (index for index in crowded_jobs(request) if any(jobs[index].seconds(name)[0] for name in pace))
+    what = "a setup at a location shared with another job or a start, where it may be waived,"
+    yield from unsupported(what, (("jobs", index, "setup") for index in waived))
+    if not all(
+        math.isclose(sum(job.seconds(name)), own * factor)
+        for job, own in zip(jobs, seconds, strict=True)
+        for name, factor in pace.items()
+    ):
+        keys = ("service_per_type", "setup_per_type")
+        typed = (("jobs", i, key) for i, job in enumerate(jobs) for key in keys if getattr(job, key))
+        yield from unsupported("a time per type that is not in the same ratio for every job", typed)

@@ -1,0 +1,184 @@
+"""A VROOM request as it is written: seconds, metres, and coordinates with the longitude first."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+
+from fieldmodel import limits
+from fieldmodel.errors import InputError, Mistake
+
+LARGEST = 2**32 - 1
+"""Of any number but an id. As the end of a window it means no end."""
+DAY = 86_400
+EARLIEST_UNIX_TIME = 100_000_000
+
+
+def _forwards(window: tuple[float, float]) -> tuple[float, float]:
+    if window[1] < window[0]:
+        raise ValueError("the window ends before it starts")
+    return window
+
+
+Id = Annotated[int, Field(strict=True, ge=0, lt=2**64)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
+Window = Annotated[tuple[Amount, Amount], AfterValidator(_forwards)]
+Location = tuple[Annotated[float, Field(strict=True)], Annotated[float, Field(strict=True)]]
+Spot = int | tuple[float, float] | None
+"""A row of the matrices, or else coordinates."""
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(extra="allow", allow_inf_nan=False)
+
+
+class Job(Part):
+    id: Id
+    description: str | None = None
+    location: Location | None = None
+    location_index: Id | None = None
+    setup: Amount = 0
+    service: Amount = 0
+    setup_per_type: dict[str, Amount] = {}
+    service_per_type: dict[str, Amount] = {}
+    delivery: list[Amount] = []
+    pickup: list[Amount] = []
+    amount: list[Amount] = []
+    skills: list[Id] = []
+    priority: Annotated[int, Field(strict=True, ge=0, le=100)] = 0
+    time_windows: list[Window] = []
+
+    @property
+    def spot(self) -> Spot:
+        return self.location if self.location_index is None else self.location_index
+
+    @property
+    def delivered(self) -> list[float]:
+        return self.delivery if self.delivery or self.pickup else self.amount
+
+    def seconds(self, vehicle_type: str) -> tuple[float, float]:
+        """Its setup and its service."""
+        setup = self.setup_per_type.get(vehicle_type, self.setup)
+        return setup, self.service_per_type.get(vehicle_type, self.service)
+
+
+class Break(Part):
+    id: Id
+    description: str | None = None
+    service: Amount = 0
+    time_windows: list[Window] = []
+    max_load: list[Amount] | None = None
+
+
+class Costs(Part):
+    fixed: Amount = 0
+    per_hour: Amount = 3600
+    per_task_hour: Amount = 0
+    per_km: Amount = 0
+
+
+class Vehicle(Part):
+    id: Id
+    description: str | None = None
+    start: Location | None = None
+    start_index: Id | None = None
+    end: Location | None = None
+    end_index: Id | None = None
+    profile: str = "car"
+    type: str = ""
+    capacity: list[Amount] = []
+    skills: list[Id] = []
+    time_window: Window = (0, LARGEST)
+    breaks: list[Break] = []
+    costs: Costs = Costs()
+    speed_factor: Annotated[float, Field(strict=True, ge=0.001, le=5)] = 1
+    max_tasks: Amount | None = None
+    max_travel_time: Amount | None = None
+    max_distance: Amount | None = None
+    steps: list[Any] = []
+
+    @property
+    def start_spot(self) -> Spot:
+        return self.start if self.start_index is None else self.start_index
+
+    @property
+    def end_spot(self) -> Spot:
+        return self.end if self.end_index is None else self.end_index
+
+
+class Matrices(Part):
+    durations: Any = None
+    distances: Any = None
+    costs: Any = None
+
+
+class Request(Part):
+    vehicles: Annotated[list[Vehicle], Field(max_length=limits.MOST_ROUTES)]
+    jobs: Annotated[list[Job], Field(max_length=limits.MOST_JOBS)] = []
+    shipments: list[Any] = []
+    matrices: dict[str, Matrices] = {}
+    matrix: Any = None
+    options: Any = None
+    """Meant for the web server in front of VROOM."""
+
+    @property
+    def origin(self) -> float:
+        """The second that is midnight of day one: 0, unless the times are Unix times."""
+        ends = [end for job in self.jobs for _, end in job.time_windows]
+        first = min([vehicle.time_window[0] for vehicle in self.vehicles] + ends, default=0)
+        return first // DAY * DAY if first >= EARLIEST_UNIX_TIME else 0
+
+    @property
+    def worker_ids(self) -> list[str]:
+        """Vehicles may share an id and workers may not, so a repeat of 7 is called 7#2."""
+        seen: Counter[int] = Counter()
+        ids = []
+        for vehicle in self.vehicles:
+            seen[vehicle.id] += 1
+            ids.append(str(vehicle.id) + (f"#{seen[vehicle.id]}" if seen[vehicle.id] > 1 else ""))
+        return ids
+
+
+class Rest(NamedTuple):
+    opens: float
+    closes: float
+    length: float
+
+
+def usable_windows(rests: Iterable[Rest], shift: tuple[float, float]) -> list[Rest]:
+    """Narrow each break's window to the starts that leave room in the shift for it and the others.
+
+    VROOM takes every break on a route, while we waive one that falls before or after the route. With
+    windows this narrow a waived break always fits there, so that the two rules allow the same routes.
+    """
+    narrowed, (earliest, latest) = [], shift
+    for rest in rests:
+        narrowed.append(rest._replace(opens=max(rest.opens, earliest)))
+        earliest = narrowed[-1].opens + rest.length
+    for index, rest in reversed(list(enumerate(narrowed))):
+        latest = min(rest.closes, latest - rest.length)
+        narrowed[index] = rest._replace(closes=latest)
+    return narrowed
+
+
+def rests_of(vehicle: Vehicle) -> list[tuple[Break, Rest]]:
+    """A vehicle's breaks in the order taken, each with its usable window."""
+    always = [(0.0, LARGEST)]
+    breaks = sorted(vehicle.breaks, key=lambda one: min(one.time_windows or always))
+    rests = [Rest(*min(one.time_windows or always), one.service) for one in breaks]
+    return list(zip(breaks, usable_windows(rests, vehicle.time_window), strict=True))
+
+
+def parse_request(data: Any) -> Request:
+    try:
+        return Request.model_validate(data)
+    except ValidationError as error:
+        faults = error.errors(include_url=False, include_input=False)[: limits.MOST_MISTAKES]
+        raise InputError(Mistake(_sentence(fault), fault["loc"]) for fault in faults) from None
+
+
+def _sentence(fault: Any) -> str:
+    plain = {"missing": "is missing", "model_type": "must be an object", "tuple_type": "must be a pair"}
+    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    return plain.get(fault["type"]) or ("must be a pair" if message.startswith("Tuple") else message)

@@ -1,0 +1,127 @@
+"""The places of a VROOM request, and the travel between them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fieldmodel import values
+from fieldmodel.errors import InputError, Mistake
+from instances.vroom.refusals import Path, crowded_jobs, unsupported
+from instances.vroom.request import Request, Spot
+
+ANYWHERE = "anywhere"
+"""The start of a vehicle that has none: a place from which every other is no way off."""
+DEFAULT_SPEED_KMH = 40
+
+
+class Geography:
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.mistakes: list[Mistake] = []
+        self.seconds, self.metres = self._matrices()
+        self.ids: dict[Spot, str] = {}
+        self.locations: dict[Spot, tuple[float, float] | None] = {}
+        if not self.mistakes:
+            for path, index, location in self._uses():
+                self._add(path, index, location)
+            self._add_anywhere()
+
+    def places(self) -> list[dict[str, Any]]:
+        # With matrices a location is only a note, and may be anything.
+        on_globe = all(_on_globe(location) for location in self.locations.values())
+        return [
+            {
+                "id": name,
+                **(
+                    dict(zip(("lon", "lat"), self.locations.get(spot) or (), strict=False))
+                    if on_globe
+                    else {}
+                ),
+            }
+            for spot, name in self.ids.items()
+        ]
+
+    def travel(self) -> dict[str, Any]:
+        factor = self.request.vehicles[0].speed_factor if self.request.vehicles else 1
+        # VROOM keeps the factor's inverse to two decimals.
+        slowness = int(100 / factor + 0.5) / 100
+        if self.seconds is None:
+            return {"speed_kmh": DEFAULT_SPEED_KMH / slowness} if factor != 1 else {}
+        travel = {"minutes": self._used(self.seconds) * slowness / 60}
+        return travel if self.metres is None else travel | {"km": self._used(self.metres) / 1000}
+
+    def _used(self, matrix: np.ndarray) -> np.ndarray:
+        rows = [spot for spot in self.ids if isinstance(spot, int)]
+        return np.pad(matrix[np.ix_(rows, rows)], (0, len(self.ids) - len(rows)))
+
+    def _matrices(self) -> tuple[np.ndarray | None, np.ndarray | None]:
+        request = self.request
+        profile = request.vehicles[0].profile if request.vehicles else next(iter(request.matrices), "car")
+        if not request.matrices:
+            return self._matrix(request.matrix, ("matrix",)), None
+        given = request.matrices.get(profile)
+        if given is None or given.durations is None:
+            self.mistakes.append(Mistake("is missing", ("matrices", profile, "durations")))
+            return None, None
+        seconds = self._matrix(given.durations, ("matrices", profile, "durations"))
+        metres = self._matrix(given.distances, ("matrices", profile, "distances"))
+        if seconds is not None and metres is not None and len(seconds) != len(metres):
+            self.mistakes.append(
+                Mistake("must be as large as the durations", ("matrices", profile, "distances"))
+            )
+        return seconds, metres
+
+    def _matrix(self, rows: Any, path: Path) -> np.ndarray | None:
+        if rows is None:
+            return None
+        try:
+            matrix = values.matrix(rows)
+        except InputError as error:
+            self.mistakes += [Mistake(mistake.message, (*path, *mistake.path)) for mistake in error.mistakes]
+            return None
+        spots = {self.request.jobs[index].location_index for index in crowded_jobs(self.request)}
+        loops = [(*path, row, row) for row in spots if row is not None and row < len(rows) and rows[row][row]]
+        self.mistakes += unsupported("travel from a location to itself", loops)
+        return matrix
+
+    def _uses(self) -> Iterator[tuple[Path, int | None, tuple[float, float] | None]]:
+        for row, vehicle in enumerate(self.request.vehicles):
+            if vehicle.start_spot is not None:
+                yield ("vehicles", row, "start"), vehicle.start_index, vehicle.start
+            if vehicle.end_spot is not None:
+                yield ("vehicles", row, "end"), vehicle.end_index, vehicle.end
+        for row, job in enumerate(self.request.jobs):
+            yield ("jobs", row, "location"), job.location_index, job.location
+
+    def _add(self, path: Path, index: int | None, location: tuple[float, float] | None) -> None:
+        index_path = (*path[:-1], f"{path[-1]}_index")
+        if self.seconds is None:
+            if index is not None:
+                self.mistakes.append(Mistake("needs matrices, and the request has none", index_path))
+            elif not _on_globe(location):
+                self.mistakes.append(Mistake("must be given as [longitude, latitude]", path))
+            else:
+                self.ids.setdefault(location, f"place-{len(self.ids) + 1}")
+                self.locations[location] = location
+        elif index is None:
+            self.mistakes.append(Mistake("is missing, and is needed with matrices", index_path))
+        elif index >= len(self.seconds):
+            self.mistakes.append(
+                Mistake(f"is past the matrix, which has {len(self.seconds)} rows", index_path)
+            )
+        else:
+            self.ids[index] = str(index)
+            self.locations[index] = self.locations.get(index) or location
+
+    def _add_anywhere(self) -> None:
+        fleet = enumerate(self.request.vehicles)
+        homeless = [("vehicles", row) for row, v in fleet if v.start_spot is None and v.end_spot is not None]
+        if self.seconds is None:
+            self.mistakes += unsupported("without matrices, a vehicle with no start", homeless)
+        elif homeless:
+            self.ids[None] = ANYWHERE
+
+
+def _on_globe(location: tuple[float, float] | None) -> bool:
+    return location is not None and abs(location[0]) <= 180 and abs(location[1]) <= 90
