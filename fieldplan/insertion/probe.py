@@ -7,7 +7,7 @@ from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, record
 from fieldmodel.clock import TOLERANCE
 from fieldmodel.jit import inline, inner, kernel
 from fieldmodel.timing.costs import move_cost, sequence_cost
-from fieldmodel.timing.travel import larger, leg_cost, leg_minutes, smaller
+from fieldmodel.timing.driving import larger, leg_cost, leg_minutes, smaller
 from fieldplan.insertion.gaps import Openings
 
 FINDING = record(
