@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from fieldplan.problems import read as read
     from fieldplan.sequences import route_cost as route_cost
     from fieldplan.solving import solve as solve
+    from instances.osrm import road_times as road_times
 
 __version__ = "0.1.0"
 
@@ -45,6 +46,7 @@ _NAMES = {
     "fieldplan.problems": ["Break", "Job", "Place", "Problem", "Travel", "Worker", "read"],
     "fieldplan.sequences": ["route_cost"],
     "fieldplan.solving": ["solve"],
+    "instances.osrm": ["road_times"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOMES)

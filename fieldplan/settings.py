@@ -47,10 +47,10 @@ class Settings:
             ("seed", numbers.Integral, 0, MOST_SEED),
             ("threads", numbers.Integral, 1, MOST_THREADS),
         ):
-            value: Any = getattr(self, name)
+            value = getattr(self, name)
             if value is None and name != "seed":
                 continue
-            if isinstance(value, bool) or not isinstance(value, kind) or not least <= float(value) <= most:
+            if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:
                 what = "a number of seconds" if kind is numbers.Real else "a whole number"
                 said = name.replace("_", " ")
                 yield Mistake(f"{said} must be {what} from {least} to {most:,}, not {value!r}")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fieldmodel.errors import InputError
-from fieldplan.cli.inputs import input_files, read_problem
+from fieldplan.cli.inputs import input_files, read_problem, vroom_request
 from fieldplan.cli.options import Inputs, Reading
 from fieldplan.cli.plans import PlanOutputs, save_plan
 from fieldplan.cli.terminal import show, table
@@ -35,10 +35,11 @@ def check(
     outputs = out or []
     check_outputs(outputs, SUFFIXES, [*input_files(inputs), plan])
     problem = read_problem(inputs, reading)
-    check_formats(outputs, problem)
+    request = vroom_request(inputs, outputs)
+    check_formats(outputs, problem, request)
     given = read_plan(plan, problem, retime=retime)
     verdict = checking.check(problem, given)
-    mistakes = save_plan(checking.recosted(problem, given), outputs) if outputs else []
+    mistakes = save_plan(checking.recosted(problem, given), outputs, request=request) if outputs else []
     show(_verdict_text(verdict))
     if mistakes:
         raise InputError(mistakes)

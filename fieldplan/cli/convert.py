@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from fieldmodel.files import write_atomically
 from fieldplan.cli.inputs import input_files, read_problem
 from fieldplan.cli.options import Inputs, Reading
 from fieldplan.cli.terminal import note, show
@@ -18,15 +19,20 @@ def convert(
     out: Annotated[
         list[Path] | None,
         typer.Option(
-            metavar="FILE", help="A .json or .xlsx file. Without one, JSON goes to standard output."
+            metavar="FILE", help="A .json, .xlsx or .vroom.json file. Without one, JSON is printed."
         ),
     ] = None,
 ) -> None:
-    """Read a problem in any format, and write it as JSON or as a workbook."""
+    """Read a problem in any format, and write it as JSON, a workbook or a VROOM request."""
+    from fieldplan.plans.write import is_vroom
+
     check_outputs(out or [], (".json", ".xlsx"), input_files(inputs))
     problem = read_problem(inputs, reading)
     if not out:
         show(problem.to_json())
     for path in out or []:
-        import_own("instances.write").write_problem(problem, path)
+        if is_vroom(path):
+            write_atomically(path, import_own("instances.vroom").write_request(problem))
+        else:
+            import_own("instances.write").write_problem(problem, path)
         note(f"Wrote {path}")

@@ -1,7 +1,7 @@
 """Handing a plan over: its files, its table and the exit status."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,17 +17,21 @@ MOST_JOBS_LISTED = 300
 PlanOutputs = Annotated[
     list[Path] | None,
     typer.Option(
-        "--out", metavar="FILE", help="A .json, .csv, .xlsx, .html, .geojson or .ics file. May be repeated."
+        "--out",
+        metavar="FILE",
+        help="A .json, .csv, .xlsx, .html, .geojson, .ics or .vroom.json file. May be repeated.",
     ),
 ]
 
 
-def save_plan(plan: "Plan", outputs: list[Path], quiet: bool = False) -> list[Mistake]:
+def save_plan(plan: "Plan", outputs: list[Path], quiet: bool = False, request: Any = None) -> list[Mistake]:
     """Write every file that can be written, and return what went wrong with the others."""
+    from fieldplan.plans.write import write_plan
+
     mistakes = []
     for path in outputs:
         try:
-            plan.save(path)
+            write_plan(plan, path, request)
         except InputError as error:
             mistakes += error.mistakes
         except OSError as error:
@@ -38,10 +42,10 @@ def save_plan(plan: "Plan", outputs: list[Path], quiet: bool = False) -> list[Mi
     return mistakes
 
 
-def deliver(plan: "Plan", outputs: list[Path], quiet: bool = False) -> None:
+def deliver(plan: "Plan", outputs: list[Path], quiet: bool = False, request: Any = None) -> None:
     from fieldplan.plans.text import plan_text
 
-    mistakes = save_plan(plan, outputs, quiet)
+    mistakes = save_plan(plan, outputs, quiet, request)
     filed = bool(outputs) and not mistakes
     if not (quiet and filed):
         jobs = sum(len(route.jobs) for route in plan.routes)

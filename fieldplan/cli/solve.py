@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from fieldplan.cli.inputs import input_files, read_problem
+from fieldplan.cli.inputs import input_files, read_problem, vroom_request
 from fieldplan.cli.options import Inputs, Reading, Searching
 from fieldplan.cli.plans import PlanOutputs, deliver
 from fieldplan.outputs import check_outputs
@@ -36,10 +36,11 @@ def solve(
         bound = any(path.suffix.lower() == ".html" for path in outputs)
     settings = Settings(**searching, bound=bound)
     problem = read_problem(inputs, reading)
-    check_formats(outputs, problem)
+    request = vroom_request(inputs, outputs)
+    check_formats(outputs, problem, request)
 
     from fieldplan.cli.progress import watch
     from fieldplan.solving import solve_with
 
     plan = watch(settings, lambda watched: solve_with(problem, watched), quiet)
-    deliver(plan, outputs, quiet)
+    deliver(plan, outputs, quiet, request)

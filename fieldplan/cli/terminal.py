@@ -1,12 +1,14 @@
 """Results on standard output and everything else on standard error, with users' text shown as typed."""
 
+import contextlib
 import os
 import sys
+from collections.abc import Callable, Iterator
 from typing import TextIO
 
 from fieldplan.wording import table, visible
 
-__all__ = ["note", "show", "table"]
+__all__ = ["counting", "note", "show", "table"]
 
 
 def show(text: str = "") -> None:
@@ -17,6 +19,20 @@ def show(text: str = "") -> None:
 def note(text: str) -> None:
     """Print a notice, a warning or an error."""
     _print(text, sys.stderr)
+
+
+@contextlib.contextmanager
+def counting(title: str) -> Iterator[Callable[[int, int], None]]:
+    """A progress bar on a terminal. Gives the function to call with the number done and the total."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    stderr = Console(stderr=True)
+    with Progress(
+        console=stderr, transient=True, redirect_stdout=False, disable=not stderr.is_terminal
+    ) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def _print(text: str, stream: TextIO | None) -> None:

@@ -13,7 +13,7 @@ from fieldplan.sequences import fitted
 def retimed(problem: Problem, routes: list[Route], untimed: Collection[int]) -> list[Route]:
     """The routes, with the best times for those at the `untimed` positions.
 
-    A job that does not fit stays in its turn, at the earliest time, so that the checker can say what is wrong.
+    A job that does not fit stays in its turn, at the earliest time, for the checker to find fault with.
     """
     arrays, facts = build_arrays(problem), Facts(problem)
     # Routes that have their times choose their shifts first.
