@@ -93,7 +93,9 @@ def _has(part: Part, *keys: str) -> bool:
 
 
 def _travel(places: list[Part], travel: Any, all_keys_known: bool) -> Iterator[Mistake]:
-    matrices = {key: rows for key in ("minutes", "km") if _length(rows := _part(travel).get(key))}
+    matrices: dict[str, Any] = {
+        key: rows for key in ("minutes", "km") if _length(rows := _part(travel).get(key))
+    }
     for key, rows in matrices.items():
         size = len(rows)
         square = hasattr(rows, "shape") or all(_length(row) == size for row in rows)
@@ -147,7 +149,7 @@ def _loads(workers: list[Part], jobs: list[Part]) -> Iterator[Mistake]:
 def _size(workers: Collection[Part], jobs: int) -> Iterator[Mistake]:
     shifts = routes = 0
     for worker in workers:
-        own, count = _length(worker.get("shifts")) or 1, worker.get("count")
+        own, count = _length(worker.get("shifts")) or 1, worker.get("count", 1)
         shifts += own
         routes += own * (
             int(min(count, jobs)) if values.is_number(count) and count == count and count >= 0 else 1

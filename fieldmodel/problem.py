@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from fieldmodel import limits, values
 from fieldmodel.conflicts import place_conflicts, problem_conflicts
@@ -102,7 +102,7 @@ class Worker(Record):
     shifts: Annotated[tuple[Interval, ...], BeforeValidator(values.shifts)] = ((0, None),)
     """In order of time, however they were given."""
     count: Annotated[int, BeforeValidator(partial(values.whole, most=limits.MOST_COUNT))] = 1
-    skills: Skills = {}
+    skills: Skills = Field(default={})
     efficiency: Factor = 1
     max_duration: Minutes | None = None
     breaks: Annotated[tuple[Break, ...], BeforeValidator(_breaks)] = ()
@@ -152,7 +152,7 @@ class Job(Record):
     difficulty: Annotated[float, _between(0, limits.MOST_FACTOR)] = 1
     windows: Annotated[tuple[Interval, ...], BeforeValidator(values.intervals)] = ()
     """Empty means any time."""
-    skills: Skills = {}
+    skills: Skills = Field(default={})
     workers: Annotated[tuple[str, ...], BeforeValidator(_worker_ids)] | None = None
     """None means everybody, and empty means nobody."""
     load: Load = 0.0

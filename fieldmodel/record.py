@@ -54,7 +54,7 @@ class Record(BaseModel):
         return iter(())
 
     @classmethod
-    def model_validate(cls, obj: Any, **_: Any) -> Self:  # type: ignore[override]
+    def model_validate(cls, obj: Any, **_: Any) -> Self:
         if isinstance(obj, cls):
             return obj
         if not isinstance(obj, Mapping):

@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from fieldmodel.errors import InputError
-from fieldmodel.problem import Break, Job, Place, Problem, Travel, Worker
+from fieldmodel.problem import Break, Job, Place, Problem, Travel, Worker, set_frame_reader
 from fieldplan.imports import import_own
 
 __all__ = ["Break", "Job", "Place", "Problem", "Travel", "Worker", "read", "require_problem"]
@@ -17,6 +17,14 @@ def read(*inputs: str | os.PathLike[str], **options: Any) -> Problem:
     """
     problem: Problem = import_own("instances.read").read(*inputs, **options)
     return problem
+
+
+def _read_frames(*frames: Any, **settings: Any) -> Problem:
+    problem: Problem = import_own("instances.frames").read_frames(*frames, **settings)
+    return problem
+
+
+set_frame_reader(_read_frames)
 
 
 def require_problem(problem: object) -> None:

@@ -123,7 +123,8 @@ def degrees(cell: Cell, positive: str, negative: str) -> float:
     if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
         return number(cell, None)
     side = f"([{positive}{negative}]?)"
-    pattern = rf"{side} ?(-?)([\d.,]+) ?(?:°|deg)? ?(?:(?<=[° ])([\d.,]+) ?['′’] ?(?:([\d.,]+) ?(?:[\"”]|′′|''))?)? ?{side}"
+    fractions = r"(?<=[° ])([\d.,]+) ?['′’] ?(?:([\d.,]+) ?(?:[\"”]|′′|''))?"
+    pattern = rf"{side} ?(-?)([\d.,]+) ?(?:°|deg)? ?(?:{fractions})? ?{side}"
     parts = re.fullmatch(pattern, simplified(cell.replace("º", "°"))[:100])
     if not parts:
         return number(cell, None)

@@ -1,41 +1,201 @@
-"""From files to a problem."""
+"""From files to a problem. The format is recognised from the content."""
 
-import csv
-import json
+import inspect
 import os
 import re
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+from fieldmodel.errors import InputError, Mistake
 from fieldmodel.problem import Problem
+from fieldmodel.wording import did_you_mean, shown
+from instances import benchmark
+from instances.decode import AnyPath, decode, marked_encoding, read_bytes, refusal
+from instances.doubts import warn_of_doubts
+from instances.jsonfile import parse_json
+from instances.sheets import csv_sheet, is_workbook, workbook_sheets
+from instances.tables.assemble import assemble
+from instances.tables.collect import Collected
+from instances.tables.habits import Conventions
+from instances.tables.table import is_plan
+
+_TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
+_TABLE_OPTIONS = ("encoding", "decimal", "date_order")
+_BENCHMARK_OPTIONS = tuple(inspect.signature(benchmark.read_benchmark).parameters)[1:]
+_MOST_FILES = 200
 
 
-def read(*inputs: str | os.PathLike[str], **options: Any) -> Problem:
-    """Read a problem JSON file, or a folder of CSV files."""
-    paths = [p for given in map(Path, inputs) for p in (sorted(given.iterdir()) if given.is_dir() else [given])]
-    if paths[0].read_bytes().lstrip().startswith(b"{"):
-        return Problem(**json.loads(paths[0].read_bytes()))
-    data: dict[str, Any] = {"places": []}
-    for path in paths:
-        header, *rows = csv.reader(path.read_text("utf-8").splitlines())
-        if path.stem == "minutes":
-            data["travel"] = {"minutes": [[float(cell) for cell in row[1:]] for row in rows]}
-            continue
-        for row in rows:
-            item = {key: _value(key, cell) for key, cell in zip(header, row, strict=True) if cell}
-            if path.stem != "places" and "lat" in item:
-                data["places"].append({"id": item["id"], "lat": item.pop("lat"), "lon": item.pop("lon")})
-                item["place" if path.stem == "jobs" else "start"] = item["id"]
-            data.setdefault(path.stem, []).append(item)
-    return Problem(**data)
+def read(
+    *inputs: AnyPath,
+    osrm: str | None = None,
+    osrm_progress: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> Problem:
+    """Read a problem file, a workbook, the CSV files of one problem, or a folder that holds them.
+
+    Tables take the options `encoding`, `decimal` and `date_order`, and benchmark files those of
+    `read_benchmark`. `osrm` is the address of a server to fetch road times from.
+    """
+    options = {name: value for name, value in options.items() if value is not None}
+    named, found = _files(inputs)
+    try:
+        problem = _read(named, found, options, ", ".join(map(str, inputs)), osrm is not None)
+    except MemoryError:
+        raise refusal(inputs[0], "is too large for the memory at hand") from None
+    if osrm is not None:
+        from instances.osrm import road_times
+
+        problem = road_times(problem, osrm, progress=osrm_progress)
+    return problem
 
 
-def _value(key: str, cell: str) -> Any:
-    times = [int(hours) * 60 + int(minutes) for hours, minutes in re.findall(r"(\d+):(\d\d)", cell)]
-    if key in ("windows", "shifts"):
-        return list(zip(times[::2], times[1::2], strict=True))
-    if key == "breaks":
-        return [{"duration": float(cell.split("@")[0]), "window": times}]
-    if key == "skills":
-        return {part.split(":")[0]: float(f"{part}:1".split(":")[1]) for part in cell.split(";")}
-    return cell if key in ("id", "place", "start") else float(cell)
+def _files(inputs: tuple[Any, ...]) -> tuple[list[Path], list[Path]]:
+    """The files that were named, and those found in the folders that were."""
+    if not inputs:
+        raise InputError("no input was given")
+    named, found, mistakes = [], [], []
+    for given in inputs:
+        if not isinstance(given, str | os.PathLike):
+            raise InputError(f"each input must be the path of a file or folder, not a {type(given).__name__}")
+        if not os.path.exists(given):
+            mistakes.append(Mistake("no such file or folder", where=str(given)))
+        elif not os.path.isdir(given):
+            named.append(Path(given))
+        elif not os.access(given, os.R_OK | os.X_OK):
+            mistakes.append(Mistake("the folder cannot be read", where=str(given)))
+        else:
+            # Hidden files, and the lock files of an open workbook, are not the user's.
+            found += sorted(
+                p for p in Path(given).iterdir() if p.is_file() and not p.name.startswith((".", "~$"))
+            )
+    if mistakes:
+        raise InputError(mistakes)
+    return list(dict.fromkeys(named)), [path for path in found if path not in named]
+
+
+def _read(
+    named: list[Path], found: list[Path], options: dict[str, Any], where: str, roads_follow: bool
+) -> Problem:
+    tables = [path for path in found if path.suffix.lower() in _TABLE_SUFFIXES]
+    documents = [path for path in found if path.suffix.lower() == ".json"]
+    others = [
+        path
+        for path in found
+        if path.suffix.lower() not in (".json", ".sol", ".md", ".html", ".geojson", ".ics")
+    ]
+    if len(tables) > _MOST_FILES:
+        raise refusal(where, f"holds {len(tables):,} tables; give the files of one problem")
+    if (named or others) and benchmark.recognise(named + others):
+        _require_options(options, _BENCHMARK_OPTIONS, "benchmark files")
+        return benchmark.read_benchmark(named + others, **options)
+    collected = Collected(Conventions(options.get("decimal"), options.get("date_order")))
+    for path in named + tables:
+        try:
+            data = read_bytes(path)
+            if path in named and _is_json(data, path):
+                if len(named + tables) > 1:
+                    raise refusal(path, "a JSON file holds a whole problem, so give it alone")
+                text = decode(data, str(path), options.get("encoding"))
+                del data
+                return _read_json(text, str(path), options, roads_follow)
+            _collect(collected, data, path, path in named, options.get("encoding"))
+        except InputError as error:
+            if len(named + tables) == 1 and not documents:
+                raise
+            collected.mistakes += error.mistakes
+    if not named and not collected.tables and not collected.mistakes:
+        problems = [
+            path for path in documents if not re.search(rb'"(routes|\$defs)"', read_bytes(path)[:2000])
+        ]
+        if len(problems) != 1:
+            listing = (
+                f"several JSON files ({problems[0].name}, {problems[1].name}); give one" if problems else ""
+            )
+            raise refusal(
+                where, f"the folder holds {listing or 'no problem file and no tables of jobs and workers'}"
+            )
+        return _read(problems, [], options, str(problems[0]), roads_follow)
+    _require_options(options, _TABLE_OPTIONS, "tables")
+    problem = assemble(collected, where)
+    warn_of_doubts(problem, where)
+    return problem
+
+
+def _is_json(data: bytes, path: Path) -> bool:
+    head = data[:4096].decode(marked_encoding(data) or "utf-8", "ignore").lstrip("\ufeff \t\r\n")
+    if re.match(r"(```\w*\s*)?(\{|\[\s*[\[{\]])", head):
+        return True
+    return path.suffix.lower() == ".json" and not is_workbook(data) and not re.search(r"^[^{]*,[^{]*$", head)
+
+
+def _collect(collected: Collected, data: bytes, path: Path, named: bool, encoding: str | None) -> None:
+    if is_workbook(data):
+        sheets = workbook_sheets(data, str(path))
+    elif data.lstrip()[:1] == b"<" and re.search(rb"(?i)<(\?xml|html|table|!doctype)", data[:200]):
+        raise refusal(path, "is HTML or XML; open it in a spreadsheet program and save it as .xlsx or CSV")
+    else:
+        sheets = [csv_sheet(decode(data, str(path), encoding), str(path))]
+    if any(map(is_plan, sheets)):
+        if named:
+            raise refusal(path, "is a plan, not a problem")
+        return
+    filled = [sheet for sheet in sheets if sheet.rows]
+    if is_workbook(data) and len(filled) == 1 and re.fullmatch(r"\w+ ?1", filled[0].name):
+        # A workbook of one table, on a sheet that was never named, goes by the name of its file.
+        filled[0].name = path.stem
+    for sheet in sheets:
+        collected.add(sheet, required=named and not is_workbook(data))
+
+
+def _read_json(text: str, where: str, options: dict[str, Any], roads_follow: bool) -> Problem:
+    from instances import vroom
+
+    _require_options(options, ("encoding",), "JSON files")
+    data, mistakes = parse_json(text, where)
+    if not isinstance(data, Mapping):
+        raise refusal(where, f"must hold one object with places, workers and jobs, not {shown(data)}")
+    if "routes" in data and "jobs" not in data:
+        raise refusal(where, "is a plan, not a problem")
+    is_vroom = vroom.recognise(data)
+    try:
+        if is_vroom:
+            problem = vroom.read_vroom(data, where, road_times_follow=roads_follow)
+        else:
+            problem = Problem.model_validate({key: value for key, value in data.items() if key != "$schema"})
+    except InputError as error:
+        mistakes += (
+            mistake if mistake.where or is_vroom else _located(mistake, where, data)
+            for mistake in error.mistakes
+        )
+    if mistakes:
+        raise InputError(mistakes)
+    warn_of_doubts(problem, where)
+    return problem
+
+
+def _located(mistake: Mistake, where: str, data: Mapping[str, Any]) -> Mistake:
+    """The mistake with its file, and the id of its job, worker or place: easier to find than an index."""
+    if mistake.path:
+        where += f", {str(Mistake('', mistake.path)).removesuffix(': ')}"
+    match mistake.path:
+        case ("jobs" | "workers" | "places" as kind, int(index), *rest) if rest != ["id"]:
+            item = data[kind][index]
+            if isinstance(item, dict) and isinstance(item.get("id"), str | int):
+                where += f" ({kind[:-1]} {shown(item['id'])})"
+    return Mistake(mistake.message, mistake.path, where)
+
+
+def _require_options(options: dict[str, Any], allowed: Collection[str], what: str) -> None:
+    known = (*_TABLE_OPTIONS, *_BENCHMARK_OPTIONS, "osrm")
+    mistakes = [
+        Mistake(
+            f"the option {name} does not apply to {what}"
+            if name in known
+            else f"unknown option {shown(name)}{did_you_mean(name, known)}"
+        )
+        for name in options
+        if name not in allowed
+    ]
+    if mistakes:
+        raise InputError(mistakes)

@@ -33,7 +33,8 @@ class Span(NamedTuple):
 
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 _CLOCK = re.compile(
-    r"(\d{1,3})(?:(?:[:.]| ?[hu] ?)([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)? ?(?:([ap])\.?(?: ?m\.?)?|h|hrs?|u|uhr|uur)?"
+    r"(\d{1,3})(?:(?:[:.]| ?[hu] ?)([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?"
+    r" ?(?:([ap])\.?(?: ?m\.?)?|h|hrs?|u|uhr|uur)?"
 )
 _OFFSET = re.compile(
     r"(?<=\d:\d\d)(\.\d+)? ?(z\b|utc\b|\+\d\d:?\d\d)|(?<=t\d\d:\d\d:\d\d)(\.\d+)?(-\d\d:\d\d)(?!:)"

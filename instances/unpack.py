@@ -91,8 +91,8 @@ def main() -> None:
         sys.exit("memory allocation failed")
     except Exception as error:
         locked = "password" in str(error).lower()
-        result = f"cannot be read as a workbook: {'it has a password' if locked else 'it is damaged or of another kind'}"
-        result += f" ({str(error)[:100]})"
+        cause = "it has a password" if locked else "it is damaged or of another kind"
+        result = f"cannot be read as a workbook: {cause} ({str(error)[:100]})"
     pickle.dump(result, sys.stdout.buffer)
 
 

@@ -13,6 +13,7 @@ COMMANDS = [
     "solve",
     "check",
     "convert",
+    "template",
     "engines",
 ]
 """Each is the function of that name in the module of that name, in the order that `--help` shows."""

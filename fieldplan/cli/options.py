@@ -70,6 +70,13 @@ def parse_params(texts: list[str] | None) -> dict[str, str]:
 
 
 def _reading(
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of CSV files that are not UTF-8, such as cp1251.")
+    ] = None,
+    decimal: Annotated[str | None, typer.Option(metavar=".|,", help="The tables' decimal mark.")] = None,
+    date_order: Annotated[
+        str | None, typer.Option(metavar="dmy|mdy", help="How the tables mean a date such as 03/04/2027.")
+    ] = None,
     rounding: Annotated[
         str | None, typer.Option(metavar="RULE", help="How a benchmark file's distances are rounded.")
     ] = None,

@@ -1,0 +1,117 @@
+"""From the tables to the problem, with every mistake traced back to its row and column."""
+
+import datetime
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from fieldmodel import limits
+from fieldmodel.errors import InputError, Mistake
+from fieldmodel.problem import Problem
+from fieldmodel.wording import first_mistakes, too_many
+from instances.tables.collect import Collected
+from instances.tables.days import Days, first_date
+from instances.tables.draft import Draft
+from instances.tables.habits import Habits
+from instances.tables.places import Places
+from instances.tables.rows import RowReader
+from instances.tables.settings import read_settings
+from instances.tables.table import prepare
+
+_MOST_ROWS = {
+    "workers": limits.MOST_WORKERS,
+    "jobs": limits.MOST_JOBS,
+    "places": limits.MOST_PLACES,
+    "periods": limits.MOST_ENTRIES,
+}
+
+
+def assemble(collected: Collected, where: str, given: dict[str, Any] | None = None) -> Problem:
+    """`given` holds settings, periods and travel that come in the model's own form."""
+    mistakes = collected.mistakes
+    if not mistakes:
+        message = "no table of {} was found; it needs a header row, with a column id, even if it lists none"
+        mistakes += [
+            Mistake(message.format(k), where=where) for k in ("jobs", "workers") if k not in collected.tables
+        ]
+    drafts = _drafts(collected)
+    data, origins = dict(given or {}), {}
+    travel = dict(data.pop("travel", None) or {})
+    if collected.settings:
+        for name, (value, origin) in read_settings(
+            collected.settings, collected.conventions, mistakes
+        ).items():
+            (travel if name == "speed_kmh" else data)[name], origins[name] = value, origin
+    if data.get("start_date") is None:
+        data["start_date"] = first_date(draft for own in drafts.values() for draft in own)
+    day_one = data["start_date"] if isinstance(data["start_date"], datetime.date) else None
+    days = Days(day_one or first_date(draft for own in drafts.values() for draft in own), mistakes)
+    periods = days.fill(drafts["jobs"], drafts["workers"], drafts["periods"])
+    data["periods"], drafts["periods"] = [span for span, _ in periods], [row for _, row in periods]
+
+    places = Places(drafts["places"], [matrix for matrix in collected.matrices.values() if matrix], mistakes)
+    places.locate(drafts["jobs"], drafts["workers"])
+    for kind, matrix in collected.matrices.items():
+        legs = places.legs(matrix) if matrix else None
+        # A stand-in for a faulty matrix, or each place would be said to lack coordinates.
+        travel[kind] = np.zeros((1, 1)) if legs is None else legs
+        origins[kind] = matrix.where if matrix and legs is not None else ""
+    for kind in ("jobs", "workers"):
+        data[kind] = [
+            {key: value for key, value in draft.data.items() if key != "date"} for draft in drafts[kind]
+        ]
+    try:
+        problem = Problem(**data, places=places.data, travel=travel)
+    except InputError as error:
+        lacks_table = (
+            not {"jobs", "workers"} <= collected.tables.keys() or None in collected.matrices.values()
+        )
+        found = (m for m in error.mistakes if not (lacks_table and m.message.startswith("unknown ")))
+        mistakes += (traced for mistake in found for traced in _traced(mistake, drafts, places, origins))
+    if mistakes:
+        raise InputError(first_mistakes(dict.fromkeys(mistakes)))
+    return problem
+
+
+def _drafts(collected: Collected) -> dict[str, list[Draft]]:
+    mistakes, tables = collected.mistakes, collected.tables
+    for kind, table in tables.items():
+        mistakes += prepare(table)
+        if len(table.rows) > _MOST_ROWS[kind]:
+            raise InputError(
+                [Mistake(too_many(len(table.rows), kind, _MOST_ROWS[kind]), where=table.sheet.where)]
+            )
+    collected.conventions.learn_date_order(tables.values())
+    drafts: dict[str, list[Draft]] = {kind: [] for kind in _MOST_ROWS}
+    for kind in filter(tables.__contains__, drafts):
+        table = tables[kind]
+        has_ids = kind == "periods" or any(column.field == "id" for column in table.columns)
+        if table.rows and not has_ids:
+            mistakes.append(Mistake("needs a column id", where=table.sheet.where))
+        worker_ids = {worker.data["id"] for worker in drafts["workers"] if "id" in worker.data}
+        for draft in RowReader(table, Habits(table, collected.conventions), worker_ids, mistakes).drafts():
+            if not has_ids:
+                draft.failed.add("id")
+            drafts[kind].append(draft)
+            if len(mistakes) > limits.MOST_MISTAKES:
+                raise InputError(first_mistakes(mistakes))
+    return drafts
+
+
+def _traced(
+    mistake: Mistake, drafts: dict[str, list[Draft]], places: Places, origins: dict[str, str]
+) -> Iterator[Mistake]:
+    """The model's mistake at its place in the tables, unless it follows from one reported already."""
+    kind, index, name = (*mistake.path, None, None, None)[:3]
+    name, draft = name if isinstance(name, str) else "", None
+    if kind == "places" and isinstance(index, int):
+        draft, prefix = places.origins[index]
+        name = prefix + name
+    elif kind in drafts and isinstance(index, int):
+        draft, name = drafts[str(kind)][index], "periods" if kind == "periods" else name
+    if draft is not None:
+        if name not in draft.failed:
+            yield Mistake(mistake.message, mistake.path, draft.where(name))
+    elif (origin := origins.get(str(index if kind == "travel" else kind))) != "":
+        yield Mistake(mistake.message, mistake.path, origin or "")
