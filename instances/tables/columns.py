@@ -13,11 +13,6 @@ _COORDINATES = {
     "x": "x coord, x coordinate",
     "y": "y coord, y coordinate",
 }
-    "lat": "latitude",
-    "lon": "lng, long, longitude",
-    "x": "x coord, x coordinate",
-    "y": "y coord, y coordinate",
-}
 _PLACE = "place id, location, location id, site, site id"
 OTHER_NAMES = {
     "jobs": {
@@ -47,7 +42,7 @@ OTHER_NAMES = {
         "id": "worker id, worker, technician id, technician, tech id, tech, engineer id, engineer, "
         "employee id, employee, staff id, driver id, driver, vehicle id, vehicle, resource, worker name, "
         "technician name, name",
-        "start": f"start place, start location, start depot, home, home location, depot, base, place, "
+        "start": "start place, start location, start depot, home, home location, depot, base, place, "
         "{_PLACE}",
         "lat": "latitude, start lat, start latitude, home lat, home latitude",
         "lon": "lng, long, longitude, start lon, start lng, start longitude, home lon, home lng, "
