@@ -18,13 +18,10 @@ HEAD_BYTES = 2000
 
 
 def read_problem(inputs: list[Path], reading: dict[str, Any]) -> "Problem":
-    options = dict(reading)
-    url = options.pop("osrm", None)
-    problem = fieldplan.read(*inputs, **options)
-    if url is None:
-        return problem
+    if "osrm" not in reading:
+        return fieldplan.read(*inputs, **reading)
     with counting("Road times") as progress:
-        return fieldplan.road_times(problem, url, progress=progress)
+        return fieldplan.read(*inputs, **reading, osrm_progress=progress)
 
 
 def vroom_request(inputs: list[Path], outputs: list[Path]) -> Any:

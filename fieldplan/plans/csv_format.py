@@ -4,14 +4,15 @@ import csv
 import io
 
 from fieldmodel.problem import Problem
+from fieldplan.imports import import_own
 from fieldplan.plans.plan import Plan
 from fieldplan.plans.rows import SHEET_COLUMNS, all_rows
-from instances.escape import escape
 
 COLUMNS = SHEET_COLUMNS | {"reason": "reason", "code": "code"}
 
 
 def plan_csv(plan: Plan, problem: Problem | None) -> str:
+    escape = import_own("instances.escape").escape
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(COLUMNS)

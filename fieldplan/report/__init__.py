@@ -1,4 +1,4 @@
-"""The plan as one HTML page that needs no network. It reads without JavaScript, which adds zoom and choice."""
+"""The plan as one HTML page that needs no network. JavaScript only adds zooming and choosing."""
 
 from fieldplan.report.page import notebook_html, report_html
 

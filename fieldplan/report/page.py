@@ -46,12 +46,14 @@ def report_html(plan: Plan, problem: Problem) -> str:
     routes = [route for member in team for route, _ in member.routes]
     axis = Axis(routes)
     visited = {stop.place for route in routes for stop in route.stops if stop.place is not None}
+    left_out = [row for row in plan.unassigned if row.job in jobs]
     return _template().render(
         plan=plan,
         problem=problem,
         verdict=verdict,
         team=team,
         jobs=jobs,
+        left_out=sorted(left_out, key=lambda row: jobs[row.job].outsource_cost is not None),
         served=sum(totals.jobs for totals in verdict.routes),
         total=lambda figure: sum(member.total(figure) for member in team),
         costs=[(COST_NAMES[name], amount) for name, amount in vars(verdict.breakdown).items() if amount],

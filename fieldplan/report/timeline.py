@@ -29,7 +29,7 @@ class Bar(NamedTuple):
     title: str
     label: str = ""
     turn: int = 0
-    """For a window, its job's position in the route."""
+    """For a window, its job's position among the route's jobs with windows."""
 
 
 class Tick(NamedTuple):
@@ -126,7 +126,7 @@ def _stays(route: Route, row: int) -> bool:
 
 
 def _at_stops(route: Route, axis: Axis, jobs: Mapping[str, Job], calendar: Calendar) -> Iterator[Bar]:
-    turns = itertools.count()
+    turn = 0
     # Only the days of this route, or a window of each day would run across the whole week.
     first, last = route.stops[0].start // DAY * DAY, (route.stops[-1].end // DAY + 1) * DAY
     for stop in route.stops:
@@ -135,9 +135,10 @@ def _at_stops(route: Route, axis: Axis, jobs: Mapping[str, Job], calendar: Calen
             title = f"{stop.kind.capitalize()}{f' at {stop.place}' if stop.place else ''}, {when}"
             yield axis.bar(stop.kind, stop.start, stop.end, title)
         elif stop.job is not None and (job := jobs.get(stop.job)):
-            turn, windows = next(turns), f"\nWindow: {windows_text(job, calendar)}" if job.windows else ""
+            windows = f"\nWindow: {windows_text(job, calendar)}" if job.windows else ""
             yield axis.bar("work", stop.start, stop.end, f"{job.id} at {job.place}, {when}{windows}", job.id)
             for opens, closes in map(span, job.windows):
                 if opens < last and closes >= first:
-                    title = f"Window of {job.id}"
+                    title = f"{job.id}: {calendar.span(opens, None if closes == math.inf else closes)}"
                     yield axis.bar("window", max(opens, first), min(closes, last), title, turn=turn)
+            turn += bool(job.windows)

@@ -17,6 +17,8 @@ function choose(worker) {
     const top = element.getBoundingClientRect().top - box.getBoundingClientRect().top;
     if (top < 20 || top > box.clientHeight - 40) box.scrollTop += top - box.clientHeight / 3;
   }
+  const first = one(".row.chosen .work"), chart = one("#timeline .scroll");
+  if (first && first.offsetLeft > chart.scrollLeft + chart.clientWidth / 2) chart.scrollLeft = first.offsetLeft - 30;
 }
 
 menu.addEventListener("change", () => choose(menu.value));
