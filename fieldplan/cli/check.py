@@ -9,7 +9,7 @@ from fieldmodel.errors import InputError
 from fieldplan.cli.inputs import input_files, read_problem, vroom_request
 from fieldplan.cli.options import Inputs, Reading
 from fieldplan.cli.plans import PlanOutputs, save_plan
-from fieldplan.cli.terminal import show, table
+from fieldplan.cli.terminal import note, show, table
 from fieldplan.outputs import check_outputs
 from fieldplan.wording import counted, money
 
@@ -39,6 +39,10 @@ def check(
     check_formats(outputs, problem, request)
     given = read_plan(plan, problem, retime=retime)
     verdict = checking.check(problem, given)
+    # Only the report shows violations. In any other format a broken plan would pass for a sound one.
+    for path in [path for path in outputs if not verdict.ok and path.suffix.lower() != ".html"]:
+        note(f"Did not write {path}, since the plan breaks a rule")
+        outputs.remove(path)
     mistakes = save_plan(checking.recosted(problem, given), outputs, request=request) if outputs else []
     show(_verdict_text(verdict))
     if mistakes:
