@@ -1,0 +1,73 @@
+"""The loop: ruin, recreate, and accept as simulated annealing does."""
+
+import math
+
+from fieldmodel.arrays import Arrays
+from fieldmodel.jit import inline, kernel
+from metaheuristics.insertion import open_gap
+from metaheuristics.refresh import refresh
+from metaheuristics.rng import below, uniform
+from metaheuristics.routes import LEFT_OUT, Routes
+from metaheuristics.search.ledger import add_to_pool, find_spares, keep, touch, undo
+from metaheuristics.search.recreate import recreate
+from metaheuristics.search.ruin import ruin
+from metaheuristics.search.state import State
+from metaheuristics.search.trades import mend, random_home, trade
+
+
+
+@inline
+def _open_route(routes: Routes, state: State, seed: int) -> None:
+    """Start an idle vehicle on the seed, as its fixed cost would keep any single job from doing."""
+    route = random_home(state, seed)
+    if route >= 0 and routes.totals[route].size == 0 and routes.route_of[seed] == LEFT_OUT:
+        touch(routes, state, route)
+        open_gap(routes, route, 1, seed)
+        routes.totals[route].cost = math.inf
+
+
+@kernel
+def anneal(net: Arrays, routes: Routes, state: State, iterations: int) -> None:
+    """Run so many iterations at one temperature."""
+    control, rng = state.control[0], state.rng
+    spares_changed = True
+    for _ in range(iterations):
+        if spares_changed:
+            find_spares(net, routes, state)
+        control.iteration += 1
+        control.pool = control.touched = control.saved_visits = 0
+        # Seeds sweep the map, so that what one iteration reads is still in the cache for the next.
+        control.cursor = control.cursor + 1 if control.cursor + 1 < control.seeds else 0
+        seed = state.seeds[control.cursor]
+        allowance = math.inf
+        if control.building:
+            if routes.route_of[seed] == LEFT_OUT:
+                add_to_pool(routes, state, seed)
+        else:
+            allowance = -control.temperature * math.log(1 - uniform(rng))
+            if control.absent and uniform(rng) < 0.1:
+                seed = state.absent[below(rng, control.absent)]
+            strings = 1 + int(uniform(rng) * (4 * control.removals / (1 + control.longest_string) - 1))
+            draw = uniform(rng)
+            if draw < control.tails + control.trades + control.leaps:
+                trade(net, routes, state, seed, draw)
+                strings = below(rng, 3)
+            ruin(net, routes, state, seed, strings)
+            if uniform(rng) < control.opening:
+                _open_route(routes, state, seed)
+            for index in range(control.touched):
+                if routes.totals[state.touched[index]].cost == math.inf:
+                    mend(net, routes, state, state.touched[index])
+        spares_changed = False
+        if recreate(net, routes, state, seed, allowance):
+            spares_changed = keep(net, routes, state)
+            control.accepted += 1
+        else:
+            undo(routes, state)
+
+
+@kernel
+def refresh_own(net: Arrays, routes: Routes, state: State) -> None:
+    for route in range(len(net.vehicles)):
+        if state.route_notes[route].own:
+            refresh(net, routes, route, 1, routes.totals[route].size)

@@ -1,0 +1,106 @@
+"""One thread's annealing chain, seen from Python."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fieldmodel.arrays import Array, Arrays
+from fieldmodel.engine import Sequences
+from metaheuristics.routes import LEFT_OUT, new_routes
+from metaheuristics.search.anneal import anneal, refresh_own
+from metaheuristics.search.nearness import Nearness
+from metaheuristics.search.state import ELSEWHERE, new_state
+
+Score = tuple[int, float]
+"""Must-serve jobs left out, then cost."""
+
+
+@dataclass(frozen=True)
+class Zone:
+    """The part of a plan that one chain works on, as masks."""
+
+    routes: Array
+    jobs: Array
+
+
+def to_table(sequences: Sequences, vehicles: int) -> Array:
+    """A plan as one row per vehicle: the number of jobs, then the jobs."""
+    table = np.zeros((vehicles, 1 + max(map(len, sequences.values()), default=0)), np.int32)
+    for route, jobs in sequences.items():
+        table[route, : len(jobs) + 1] = [len(jobs), *jobs]
+    return table
+
+
+def from_table(table: Array) -> Sequences:
+    return {int(route): table[route, 1 : table[route, 0] + 1].tolist() for route in np.flatnonzero(table[:, 0])}
+
+
+class Chain:
+    def __init__(self, net: Arrays, nearness: Nearness, rng: Array) -> None:
+        self.net, self.nearness = net, nearness
+        self.routes = new_routes(net)
+        self.state = new_state(net, self.routes, nearness, rng)
+        self.control = self.state.control[0]
+        self.zone = Zone(np.ones(len(net.vehicles), bool), np.ones(len(net.jobs), bool))
+        self._cost, self._sizes = self.routes.totals["cost"], self.routes.totals["size"]
+        self._price, self._must = net.jobs["price"].copy(), net.jobs["must"].copy()
+        self._unreachable = nearness.homes[:, 0] < 0
+        samples = net.vehicles[np.unique(net.vehicles["kind"], return_index=True)[1]]
+        starts = nearness.spots[samples["start"][nearness.homes[:, 0]]]
+        notes = self.state.job_notes
+        notes["remoteness"] = np.linalg.norm(nearness.spots[net.jobs["place"]] - starts, axis=1)
+        notes["choices"] = net.allowed.sum(axis=1)
+        notes["penalty"] = self._price
+
+    def configure(self, **settings: Any) -> None:
+        for name, value in settings.items():
+            self.control[name] = value
+
+    def load(self, table: Array, zone: Zone | None = None) -> None:
+        """Go on from this plan, which becomes the chain's best."""
+        routes, state = self.routes, self.state
+        self.zone = zone = zone or Zone(np.ones_like(self.zone.routes), np.ones_like(self.zone.jobs))
+        state.best[:, : table.shape[1]] = table
+        state.best[~zone.routes, 0] = 0
+        routes.visits["job"][:, : table.shape[1]] = table
+        self._sizes[:], self._cost[:] = state.best[:, 0], 0
+        routes.route_of[:] = np.where(zone.jobs & ~self._unreachable, LEFT_OUT, ELSEWHERE)
+        notes = state.route_notes
+        notes["own"], notes["saved_at"], notes["changed"] = zone.routes, -1, False
+        refresh_own(self.net, routes, state)
+        absent = np.flatnonzero(routes.route_of == LEFT_OUT)
+        state.absent[: len(absent)] = absent
+        state.job_notes["absent_at"] = -1
+        state.job_notes["absent_at"][absent] = np.arange(len(absent))
+        self.configure(absent=len(absent), changed=0, excess=0, missing=0)
+        self._stranded = self._score_of(np.flatnonzero(zone.jobs & self._unreachable))
+        self.visit_in_order(self.nearness.sweep[zone.jobs[self.nearness.sweep]])
+
+    def visit_in_order(self, seeds: Array) -> None:
+        self.state.seeds[: len(seeds)] = seeds
+        self.configure(seeds=len(seeds), cursor=self.control["iteration"] * 7919 % max(1, len(seeds)))
+
+    def run(self, iterations: int, temperature: float) -> None:
+        if self.control["seeds"]:
+            self.control["temperature"] = temperature
+            anneal(self.net, self.routes, self.state, iterations)
+
+    def _score_of(self, left_out: Array) -> Score:
+        return int(self._must[left_out].sum()), float(self._price[left_out].sum())
+
+    def score(self) -> Score:
+        missing, prices = self._score_of(self.state.absent[: self.control["absent"]])
+        return missing + self._stranded[0], float(self._cost.sum()) + prices + self._stranded[1]
+
+    def best_score(self) -> Score:
+        missing, cost = self.score()
+        return missing - int(self.control["missing"]), cost - float(self.control["excess"])
+
+    def table(self) -> Array:
+        table = self.routes.visits["job"][:, : self._sizes.max() + 1].copy()
+        table[:, 0] = self._sizes
+        return table
+
+    def best_table(self) -> Array:
+        return self.state.best[:, : self.state.best[:, 0].max() + 1].copy()

@@ -1,0 +1,111 @@
+"""What one thread of the search keeps beside its routes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldmodel.arrays import Array, Arrays, record
+from metaheuristics.routes import ROUTE, VISIT, Routes
+from metaheuristics.search.nearness import Nearness
+
+ELSEWHERE = -2
+"""The route of a job that this thread must leave alone."""
+
+CONTROL = record(
+    temperature="f8",
+    excess="f8",  # the plan's cost above the best plan's
+    missing="i8",  # its must-serve jobs left out, above the best plan's
+    penalty_cap="f8",
+    penalty_growth="f8",
+    iteration="i8",
+    stamp="i8",  # marks the routes seen in one scan
+    cursor="i8",  # into `seeds`
+    building="i8",  # 0, or one of the constants below
+    seeds="i8",  # this and the next five count the used entries of the arrays of the same names
+    absent="i8",
+    pool="i8",
+    touched="i8",
+    changed="i8",
+    saved_visits="i8",
+    longest_string="f8",
+    removals="f8",
+    tails="f8",
+    trades="f8",
+    leaps="f8",
+    opening="f8",
+    clearing="f8",
+    generous="f8",
+    split="f8",
+    blink="f8",
+    near="i8",
+    retried="i8",
+    hope="f8",
+    accepted="i8",
+    failed="i8",
+    placed="i8",
+)
+FILLING, SERVING_ALL = 1, 2
+"""Building places each job left out in turn: where that pays, or wherever it fits."""
+
+JOB_NOTE = record(
+    penalty="f8",  # what the search charges for leaving it out
+    remoteness="f8",  # minutes from its cheapest vehicle's start
+    choices="f8",  # the number of vehicles that may do it
+    pooled="i8",  # the last iteration that had it in the pool
+    absent_at="i8",  # its index in `absent`, or -1
+)
+ROUTE_NOTE = record(
+    seen="i8",
+    saved_at="i4",  # where this iteration saved its visits, or -1
+    own="?",
+    changed="?",  # since the best plan
+)
+POOLED = record(job="i8", key="f8")
+
+
+class State(NamedTuple):
+    control: Array
+    rng: Array
+    near: Array
+    homes: Array
+    job_notes: Array
+    route_notes: Array
+    seeds: Array
+    """This thread's jobs."""
+    absent: Array
+    """Those that the accepted plan leaves out."""
+    pool: Array
+    """Those that this iteration has to place."""
+    spare: Array
+    """For each kind, a vehicle of this thread, idle if there is one; or -1."""
+    touched: Array
+    """The routes that this iteration has changed, and next how they were."""
+    saved_totals: Array
+    saved_visits: Array
+    candidates: Array
+    """The routes to try for one job."""
+    changed: Array
+    best: Array
+    """[route]: the number of jobs, then the jobs, in the best plan."""
+
+
+def new_state(net: Arrays, routes: Routes, nearness: Nearness, rng: Array) -> State:
+    jobs, vehicles = len(net.jobs), len(net.vehicles)
+    return State(
+        control=np.zeros(1, CONTROL),
+        rng=rng,
+        near=nearness.jobs,
+        homes=nearness.homes,
+        job_notes=np.zeros(jobs, JOB_NOTE),
+        route_notes=np.zeros(vehicles, ROUTE_NOTE),
+        seeds=np.zeros(jobs, np.int32),
+        absent=np.zeros(jobs, np.int32),
+        pool=np.zeros(jobs, POOLED),
+        spare=np.zeros(net.allowed.shape[1], np.int32),
+        touched=np.zeros(vehicles, np.int32),
+        saved_totals=np.zeros(vehicles, ROUTE),
+        saved_visits=np.zeros(jobs + 2 * vehicles, VISIT),
+        candidates=np.zeros(vehicles + 1, np.int32),
+        changed=np.zeros(vehicles, np.int32),
+        best=np.zeros(routes.visits.shape, np.int32),
+    )

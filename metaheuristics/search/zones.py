@@ -1,0 +1,48 @@
+"""Dealing a plan's routes and jobs into zones that threads can improve side by side."""
+
+import numpy as np
+
+from fieldmodel.arrays import Array, Arrays
+from metaheuristics.search.chain import Zone
+
+
+def split_zones(net: Arrays, spots: Array, table: Array, count: int, rng: np.random.Generator) -> list[Zone]:
+    """Cut the map along random lines, into zones with about as many jobs each. Routes stay whole."""
+    vehicles = len(net.vehicles)
+    sizes = table[:, 0]
+    routes, positions = np.nonzero(np.arange(table.shape[1] - 1) < sizes[:, None])
+    served = table[routes, positions + 1]
+    job_spots = spots[net.jobs["place"]]
+    # A unit is a route, or a job that is on none.
+    unit_of = np.arange(len(net.jobs)) + vehicles
+    unit_of[served] = routes
+    weights = np.bincount(unit_of, minlength=vehicles + len(net.jobs))
+    sums = np.column_stack([np.bincount(unit_of, axis, len(weights)) for axis in job_spots.T])
+    centres = sums / np.maximum(1, weights)[:, None]
+    idle = np.flatnonzero(sizes == 0)
+    # Idle vehicles that share a home are scattered, so that every zone gets some.
+    homes = net.vehicles["start"][idle]
+    shared = np.bincount(net.vehicles["start"])[homes] > 1
+    scattered = job_spots[rng.integers(len(job_spots), size=len(idle))]
+    centres[idle] = np.where(shared[:, None], scattered, spots[homes])
+
+    def bisect(units: Array, parts: int) -> list[Array]:
+        if parts == 1:
+            return [units]
+        units = units[np.argsort(centres[units] @ rng.normal(size=2), kind="stable")]
+        middles = np.cumsum(weights[units]) - weights[units] / 2
+        cut = np.searchsorted(middles, weights[units].sum() * (parts // 2) / parts)
+        return bisect(units[:cut], parts // 2) + bisect(units[cut:], parts - parts // 2)
+
+    zone_of = np.full(len(weights), -1)
+    units = np.flatnonzero((weights > 0) | (np.arange(len(weights)) < vehicles))
+    for zone, members in enumerate(bisect(units, count)):
+        zone_of[members] = zone
+    return [Zone(zone_of[:vehicles] == zone, zone_of[unit_of] == zone) for zone in range(count)]
+
+
+def join_zones(zones: list[Zone], tables: list[Array]) -> Array:
+    joined = np.zeros((len(tables[0]), max(table.shape[1] for table in tables)), np.int32)
+    for zone, table in zip(zones, tables, strict=True):
+        joined[zone.routes, : table.shape[1]] = table[zone.routes]
+    return joined
