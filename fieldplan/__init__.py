@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from fieldmodel.plan import Stop as Stop
     from fieldmodel.plan import Unassigned as Unassigned
     from fieldplan.checking import check as check
+    from fieldplan.comparing import compare as compare
+    from fieldplan.comparing import solve_many as solve_many
+    from fieldplan.generating import generate as generate
     from fieldplan.plans.plan import Plan as Plan
     from fieldplan.plans.read import read_plan as read_plan
     from fieldplan.problems import Break as Break
@@ -31,6 +34,10 @@ if TYPE_CHECKING:
     from fieldplan.problems import read as read
     from fieldplan.sequences import route_cost as route_cost
     from fieldplan.solving import solve as solve
+    from fieldplan.staffing.result import WhatIf as WhatIf
+    from fieldplan.staffing.study import whatif as whatif
+    from fieldplan.suggesting import Suggestion as Suggestion
+    from fieldplan.suggesting import suggest as suggest
     from instances.osrm import road_times as road_times
 
 __version__ = "0.1.0"
@@ -41,11 +48,16 @@ _NAMES = {
     "fieldmodel.errors": ["FieldplanError", "InputError", "InputWarning", "RefusedError"],
     "fieldmodel.plan": ["Route", "Stop", "Unassigned"],
     "fieldplan.checking": ["check"],
+    "fieldplan.comparing": ["compare", "solve_many"],
+    "fieldplan.generating": ["generate"],
     "fieldplan.plans.plan": ["Plan"],
     "fieldplan.plans.read": ["read_plan"],
     "fieldplan.problems": ["Break", "Job", "Place", "Problem", "Travel", "Worker", "read"],
     "fieldplan.sequences": ["route_cost"],
     "fieldplan.solving": ["solve"],
+    "fieldplan.staffing.result": ["WhatIf"],
+    "fieldplan.staffing.study": ["whatif"],
+    "fieldplan.suggesting": ["Suggestion", "suggest"],
     "instances.osrm": ["road_times"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}

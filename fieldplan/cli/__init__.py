@@ -12,8 +12,12 @@ from fieldplan.imports import ShadowedError, refuse_shadows
 COMMANDS = [
     "solve",
     "check",
+    "suggest",
+    "whatif",
     "convert",
+    "compare",
     "template",
+    "generate",
     "engines",
 ]
 """Each is the function of that name in the module of that name, in the order that `--help` shows."""

@@ -1,7 +1,8 @@
 """Checks on what a generator is given."""
 
-from numbers import Integral
+from numbers import Integral, Real
 
+from fieldmodel import limits
 from fieldmodel.errors import InputError
 from fieldmodel.problem import Problem, Worker
 
@@ -18,3 +19,8 @@ def depot_vehicle(base: Problem) -> Worker:
     if len({(worker.start, worker.shifts) for worker in base.workers}) != 1:
         raise InputError("this kind of problem is built on a file with one depot and one working day")
     return base.workers[0]
+
+
+def require_amount(name: str, value: object) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= limits.MOST_AMOUNT:
+        raise InputError(f"{name} must be a number from 0 to {limits.MOST_AMOUNT:,.0f}, not {value!r}")
