@@ -54,7 +54,8 @@ def plan_from_table(path: Path, problem: Problem | None) -> tuple[Plan, set[int]
         reader.add(number, row)
     if reader.mistakes:
         raise InputError(first_mistakes(reader.mistakes))
-    routes, untimed = [], set()
+    routes: list[Route] = []
+    untimed = set()
     for (worker, _), numbered in reader.stops.items():
         stops = [stop for _, stop in numbered]
         if any(number in reader.untimed for number, _ in numbered):

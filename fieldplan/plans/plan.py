@@ -17,8 +17,8 @@ class Plan(model.Plan):
 
     engine: str | None = None
     # These two vary from run to run, so they stay out of files and of comparisons.
-    seconds: float | None = Field(None, exclude=True)
-    iterations: int | None = Field(None, exclude=True)
+    seconds: float | None = Field(default=None, exclude=True)
+    iterations: int | None = Field(default=None, exclude=True)
     _problem: Problem | None = PrivateAttr(None)
 
     @property

@@ -1,7 +1,10 @@
+import contextlib
 import csv
 import datetime
 import json
 import os
+import random
+import re
 
 import jsonschema
 import openpyxl
@@ -198,3 +201,37 @@ def test_a_report_asks_for_the_problem(tmp_path):
     plan = fp.read_plan(saved(three_jobs(), tmp_path / "plan.json"))
     with pytest.raises(fp.InputError, match="needs the plan's problem"):
         plan.save(tmp_path / "plan.html")
+
+
+@pytest.mark.filterwarnings("ignore::fieldplan.InputWarning")
+@pytest.mark.parametrize("suffix", [".json", ".csv"])
+def test_a_mangled_plan_gets_a_verdict_and_a_report_or_our_own_error(suffix, tmp_path):
+    junk = [
+        "",
+        "null",
+        "-1",
+        "1e308",
+        "NaN",
+        "[]",
+        "{}",
+        '"',
+        "night",
+        "end",
+        "25:61",
+        "day 9 08:00",
+        "w0",
+        "\0",
+    ]
+    judged = 0
+    for seed in range(150):
+        draw, problem = random.Random(seed), tiny_problem(seed % 10)
+        path = tmp_path / f"plan{seed % 10}{suffix}"
+        pieces = re.split(r"([,\n]|: )", (path if seed >= 10 else saved(quick(problem), path)).read_text())
+        for _ in range(draw.randint(1, 2)):
+            pieces[draw.randrange(0, len(pieces), 2)] = draw.choice([draw.choice(junk), draw.choice(pieces)])
+        (tmp_path / f"mangled{suffix}").write_text("".join(pieces))
+        with contextlib.suppress(fp.InputError):
+            plan = fp.read_plan(tmp_path / f"mangled{suffix}", problem, retime=seed % 3 == 0)
+            judged += isinstance(fp.check(problem, plan).ok, bool)
+            assert str(plan) and plan._repr_html_()
+    assert judged > 10
