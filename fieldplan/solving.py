@@ -5,7 +5,7 @@ import math
 import numbers
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from fieldmodel import plan as model
@@ -20,11 +20,16 @@ from fieldplan.engines import InvalidPlanError, engine_name, load_engine
 from fieldplan.imports import import_own
 from fieldplan.plans.plan import Plan
 from fieldplan.problems import require_problem
+from fieldplan.replanning.changes import list_changes
+from fieldplan.replanning.terms import Ids, Moment, Terms, read_terms
 from fieldplan.sequences import accepted_sequences, starting_sequences, timed_routes
 from fieldplan.settings import Settings, usable_cores
 
-FINISH_SECONDS_PER_JOB = 1e-4
+FINISH_SECONDS_PER_JOB = 8e-5
 """What timing, reasons and checking take after the engine has stopped."""
+FINISH_PER_BUILD = 1.7
+"""The same as a multiple of the time to build the arrays, which shows a slow or busy machine."""
+FORGIVEN_SECONDS = 0.15
 BOUND_SHARE = 0.15
 """Of the time limit, for a bound that was asked of an engine that proves none."""
 BOUND_SECONDS = 2.0
@@ -42,6 +47,11 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     start: model.Plan | None = None,
+    now: Moment | None = None,
+    pin_worker: Ids = (),
+    pin_time: Ids = (),
+    off_duty: Iterable[str] = (),
+    move_cost: float = 0.0,
     params: Mapping[str, Any] | None = None,
     bound: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
@@ -56,6 +66,11 @@ def solve(
         seed: The same seed, threads and iterations give the same plan.
         threads: Defaults to the cores that the process may use.
         start: A plan to start from. What no longer fits the problem is dropped from it.
+        now: Replan from this time on, given as "11:20" or in minutes. What has started in `start` stays.
+        pin_worker: Ids of jobs that keep the worker they have in `start`, or True for all.
+        pin_time: Ids of jobs that keep the time they have in `start`, or True for all.
+        off_duty: Ids of workers who finish what they have started and take no more.
+        move_cost: A price on taking a job from the worker it has in `start`. It is no part of the cost.
         params: The engine's own settings.
         bound: Work out a lower bound on the cost, even if the engine proves none.
         on_progress: Called with each new best cost, possibly from another thread.
@@ -66,13 +81,26 @@ def solve(
         RefusedError: The engine cannot take this problem.
     """
     settings = Settings(engine, time_limit, iterations, seed, threads, params, bound, on_progress, cancel)
-    return solve_with(problem, settings, start)
+    require_problem(problem)
+    if start is not None:
+        require_plan(start, "start")
+    terms = read_terms(problem, start, now, pin_worker, pin_time, off_duty, move_cost)
+    return solve_with(problem, settings, start, terms)
 
 
-def solve_with(problem: Problem, settings: Settings, start: model.Plan | None = None) -> Plan:
-    run = run_engine(problem, settings, start)
-    unassigned = reasons.explain(problem, run.arrays, run.sequences)
-    return finish(problem, list(run.routes.values()), unassigned, run)
+def solve_with(
+    problem: Problem, settings: Settings, start: model.Plan | None = None, terms: Terms | None = None
+) -> Plan:
+    plan: Plan
+    if start is not None and terms not in (None, Terms()):
+        plan = import_own("fieldplan.replanning.replan").replan(problem, settings, start, terms)
+    else:
+        run = run_engine(problem, settings, start)
+        unassigned = reasons.explain(problem, run.arrays, run.sequences)
+        plan = finish(problem, list(run.routes.values()), unassigned, run)
+    if start is not None:
+        plan.changes = list(list_changes(problem, start, plan))
+    return plan
 
 
 @dataclasses.dataclass
@@ -117,7 +145,7 @@ def run_engine(
     task = Task(
         problem,
         arrays,
-        time_limit=_search_seconds(settings.time_limit, len(problem.jobs)),
+        time_limit=_search_seconds(settings.time_limit, len(problem.jobs), time.monotonic() - started),
         iterations=None if settings.iterations is None else int(settings.iterations),
         seed=int(settings.seed),
         threads=int(settings.threads or usable_cores()),
@@ -150,8 +178,13 @@ def finish(problem: Problem, routes: list[model.Route], unassigned: list[model.U
     return plan
 
 
-def _search_seconds(time_limit: float | None, jobs: int) -> float | None:
-    return None if time_limit is None else max(0.0, float(time_limit) - FINISH_SECONDS_PER_JOB * jobs)
+def _search_seconds(time_limit: float | None, jobs: int, build_seconds: float) -> float | None:
+    if time_limit is None:
+        return None
+    usual = FINISH_SECONDS_PER_JOB * jobs
+    # Capped, since large matrices also slow the building, but not the finish.
+    here = min(4 * usual, FINISH_PER_BUILD * build_seconds)
+    return max(0.0, float(time_limit) - max(usual, here - FORGIVEN_SECONDS))
 
 
 def _engine_task(task: Task, engine: Engine, settings: Settings) -> Task:

@@ -7,6 +7,7 @@ import typer
 from fieldplan.cli.inputs import input_files, read_problem, vroom_request
 from fieldplan.cli.options import Inputs, Reading, Searching
 from fieldplan.cli.plans import PlanOutputs, deliver
+from fieldplan.cli.replanning import Earlier, Keeping, MoveCost, terms_of
 from fieldplan.outputs import check_outputs
 
 Bound = Annotated[
@@ -21,12 +22,16 @@ Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="No progress, and no 
 def solve(
     inputs: Inputs,
     searching: Searching,
+    keeping: Keeping,
     reading: Reading,
+    earlier: Earlier = None,
+    move_cost: MoveCost = 0.0,
     out: PlanOutputs = None,
     bound: Bound = None,
     quiet: Quiet = False,
 ) -> None:
     """Find a plan. Ctrl-C stops the search and keeps the best plan so far."""
+    from fieldplan.plans.read import read_plan
     from fieldplan.plans.write import SUFFIXES, check_formats
     from fieldplan.settings import Settings
 
@@ -38,9 +43,11 @@ def solve(
     problem = read_problem(inputs, reading)
     request = vroom_request(inputs, outputs)
     check_formats(outputs, problem, request)
+    start = None if earlier is None else read_plan(earlier, problem)
+    terms = terms_of(problem, start, keeping, move_cost)
 
     from fieldplan.cli.progress import watch
     from fieldplan.solving import solve_with
 
-    plan = watch(settings, lambda watched: solve_with(problem, watched), quiet)
+    plan = watch(settings, lambda watched: solve_with(problem, watched, start, terms), quiet)
     deliver(plan, outputs, quiet, request)

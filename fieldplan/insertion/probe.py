@@ -41,7 +41,7 @@ class Scratch(NamedTuple):
 def _has_room(net: Arrays, plan: Openings, row: int, finding: Record, on_duty: bool) -> bool:
     route, job = plan.routes[row], net.jobs[finding.job]
     limit = net.vehicles[route.vehicle].seats
-    excess, worst = route.seats + job.seats + larger(route.crew, job.crew) - limit, SEATS
+    excess, worst = route.seats + job.seats + larger(float(route.crew), float(job.crew)) - limit, SEATS
     for dimension in range(net.loads.shape[1]):
         capacity = net.capacities[route.vehicle, dimension]
         over = plan.loads[row, dimension] + net.loads[finding.job, dimension] - capacity
@@ -83,16 +83,10 @@ def _estimate(net: Arrays, vehicle: Record, gap: Record, job: Record) -> tuple[f
 
 
 @inline
-def _insert(plan: Openings, route: Record, position: int, job: int, scratch: Scratch) -> None:
+def _insert(plan: Openings, route: Record, position: int, job: int, sequence: Array) -> None:
     for index in range(route.size):
-        scratch.sequence[index + (index >= position)] = plan.jobs[route.first_job + index]
-    scratch.sequence[position] = job
-
-
-@inline
-def _exact_cost(net: Arrays, route: Record, scratch: Scratch) -> float:
-    jobs = scratch.sequence[: route.size + 1]
-    return sequence_cost(net, route.vehicle, jobs, scratch.labels, scratch.ready, False)
+        sequence[index + (index >= position)] = plan.jobs[route.first_job + index]
+    sequence[position] = job
 
 
 @inline
@@ -105,10 +99,13 @@ def _note_miss(misses: Array, late: float, route: int, position: int) -> None:
 
 
 @inner
-def _scan(net: Arrays, plan: Openings, finding: Record, scratch: Scratch) -> None:
-    job, misses = net.jobs[finding.job], scratch.misses
-    worth_noting = NO_ROAD / 2 if len(misses) else -math.inf
-    for row in range(len(plan.routes)):
+def _next_gap(
+    net: Arrays, plan: Openings, finding: Record, misses: Array, first: tuple[int, int]
+) -> tuple[int, int]:
+    """The route and position, from `first` on, where the job may be cheaper than so far; route -1 if none."""
+    job = net.jobs[finding.job]
+    noting = len(misses) > 0 and finding.extra == math.inf
+    for row in range(first[0], len(plan.routes)):
         route = plan.routes[row]
         vehicle = net.vehicles[route.vehicle]
         if not net.allowed[finding.job, vehicle.kind]:
@@ -117,72 +114,79 @@ def _scan(net: Arrays, plan: Openings, finding: Record, scratch: Scratch) -> Non
         if not _has_room(net, plan, row, finding, on_duty):
             continue
         work = job.work * vehicle.pace
-        standing = (
-            route.standing + move_cost(vehicle, job) + vehicle.per_crew * larger(0, job.crew - route.crew)
-        )
-        for position in range(route.size + 1):
+        more_crew = vehicle.per_crew * larger(0.0, float(job.crew - route.crew))
+        standing = route.standing + move_cost(vehicle, job) + more_crew
+        worth_noting = misses[len(misses) - 1].late if noting else -math.inf
+        for position in range(first[1] if row == first[0] else 0, route.size + 1):
             gap = plan.gaps[route.first_gap + position]
             late = larger(gap.ready, job.earliest) - smaller(job.latest, gap.arrive_by - work)
             if late > larger(LEEWAY, worth_noting):
                 continue
             late, least = _estimate(net, vehicle, gap, job)
-            if least + standing - route.cost < finding.extra:
-                _insert(plan, route, position, finding.job, scratch)
-                extra = _exact_cost(net, route, scratch) - route.cost
-                if extra < finding.extra:
-                    finding.extra, finding.route, finding.position = extra, row, position
-                    worth_noting = -math.inf
-                    if extra < finding.enough:
-                        return
             if late < worth_noting:
                 _note_miss(misses, late, row, position)
                 worth_noting = misses[len(misses) - 1].late
+            if least + standing - route.cost < finding.extra:
+                return row, position
+    return -1, 0
 
 
-@inline
-def _loosen(net: Arrays, loose: Arrays, route: Record, scratch: Scratch, minutes: int) -> None:
+@inner
+def _loosen(net: Arrays, loose: Arrays, route: int, jobs: Array, minutes: int) -> None:
     """Put every time limit that bears on the route so many minutes later."""
-    vehicle, own = net.vehicles[route.vehicle], loose.vehicles[route.vehicle]
+    vehicle, own = net.vehicles[route], loose.vehicles[route]
     own.latest, own.max_paid = vehicle.latest + minutes, vehicle.max_paid + minutes
     own.leave_by = vehicle.leave_by + (0 if vehicle.underway else minutes)
     for index in range(vehicle.first_break, vehicle.end_break):
         loose.breaks[index].close = net.breaks[index].close + minutes
     for index in range(len(net.periods)):
         loose.periods[index].close = net.periods[index].close + minutes
-    for position in range(route.size + 1):
-        job = net.jobs[scratch.sequence[position]]
-        loose.jobs[scratch.sequence[position]].latest = job.latest + minutes
+    for position in range(len(jobs)):
+        job = net.jobs[jobs[position]]
+        loose.jobs[jobs[position]].latest = job.latest + minutes
         for index in range(job.first_window, job.end_window):
             loose.windows[index].close = net.windows[index].close + minutes
 
 
-@inner
-def _measure_misses(net: Arrays, loose: Arrays, plan: Openings, finding: Record, scratch: Scratch) -> None:
-    """Find the least loosening that lets the job into one of the noted gaps, by doubling and then halving."""
-    for index in range(len(scratch.misses)):
-        miss = scratch.misses[index]
-        if miss.late > smaller(finding.late - 1, NO_ROAD / 4):
-            return
-        route = plan.routes[miss.route]
-        _insert(plan, route, miss.position, finding.job, scratch)
-        too_few, step = int(larger(0.0, miss.late - LEEWAY)), 1
-        minutes = too_few + 1 if finding.late == math.inf else int(finding.late) - 1
-        while too_few < minutes < finding.late and step < FAR_TOO_LATE:
-            _loosen(net, loose, route, scratch, minutes)
-            if _exact_cost(loose, route, scratch) < math.inf:
-                finding.late, finding.route, finding.position = minutes, miss.route, miss.position
-            else:
-                too_few, step = minutes, 4 * step
-            minutes = too_few + step if finding.late == math.inf else (too_few + int(finding.late)) // 2
-            step = step if finding.late == math.inf else 1
-
-
 @kernel
 def probe_jobs(net: Arrays, loose: Arrays, plan: Openings, findings: Array, scratch: Scratch) -> None:
-    """Fill in the findings. `loose` is a copy of `net` whose time limits may be overwritten."""
+    """Fill in the findings. `loose` is a copy of `net` whose time limits may be overwritten.
+
+    The exact timing is called from here alone, since each caller adds a second of compilation.
+    """
+    labels, sequence, ready, misses = scratch
     for index in range(len(findings)):
-        for miss in range(len(scratch.misses)):
-            scratch.misses[miss].late = NO_ROAD / 2
-        _scan(net, plan, findings[index], scratch)
-        if findings[index].extra == math.inf:
-            _measure_misses(net, loose, plan, findings[index], scratch)
+        finding = findings[index]
+        for rank in range(len(misses)):
+            misses[rank].late = NO_ROAD / 2
+        row, position = 0, -1
+        while finding.extra >= finding.enough:
+            row, position = _next_gap(net, plan, finding, misses, (row, position + 1))
+            if row < 0:
+                break
+            route = plan.routes[row]
+            _insert(plan, route, position, finding.job, sequence)
+            extra = (
+                sequence_cost(net, route.vehicle, sequence[: route.size + 1], labels, ready, False)
+                - route.cost
+            )
+            if extra < finding.extra:
+                finding.extra, finding.route, finding.position = extra, row, position
+        for rank in range(len(misses) if finding.extra == math.inf else 0):
+            miss = misses[rank]
+            if miss.late > smaller(finding.late - 1, NO_ROAD / 4):
+                break
+            route = plan.routes[miss.route]
+            _insert(plan, route, miss.position, finding.job, sequence)
+            # Loosen in growing steps until the job fits, and then close in by halves.
+            too_few, step = int(larger(0.0, miss.late - LEEWAY)), 1
+            minutes = too_few + 1 if finding.late == math.inf else int(finding.late) - 1
+            while too_few < minutes and step < FAR_TOO_LATE:
+                jobs = sequence[: route.size + 1]
+                _loosen(net, loose, route.vehicle, jobs, minutes)
+                if sequence_cost(loose, route.vehicle, jobs, labels, ready, False) < math.inf:
+                    finding.late, finding.route, finding.position = minutes, miss.route, miss.position
+                else:
+                    too_few = minutes
+                step = 4 * step if finding.late == math.inf else 1
+                minutes = too_few + step if finding.late == math.inf else (too_few + int(finding.late)) // 2

@@ -1,0 +1,60 @@
+"""The options that say what stays of an earlier plan."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fieldplan.cli.options import Group
+
+if TYPE_CHECKING:
+    from fieldmodel.plan import Plan
+    from fieldmodel.problem import Problem
+    from fieldplan.replanning.terms import Terms
+
+Earlier = Annotated[
+    Path | None, typer.Option("--from", metavar="PLAN", help="An earlier plan to start from, or to replan.")
+]
+
+
+def _terms(
+    now: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Such as 11:20. What has started by then stays as it is."),
+    ] = None,
+    pin_worker: Annotated[
+        list[str] | None, typer.Option(metavar="JOBS", help="Jobs that keep their worker: A,B or all.")
+    ] = None,
+    pin_time: Annotated[
+        list[str] | None, typer.Option(metavar="JOBS", help="Jobs that keep their time: A,B or all.")
+    ] = None,
+    off_duty: Annotated[
+        list[str] | None, typer.Option(metavar="WORKERS", help="Workers who take no more jobs: A,B.")
+    ] = None,
+) -> dict[str, Any]:
+    return dict(locals())
+
+
+Keeping = Annotated[dict[str, Any], Group(_terms)]
+MoveCost = Annotated[float, typer.Option(metavar="PRICE", help="A price on taking a job from its worker.")]
+
+
+def terms_of(
+    problem: "Problem", old: "Plan | None", options: dict[str, Any], move_cost: float = 0
+) -> "Terms":
+    from fieldplan.replanning.terms import read_terms
+
+    jobs, workers = {job.id for job in problem.jobs}, {worker.id for worker in problem.workers}
+    pins = (
+        (options[name] == ["all"] and "all" not in jobs) or _ids(options[name], jobs)
+        for name in ("pin_worker", "pin_time")
+    )
+    pin_worker, pin_time = pins
+    off_duty = _ids(options["off_duty"], workers)
+    return read_terms(problem, old, options["now"], pin_worker, pin_time, off_duty, move_cost)
+
+
+def _ids(texts: list[str] | None, known: set[str]) -> list[str]:
+    """An id may itself hold a comma."""
+    parts = (part for text in texts or [] for part in ([text] if text in known else text.split(",")))
+    return [part.strip() for part in parts]

@@ -1,0 +1,192 @@
+"""How far a route of the earlier plan has got, and from where its worker can go on."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldmodel.checker.assignment import crew_of, named, total_load
+from fieldmodel.checker.facts import SLACK, Facts, overhang, span
+from fieldmodel.checker.one_route import is_break
+from fieldmodel.plan import Route, Stop
+from fieldmodel.problem import Break, Job, Worker
+
+ROUNDING = 1e-6
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The stops that stay as they are, and where and when the worker is free after them."""
+
+    worker: Worker
+    stops: list[Stop]
+    place: str = ""
+    free_at: float = math.inf
+    """Infinite if the stops are a whole route."""
+    takes_more: bool = False
+
+    def jobs(self, facts: Facts) -> list[Job]:
+        return [facts.jobs[stop.job] for stop in self.stops if stop.kind == "job" and stop.job is not None]
+
+    def crew(self, facts: Facts) -> int:
+        return crew_of(self.jobs(facts))
+
+    def stand_in(self, facts: Facts, name: str) -> Worker:
+        """A worker who starts here, with what is left of the shift, breaks, paid time and room."""
+        worker, jobs, left = self.worker, self.jobs(facts), self.stops[0].end
+        carried = total_load(jobs)
+        room = {key: max(0.0, limit - carried.get(key, 0)) for key, limit in named(worker.capacity).items()}
+        shift = worker.shifts[shift_of(worker, left, self.stops[-1].end)]
+        rest: dict[str, object] = {"id": name, "start": self.place, "count": 1, "fixed_cost": 0.0}
+        rest |= {"shifts": ((self.free_at, shift[1]),), "breaks": tuple(self._breaks_left())}
+        rest["capacity"] = room.get("", room or None)
+        if worker.seats is not None:
+            rest["seats"] = max(0.0, worker.seats - sum(job.seats for job in jobs))
+        if worker.max_duration is not None:
+            rest["max_duration"] = worker.max_duration - facts.working_minutes(left, self.free_at) + ROUNDING
+        return worker.model_copy(update=rest)
+
+    def _breaks_left(self) -> Iterator[Break]:
+        taken = [stop for stop in self.stops if stop.kind == "break"]
+        for rest in self.worker.breaks:
+            if (stop := next((stop for stop in taken if is_break(rest, stop)), None)) is not None:
+                taken.remove(stop)
+            elif self.stops[0].end < rest.window[0] + rest.duration - SLACK:
+                yield rest
+
+
+def shift_of(worker: Worker, leaves: float, arrives: float) -> int:
+    """The shift that suits these times best; of two that touch, the later."""
+    overhangs = [max(SLACK, overhang(leaves, arrives, shift)) for shift in worker.shifts]
+    return min(reversed(range(len(overhangs))), key=overhangs.__getitem__)
+
+
+class Outing:
+    """A route whose worker has left, with its stops brought up to date with the problem."""
+
+    def __init__(self, facts: Facts, route: Route, now: float) -> None:
+        self.facts, self.worker, self.now = facts, facts.workers[route.worker], now
+        self.stops: list[Stop] = []
+        self.begun = 0
+        """So many of the stops have started."""
+        self.abandoned: str | None = None
+        """The place of a cancelled job, if that is where the worker is."""
+        overrun = False
+        for stop in route.stops:
+            begun = not overrun and (stop.start <= now or not self.stops)
+            if stop.kind == "job" and stop.job not in facts.jobs:
+                self.abandoned = stop.place if begun else self.abandoned
+                continue
+            self.stops.append(self._updated(stop))
+            if begun:
+                self.begun = len(self.stops)
+                self.abandoned = None if self._is_located(stop) else self.abandoned
+                # Whatever was planned after a job that is still going on cannot have started.
+                overrun = self.stops[-1].end > now
+
+    def _updated(self, stop: Stop) -> Stop:
+        if stop.kind != "job" or stop.job is None:
+            return stop
+        job = self.facts.jobs[stop.job]
+        end = stop.start + job.duration * job.difficulty / self.worker.efficiency
+        return stop if abs(end - stop.end) <= SLACK else stop.model_copy(update={"end": round(end, 6)})
+
+    def _is_located(self, stop: Stop) -> bool:
+        return stop.kind != "break" and (stop.kind != "night" or self.facts.problem.overnight == "places")
+
+    def _place(self, stop: Stop) -> str | None:
+        if stop.kind == "job" and stop.job is not None:
+            return self.facts.jobs[stop.job].place
+        place = {"start": self.worker.start, "end": self.worker.end}.get(stop.kind, stop.place)
+        return place if self._is_located(stop) and place in self.facts.places else None
+
+    def cuts(self, on_duty: bool) -> Iterator[Cut]:
+        """Ways to go on, best first. The first that breaks no rule is taken."""
+        whole = Cut(self.worker, self.stops)
+        ahead = [row for row in range(self.begun, len(self.stops) - 1) if self._place(self.stops[row])]
+        if self.begun == len(self.stops):
+            yield whole
+            yield self._cut(self.begun - 1, -math.inf, False)
+            return
+        if not on_duty and not any(self.stops[row].kind == "job" for row in ahead):
+            yield whole
+        if on_duty and ahead and self._is_on_the_road_to(ahead[0]):
+            yield self._cut(ahead[0] + 1, self.now, True)
+        if self.abandoned is not None and self._can_go_on_from(self.abandoned):
+            here = self._cut(self.begun, self.now, on_duty)
+            yield Cut(self.worker, here.stops, self.abandoned, here.free_at, on_duty)
+        yield self._cut(self.begun, self.now, on_duty)
+        # The way home may lead through later jobs, or have to have begun already.
+        for row in ahead:
+            yield self._cut(row + 1, self.now, on_duty)
+        yield whole
+        yield self._cut(self.begun, -math.inf, False)
+
+    def _cut(self, size: int, now: float, takes_more: bool) -> Cut:
+        stops = self.stops[:size]
+        place = next(filter(None, map(self._place, reversed(stops))))
+        free_at = stops[-1].end
+        if stops[-1].kind == "night" and stops[-1].start == free_at:
+            free_at += ROUNDING / 10  # where two periods touch, this is the later one
+        elif round(free_at, 2) != free_at == round(free_at, 3):
+            free_at -= 0.0005  # a time that was rounded up must not put the next job out of reach
+        return Cut(self.worker, stops, place, max(now, free_at), takes_more)
+
+    def _spare_minutes(self, first: int, last: int, since: float, until: float) -> float:
+        breaks = sum(stop.end - stop.start for stop in self.stops[first:last] if stop.kind == "break")
+        return self.facts.working_minutes(since, until) - breaks
+
+    def _is_on_the_road_to(self, row: int) -> bool:
+        """A worker with time to spare is taken to wait at the last stop, and to leave just in time."""
+        here, stop = self._cut(self.begun, self.now, True), self.stops[row]
+        last = next(stop for stop in reversed(here.stops) if self._place(stop))
+        leg = self.facts.leg(
+            self.abandoned if self.abandoned in self.facts.places else here.place,
+            self._place(stop) or here.place,
+        )
+        spare = self._spare_minutes(self.begun, row, here.free_at, stop.start)
+        return last.end < self.now and leg is not None and spare < leg[0] - ROUNDING / 2
+
+    def _can_go_on_from(self, place: str) -> bool:
+        """Whether the plan stays valid without the detour to this place, wherever the worker goes next."""
+        facts, here = self.facts, self._cut(self.begun, self.now, True)
+        if place not in facts.places or (facts.problem.overnight == "places" and facts.nights):
+            return False
+        last = max(row for row, stop in enumerate(here.stops) if self._place(stop))
+        spare = self._spare_minutes(last, self.begun, here.stops[last].end, here.free_at)
+        travel, a, b = facts.problem.travel, facts.places[here.place], facts.places[place]
+        if travel.km is not None and not np.isfinite(travel.km[a]).all():
+            return False
+        if travel.minutes is not None:
+            return bool((travel.minutes[a] <= spare + travel.minutes[b]).all())
+        if travel.km is not None:
+            return bool((travel.km[a] <= spare / 60 * facts.speed_kmh + travel.km[b]).all())
+        return (facts.leg(here.place, place) or (math.inf,))[0] <= spare + ROUNDING
+
+
+def joined(facts: Facts, cut: Cut, rest: Route | None) -> Route:
+    """The whole route: the stops that stay, and those of the stand-in."""
+    stops = [*cut.stops, *(rest.stops[1:] if rest else ())]
+    if cut.worker.end is None:
+        last = max(row for row, stop in enumerate(stops) if stop.kind in ("start", "job"))
+        end = Stop(kind="end", place=stops[last].place, start=stops[last].end, end=stops[last].end)
+        stops = [*stops[: last + 1], end]
+    jobs = Cut(cut.worker, stops).jobs(facts)
+    return Route(worker=cut.worker.id, crew=crew_of(jobs), stops=_with_every_night(facts, stops))
+
+
+def _with_every_night(facts: Facts, stops: list[Stop]) -> list[Stop]:
+    """Add the night that falls between the two parts, which neither of them lists."""
+    listed = {round(stop.start, 2) for stop in stops if stop.kind == "night"}
+    for evening, morning in map(span, facts.nights):
+        if (
+            round(evening, 2) not in listed
+            and stops[0].end < morning - SLACK
+            and stops[-1].start > evening + SLACK
+        ):
+            row = next(row for row, stop in enumerate(stops) if stop.end > evening + SLACK)
+            place = next((stop.place for stop in reversed(stops[:row]) if stop.place), None)
+            place = place if facts.problem.overnight == "places" else None
+            stops = [*stops[:row], Stop(kind="night", place=place, start=evening, end=morning), *stops[row:]]
+    return stops

@@ -1,0 +1,1 @@
+"""What a larger, smaller or differently skilled workforce would cost."""

@@ -1,0 +1,74 @@
+import threading
+from xml.etree import ElementTree
+
+import pytest
+
+import fieldplan as fp
+from tests.support.lines import job, on_a_line
+from tests.support.tiny import tiny_problem
+
+QUICK = {"engine": "search", "iterations": 200, "threads": 1}
+BUSY = [job(10, 60, at=10, outsource_cost=100)] * 3
+
+
+def test_each_worker_added_saves_an_outsourced_job_until_none_is_left():
+    table = fp.whatif(on_a_line(BUSY, [{"count": 2}]), range(5), **QUICK).table
+    assert table["cost"].tolist() == [300, 220, 140, 60, 60]
+    assert table["outsourced"].tolist() == [3, 2, 1, 0, 0] and table["used"].tolist() == [0, 1, 2, 3, 3]
+    assert table["change"].tolist() == ["-2 w1", "-1 w1", "", "+1 w1", "+2 w1"]
+
+
+def test_the_most_useful_worker_is_added_and_the_least_useful_dropped():
+    jobs = [job(10, 60, at=10, skills=["gas"])] * 2 + [job(10, skills=["oil"], outsource_cost=30)] * 2
+    problem = on_a_line(jobs, [{"skills": ["oil"]}, {"skills": ["gas"]}])
+    table = fp.whatif(problem, [1, 3], **QUICK).table
+    assert table["change"].tolist() == ["-1 w1", "", "+1 w2"] and table["missing"].tolist() == [1, 1, 0]
+    assert fp.whatif(problem, [1, 3], worker="w1", **QUICK).table["change"].tolist() == ["-1 w1", "", "+1 w1"]
+
+
+def test_more_workers_never_do_worse_and_every_plan_is_checked():
+    for seed in range(10):
+        result = fp.whatif(tiny_problem(seed), **QUICK | {"iterations": 5})
+        scores = list(zip(result.table["missing"], result.table["cost"], strict=True))
+        assert len(scores) >= 2 and scores == sorted(scores, reverse=True)
+        assert all(fp.check(plan.problem, plan).ok for plan in result.plans.values())
+
+
+def test_the_mix_to_hire_combines_skills_only_where_that_pays():
+    jobs = [job(10, 60, at=10, skills=["gas"]), job(10, 60, at=100, skills=["oil"])]
+    problem = on_a_line([*jobs, job(10, 60, at=10, skills={"gas": 2})], [{"count": 0, "fixed_cost": 50}])
+    result = fp.whatif(problem, [], skill_cost=100, **QUICK)
+    hired = result.mix[result.mix["hired"] > 0]
+    assert hired["hired"].sum() == 2 and sum("oil" in skills for skills in hired["skills"]) == 1
+    assert result.hiring_plan.cost == 2 * (50 + 20) + 3 * 100
+
+
+def test_a_pool_of_types_shows_how_many_of_each_are_used():
+    types = [
+        {"skills": skills, "count": 9, "fixed_cost": 100 * len(skills)} for skills in (["a"], ["a", "b"])
+    ]
+    result = fp.whatif(on_a_line([job(10, 60, at=10, skills=["a"])] * 2, types), **QUICK)
+    assert result.mix[["skills", "used"]].values.tolist() == [["a", 2], ["a; b", 0]]
+    assert result.table["workers"].tolist() == [1, 2, 3, 4, 18]
+
+
+def test_files_hold_the_chart_and_keep_text_as_text(tmp_path):
+    result = fp.whatif(on_a_line(BUSY, [{"id": "<b>"}], name="<i>"), [2], **QUICK)
+    for suffix in ("html", "svg", "csv"):
+        result.save(tmp_path / f"out.{suffix}")
+    page = (tmp_path / "out.html").read_text()
+    assert "<svg" in page and "+1 &lt;b&gt;" in page and "<b>" not in page and "<i>" not in page
+    assert "Outsourcing: 200" in "".join(ElementTree.parse(tmp_path / "out.svg").getroot().itertext())
+    assert "'+1 <b>" in (tmp_path / "out.csv").read_text()
+
+
+def test_once_cancelled_it_returns_what_it_has():
+    cancel = threading.Event()
+    cancel.set()
+    assert list(fp.whatif(on_a_line(BUSY), [1, 2, 3], cancel=cancel, **QUICK).plans) == [1]
+
+
+@pytest.mark.parametrize("wrong", [{"sizes": [-1]}, {"sizes": 3}, {"worker": "w9"}, {"skill_cost": -1}])
+def test_wrong_arguments_are_refused(wrong):
+    with pytest.raises(fp.InputError):
+        fp.whatif(on_a_line(BUSY), **wrong)
