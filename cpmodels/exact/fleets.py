@@ -1,0 +1,175 @@
+"""The graph that each vehicle may drive, with what cannot be driven pruned away.
+
+A node is a job's row, `DEPOT` (the start as a tail, the end as a head), or a night spent at some place.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cpmodels.reach import SLACK, Reach, reaches
+from cpmodels.stopping import Deadline
+from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, travel
+from fieldmodel.errors import RefusedError
+
+DEPOT = -1
+MOST_JOBS = 1500
+MOST_LEGS = 400_000
+"""Over all vehicles. CP-SAT needs gigabytes beyond that, and gets nowhere."""
+
+
+def night_node(night: int) -> int:
+    """The node of the night after this period."""
+    return -2 - night
+
+
+class Legs(NamedTuple):
+    """The direct drives."""
+
+    tails: Array
+    heads: Array
+    minutes: Array
+    km: Array
+
+
+@dataclass
+class Fleet:
+    """Interchangeable vehicles that share one graph. Several do only if no rule needs to tell them apart."""
+
+    vehicles: list[int]
+    alike: list[int]
+    """Its own vehicles, and those of other fleets that they are interchangeable with."""
+    vehicle: Record
+    work: dict[int, float]
+    """By job."""
+    spans: dict[int, list[tuple[float, float, int]]]
+    """By job: from when to when work can start, in which period."""
+    sizes: list[tuple[Array, float]]
+    """For each load that could exceed its capacity: all jobs' sizes, and the capacity. Seats count as one."""
+    nights: list[int]
+    legs: Legs
+
+    @property
+    def follows(self) -> bool:
+        """Whether it is interchangeable with the fleet before it."""
+        return self.vehicles[0] != self.alike[0]
+
+
+def build_fleets(net: Arrays, by_worker: bool, deadline: Deadline) -> list[Fleet]:
+    """With `by_worker`, vehicles of different workers are never taken to be interchangeable."""
+    if len(net.jobs) > MOST_JOBS:
+        raise _too_large(f"{len(net.jobs):,} jobs, and it takes {MOST_JOBS:,}")
+    fleets: list[Fleet] = []
+    size = 0
+    for reach in reaches(net, deadline):
+        spans = _spans(net, reach)
+        if not spans and not reach.vehicle["underway"]:
+            continue
+        work = {
+            job: work
+            for job, work in zip(reach.jobs.tolist(), reach.work.tolist(), strict=True)
+            if job in spans
+        }
+        sizes, nights = _sizes(net, reach), _nights(net, reach.vehicle)
+        legs = _legs(net, reach.vehicle, work, spans, sizes)
+        workers = net.vehicles["worker"][reach.vehicles] * by_worker
+        for worker in np.unique(workers):
+            alike = reach.vehicles[workers == worker].tolist()
+            teams = [alike] if _can_share(net, reach, nights) else [[vehicle] for vehicle in alike]
+            for team in teams if reach.vehicle["underway"] else teams[: len(work)]:
+                fleets.append(Fleet(team, alike, reach.vehicle, work, spans, sizes, nights, legs))
+                size += len(legs.tails) + len(nights) * (len(work) + len(net.points)) * len(net.points) // 10
+                if size > MOST_LEGS:
+                    raise _too_large(f"more than {MOST_LEGS:,} possible legs over all its vehicles")
+    return fleets
+
+
+def _too_large(size: str) -> RefusedError:
+    return RefusedError(
+        f"cpsat cannot build a model of this size: the problem has {size}. Use auto or search."
+    )
+
+
+def _can_share(net: Arrays, reach: Reach, nights: list[int]) -> bool:
+    vehicle, jobs = reach.vehicle, net.jobs[reach.jobs]
+    crew = jobs["crew"].max(initial=0)
+    crewed = crew > 0 and (vehicle["per_crew"] > 0 or crew + jobs["seats"].sum() > vehicle["seats"])
+    rests = vehicle["end_break"] > vehicle["first_break"]
+    return not (crewed or rests or nights or vehicle["timed"] or vehicle["underway"])
+
+
+def _spans(net: Arrays, reach: Reach) -> dict[int, list[tuple[float, float, int]]]:
+    spans = {}
+    for job, work, earliest, latest in zip(
+        reach.jobs.tolist(), reach.work, reach.earliest, reach.latest, strict=True
+    ):
+        windows = net.windows[net.jobs["first_window"][job] : net.jobs["end_window"][job]]
+        if own := within_periods(
+            net, windows["open"].clip(min=earliest), windows["close"].clip(max=latest), work
+        ):
+            spans[job] = own
+    return spans
+
+
+def within_periods(
+    net: Arrays, opens: Array, closes: Array, minutes: float
+) -> list[tuple[float, float, int]]:
+    """The parts of these windows in which something so long can start, and end in the same period."""
+    first = np.maximum(opens[:, None], net.periods["open"])
+    last = np.minimum(closes[:, None], net.periods["close"] - minutes)
+    fits = first <= last + SLACK
+    periods = np.nonzero(fits)[1]
+    return list(
+        zip(first[fits].tolist(), np.maximum(first, last)[fits].tolist(), periods.tolist(), strict=True)
+    )
+
+
+def _sizes(net: Arrays, reach: Reach) -> list[tuple[Array, float]]:
+    rooms = [*net.capacities[reach.vehicles[0]], reach.vehicle["seats"]]
+    pairs = zip([*net.loads.T, net.jobs["seats"]], rooms, strict=True)
+    return [(sizes, room) for sizes, room in pairs if sizes[reach.jobs].sum() > room]
+
+
+def _nights(net: Arrays, vehicle: Record) -> list[int]:
+    if not net.nights_at_places:
+        return []
+    out = (vehicle["earliest"] <= net.periods["close"][:-1]) & (net.periods["open"][1:] <= vehicle["latest"])
+    return np.flatnonzero(out).tolist()
+
+
+def _legs(
+    net: Arrays,
+    vehicle: Record,
+    work: dict[int, float],
+    spans: dict[int, list[tuple[float, float, int]]],
+    sizes: list[tuple[Array, float]],
+) -> Legs:
+    jobs = np.array(list(work), int)
+    places = net.jobs["place"][jobs].astype(int)
+    origins = np.append(places, vehicle["start"])[:, None]
+    minutes, km = (part.copy() for part in travel(net, origins, np.append(places, max(0, vehicle["end"]))))
+    if vehicle["end"] == OPEN:
+        minutes[:, -1] = km[:, -1] = 0.0
+    busy = np.array([*work.values(), 0.0])
+
+    # Where a drive may pause for the night, all periods count as one.
+    days = len(net.periods) if net.nights_at_places else 1
+    first, last = np.full((days, len(busy)), np.inf), np.full((days, len(busy)), -np.inf)
+    for column, job in enumerate(work):
+        for opens, closes, period in spans[job]:
+            at = period % days, column
+            first[at], last[at] = min(first[at], opens), max(last[at], closes)
+    first[:, -1], last[:, -1] = vehicle["earliest"], vehicle["latest"]
+    possible = np.zeros(minutes.shape, bool)
+    for opens, closes in zip(first, last, strict=True):
+        possible |= (opens + busy)[:, None] + minutes <= closes + SLACK
+    possible &= (minutes < NO_ROAD) & (busy[:, None] + minutes + busy <= vehicle["max_paid"] + SLACK)
+    for size, room in sizes:
+        possible[:-1, :-1] &= size[jobs, None] + size[jobs] <= room + SLACK
+    idles = possible[-1, -1] and vehicle["underway"]
+    np.fill_diagonal(possible, False)
+    possible[-1, -1] = idles
+    nodes = np.append(jobs, DEPOT)
+    tails, heads = np.nonzero(possible)
+    return Legs(nodes[tails], nodes[heads], minutes[possible], km[possible])

@@ -1,0 +1,70 @@
+"""Working time in whole ticks.
+
+Every rounding is in the plan's favour, so that no feasible plan is lost and the solver's bound holds. The rare
+route that fits only by rounding is found out by the exact timing and cut off.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from ortools.sat.python.cp_model import Domain
+
+from cpmodels.exact.fleets import Fleet
+from cpmodels.reach import SLACK
+from fieldmodel.arrays import Array, Arrays
+from fieldmodel.clock import NEVER
+
+COARSEST = 600
+"""Ticks per minute, in which seconds and hundredths are exact."""
+MOST_TICKS = 2**40
+WAGE_ERROR = 0.003
+"""What rounding may take off a plan's wages."""
+
+
+class Grid:
+    def __init__(self, net: Arrays, fleets: list[Fleet]) -> None:
+        self.origin = min((float(fleet.vehicle["earliest"]) for fleet in fleets), default=0.0)
+        self.end = max((_horizon(net, fleet) for fleet in fleets), default=0.0)
+        wage = max((fleet.vehicle["per_paid_minute"] for fleet in fleets), default=0.0)
+        roundings = 2 * len(net.jobs) + len(fleets) * (2 * len(net.periods) + 1)
+        self.per_minute = float(COARSEST)
+        while wage * roundings > WAGE_ERROR * self.per_minute:
+            self.per_minute *= 10
+        while (self.end - self.origin + 1) * self.per_minute > MOST_TICKS:
+            self.per_minute /= 10
+        self.horizon = self.by(self.end)
+
+    def ticks(self, minutes: float) -> int:
+        """A duration."""
+        return math.floor(minutes * self.per_minute + 1e-9)
+
+    def all_ticks(self, minutes: Array) -> list[int]:
+        return np.floor(minutes * self.per_minute + 1e-9).astype(np.int64).tolist()
+
+    def since(self, instant: float) -> int:
+        """An instant that is a lower limit."""
+        return self.ticks(min(instant, self.end + 1) - self.origin)
+
+    def by(self, instant: float) -> int:
+        """An instant that is an upper limit."""
+        return self.ticks(min(instant, self.end) - self.origin + SLACK)
+
+    def domain(self, spans: Iterable[tuple[float, float, int]]) -> Domain:
+        return Domain.from_intervals(
+            [[self.since(opens), self.by(closes)] for opens, closes, _ in spans if opens <= self.end]
+        )
+
+
+def _horizon(net: Arrays, fleet: Fleet) -> float:
+    """An instant by which some cheapest timing of any route is over."""
+    vehicle = fleet.vehicle
+    breaks = net.breaks[vehicle["first_break"] : vehicle["end_break"]]
+    waived = breaks["waived_from"][breaks["waived_from"] < NEVER]
+    opens = (opens for spans in fleet.spans.values() for opens, _, _ in spans)
+    last_wait = max(vehicle["earliest"], net.periods["open"][-1], *breaks["open"], *waived, *opens)
+    longest = fleet.legs.minutes.max(initial=0.0)
+    if fleet.nights:
+        longest = max(longest, net.legs[0][net.legs[0] < NEVER].max() if net.legs.size else NEVER)
+    busy = sum(fleet.work.values()) + (len(fleet.work) + 1) * longest + breaks["duration"].sum()
+    return float(min(vehicle["latest"], last_wait + busy + 1))

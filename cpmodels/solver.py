@@ -1,0 +1,101 @@
+"""Calls to CP-SAT, which share one run's limits."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from cpmodels.stopping import Deadline
+from fieldmodel.engine import Task
+from fieldmodel.errors import InputError, Mistake, RefusedError
+
+ITERATIONS_PER_SECOND = 1000
+"""Of CP-SAT's deterministic time."""
+LARGE = 20_000
+"""Variables, above which the costlier steps of presolve would eat a usual time limit."""
+SECONDS_PER_VARIABLE = 1e-5
+"""Kept in hand, since CP-SAT does not look at the clock while it loads or frees a model."""
+
+OnSolution = Callable[[Callable[[Any], int]], bool]
+"""Is given the way to read a solution's values, and says whether the search may go on."""
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, on_solution: OnSolution) -> None:
+        super().__init__()
+        self.on_solution = on_solution
+        self.error: BaseException | None = None
+
+    def on_solution_callback(self) -> None:
+        try:
+            if self.error is None and self.on_solution(self.value):
+                return
+        except BaseException as error:  # one that escapes a solver's thread ends the process
+            self.error = error
+        self.stop_search()
+
+
+class Solver:
+    def __init__(self, task: Task, deadline: Deadline, overrides: str) -> None:
+        self.task, self.deadline, self.overrides = task, deadline, overrides
+        self.allowance = math.inf if task.iterations is None else task.iterations / ITERATIONS_PER_SECOND
+        self.spent = 0.0
+        if not cp_model.CpSolver().parameters.merge_text_format(overrides):
+            raise InputError([Mistake("CP-SAT cannot read this", where="parameter sat_parameters")])
+
+    def iterations(self) -> int:
+        return round(min(self.spent, self.allowance) * ITERATIONS_PER_SECOND)
+
+    def complete_hint(self, cp: cp_model.CpModel, on_solution: OnSolution) -> None:
+        """Give every other variable its best value, if the hinted ones allow a solution."""
+        solver = self._solver(cp, threads=1)
+        solver.parameters.fix_variables_to_their_hinted_value = True
+        solver.parameters.max_deterministic_time = 0.5
+        solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
+        self._run(solver, cp, on_solution, 0.5)
+        if values := list(solver.response_proto.solution):
+            cp.clear_hints()
+            cp.proto.solution_hint.vars.extend(range(len(values)))
+            cp.proto.solution_hint.values.extend(values)
+
+    def search(self, cp: cp_model.CpModel, on_solution: OnSolution, share: float, gap: float = 0.0) -> Any:
+        """CP-SAT's response, after at most this share of what is left."""
+        if self.spent >= self.allowance:
+            raise TimeoutError
+        solver = self._solver(cp, self.task.threads)
+        parameters = solver.parameters
+        parameters.absolute_gap_limit = gap
+        parameters.linearization_level = 2
+        parameters.max_deterministic_time = share * (self.allowance - self.spent)
+        parameters.interleave_search = self.task.iterations is not None and self.task.threads > 1
+        parameters.merge_text_format(self.overrides)
+        self._run(solver, cp, on_solution, share)
+        self.spent += solver.deterministic_time
+        return solver.response_proto
+
+    def _solver(self, cp: cp_model.CpModel, threads: int) -> cp_model.CpSolver:
+        solver = cp_model.CpSolver()
+        parameters = solver.parameters
+        parameters.num_workers = threads
+        parameters.random_seed = self.task.seed % 2**31
+        parameters.catch_sigint_signal = False
+        if len(cp.proto.variables) > LARGE:
+            parameters.cp_model_probing_level = parameters.symmetry_level = 0
+            parameters.max_presolve_iterations = 1
+        return solver
+
+    def _run(
+        self, solver: cp_model.CpSolver, cp: cp_model.CpModel, on_solution: OnSolution, share: float
+    ) -> None:
+        seconds = self.deadline.left() - SECONDS_PER_VARIABLE * len(cp.proto.variables)
+        if seconds <= 0:
+            raise TimeoutError
+        solver.parameters.max_time_in_seconds = share * seconds
+        listener = _Listener(on_solution)
+        with self.deadline.enforced(solver.stop_search):
+            status = solver.solve(cp, listener)
+        if listener.error is not None:
+            raise listener.error
+        if status == cp_model.MODEL_INVALID:
+            raise RefusedError(f"CP-SAT does not take this model: {solver.solution_info().splitlines()[0]}")
