@@ -51,6 +51,7 @@ def solve(
     pin_worker: Ids = (),
     pin_time: Ids = (),
     off_duty: Iterable[str] = (),
+    recall: Ids = (),
     move_cost: float = 0.0,
     params: Mapping[str, Any] | None = None,
     bound: bool = False,
@@ -70,6 +71,7 @@ def solve(
         pin_worker: Ids of jobs that keep the worker they have in `start`, or True for all.
         pin_time: Ids of jobs that keep the time they have in `start`, or True for all.
         off_duty: Ids of workers who finish what they have started and take no more.
+        recall: Ids of workers who may go out again though their route is over, or True for all.
         move_cost: A price on taking a job from the worker it has in `start`. It is no part of the cost.
         params: The engine's own settings.
         bound: Work out a lower bound on the cost, even if the engine proves none.
@@ -84,7 +86,7 @@ def solve(
     require_problem(problem)
     if start is not None:
         require_plan(start, "start")
-    terms = read_terms(problem, start, now, pin_worker, pin_time, off_duty, move_cost)
+    terms = read_terms(problem, start, now, pin_worker, pin_time, off_duty, recall, move_cost)
     return solve_with(problem, settings, start, terms)
 
 

@@ -61,6 +61,7 @@ def suggest(
     pin_worker: Ids = (),
     pin_time: Ids = (),
     off_duty: Iterable[str] = (),
+    recall: Ids = (),
 ) -> list[Suggestion]:
     """The cheapest workers and times for a job, best first and one per worker and shift. Empty if none fits.
 
@@ -73,7 +74,7 @@ def suggest(
     require_problem(problem)
     require_plan(plan, "plan")
     problem, name = with_job(problem, job, place)
-    terms = read_terms(problem, plan, now, pin_worker, pin_time, off_duty)
+    terms = read_terms(problem, plan, now, pin_worker, pin_time, off_duty, recall)
     return Adviser(problem, plan, name, terms).best(count)
 
 

@@ -31,6 +31,9 @@ def _terms(
     off_duty: Annotated[
         list[str] | None, typer.Option(metavar="WORKERS", help="Workers who take no more jobs: A,B.")
     ] = None,
+    recall: Annotated[
+        list[str] | None, typer.Option(metavar="WORKERS", help="Finished workers who may go on: A,B or all.")
+    ] = None,
 ) -> dict[str, Any]:
     return dict(locals())
 
@@ -45,16 +48,14 @@ def terms_of(
     from fieldplan.replanning.terms import read_terms
 
     jobs, workers = {job.id for job in problem.jobs}, {worker.id for worker in problem.workers}
-    pins = (
-        (options[name] == ["all"] and "all" not in jobs) or _ids(options[name], jobs)
-        for name in ("pin_worker", "pin_time")
-    )
-    pin_worker, pin_time = pins
-    off_duty = _ids(options["off_duty"], workers)
-    return read_terms(problem, old, options["now"], pin_worker, pin_time, off_duty, move_cost)
+    pins = {name: _ids(options[name], jobs) for name in ("pin_worker", "pin_time")}
+    staff = {name: _ids(options[name], workers) for name in ("off_duty", "recall")}
+    return read_terms(problem, old, options["now"], move_cost=move_cost, **pins, **staff)
 
 
-def _ids(texts: list[str] | None, known: set[str]) -> list[str]:
-    """An id may itself hold a comma."""
+def _ids(texts: list[str] | None, known: set[str]) -> Any:
+    """A list, or True for all. An id may itself be "all", or hold a comma."""
+    if texts == ["all"] and "all" not in known:
+        return True
     parts = (part for text in texts or [] for part in ([text] if text in known else text.split(",")))
     return [part.strip() for part in parts]

@@ -1,12 +1,20 @@
 """Reasons for the jobs that a replan leaves out."""
 
+from collections.abc import Iterator
+
 from fieldmodel.arrays import Arrays
+from fieldmodel.checker.assignment import qualifications
+from fieldmodel.checker.facts import span
 from fieldmodel.checker.verdict import clock
 from fieldmodel.engine import Sequences
 from fieldmodel.plan import Unassigned
+from fieldmodel.problem import Worker
 from fieldplan.eligibility import Workforce
 from fieldplan.reasons import explain
+from fieldplan.replanning.history import shift_of
 from fieldplan.replanning.remainder import Remainder
+
+MOST_TO_RECALL = 20
 
 
 def explain_rest(
@@ -21,6 +29,7 @@ def explain_rest(
         job.id for job, able in zip(renamed.jobs, arrays.allowed.any(axis=1), strict=True) if not able
     }
     workforce = Workforce(rest.whole)
+    finished = list(_finished_early(rest))[:MOST_TO_RECALL]
     reasons = []
     for row in explain(renamed, arrays._replace(jobs=jobs), sequences, only):
         if row.job in hopeless:
@@ -28,24 +37,34 @@ def explain_rest(
                 reasons.append(lasting)
                 continue
             row.code, row.reason = "full", "The qualified workers are off duty, finished or out of room."
-        elif row.code == "unreachable" and rest.settled:
-            # Room and time that went on work already done are no fault of the job's.
-            row.reason = row.reason.replace("Nobody qualified can", "Nobody qualified who still has room can")
-            row.reason = row.reason.replace("any qualified worker", "any qualified worker still at work")
-        row.reason = " ".join([row.reason, *_conditions(rest, row)])
+        row.reason = " ".join([row.reason, *_conditions(rest, row, finished)])
         reasons.append(row)
     return reasons
 
 
-def _conditions(rest: Remainder, row: Unassigned) -> list[str]:
+def _finished_early(rest: Remainder) -> Iterator[Worker]:
+    for each in rest.settled:
+        worker, stops, now = each.cut.worker, each.shortest.stops, rest.terms.now or 0
+        asked = worker.id in rest.terms.off_duty or worker.id in rest.terms.recall
+        shift = worker.shifts[shift_of(worker, stops[0].end, stops[-1].start)]
+        if not asked and not each.cut.takes_more and stops[-1].start <= now < span(shift)[1]:
+            yield worker
+
+
+def _conditions(rest: Remainder, row: Unassigned, finished: list[Worker]) -> list[str]:
     notes = []
     worker, start = rest.pins.get(row.job, (None, None))
     if held := [text for text in (worker, None if start is None else clock(start)) if text]:
         notes.append(f"It is pinned to {' at '.join(held)}.")
     if row.job in rest.commitments.keepers and row.code in ("outsourced", "overlooked"):
         notes.append("Prices include that of moving it.")
-    if rest.terms.off_duty:
-        notes.append("Workers who are off duty do not count.")
     if rest.terms.now is not None and row.code in ("full", "unreachable"):
-        notes.append(f"That is as of {clock(rest.terms.now)}.")
+        notes.append(
+            f"That is for those still at work at {clock(rest.terms.now)}, after what they have started."
+        )
+        job = rest.facts.jobs[row.job]
+        if idle := next((worker for worker in finished if not any(qualifications(worker, job))), None):
+            notes.append(f"{idle.id} is qualified but has finished, and was not recalled.")
+    elif rest.terms.off_duty:
+        notes.append("That is without the workers who are off duty.")
     return notes

@@ -39,7 +39,7 @@ class Cut:
         room = {key: max(0.0, limit - carried.get(key, 0)) for key, limit in named(worker.capacity).items()}
         shift = worker.shifts[shift_of(worker, left, self.stops[-1].end)]
         rest: dict[str, object] = {"id": name, "start": self.place, "count": 1, "fixed_cost": 0.0}
-        rest |= {"shifts": ((self.free_at, shift[1]),), "breaks": tuple(self._breaks_left())}
+        rest |= {"shifts": ((self.free_at, shift[1]),), "breaks": tuple(self.breaks_left())}
         rest["capacity"] = room.get("", room or None)
         if worker.seats is not None:
             rest["seats"] = max(0.0, worker.seats - sum(job.seats for job in jobs))
@@ -47,7 +47,7 @@ class Cut:
             rest["max_duration"] = worker.max_duration - facts.working_minutes(left, self.free_at) + ROUNDING
         return worker.model_copy(update=rest)
 
-    def _breaks_left(self) -> Iterator[Break]:
+    def breaks_left(self) -> Iterator[Break]:
         taken = [stop for stop in self.stops if stop.kind == "break"]
         for rest in self.worker.breaks:
             if (stop := next((stop for stop in taken if is_break(rest, stop)), None)) is not None:
@@ -71,7 +71,7 @@ class Outing:
         self.begun = 0
         """So many of the stops have started."""
         self.abandoned: str | None = None
-        """The place of a cancelled job, if that is where the worker is."""
+        """Where the worker is, if that is no stop any more: at a cancelled job, or recalled from home."""
         overrun = False
         for stop in route.stops:
             begun = not overrun and (stop.start <= now or not self.stops)
@@ -84,6 +84,20 @@ class Outing:
                 self.abandoned = None if self._is_located(stop) else self.abandoned
                 # Whatever was planned after a job that is still going on cannot have started.
                 overrun = self.stops[-1].end > now
+        self.whole = Cut(self.worker, self.stops)
+
+    def recall(self) -> None:
+        """Reopen a finished route, since a shift allows only one. Breaks fall into the idle time."""
+        end = self.stops[-1]
+        if self.begun < len(self.stops):
+            return
+        self.stops, free_at = self.stops[:-1], end.start
+        for rest in Cut(self.worker, self.stops).breaks_left():
+            if (start := max(free_at, rest.window[0])) + rest.duration <= self.now:
+                free_at = start + rest.duration
+                self.stops = [*self.stops, Stop(kind="break", start=start, end=free_at)]
+        self.begun, self.abandoned = len(self.stops), self.worker.end
+        self.stops = [*self.stops, end]
 
     def _updated(self, stop: Stop) -> Stop:
         if stop.kind != "job" or stop.job is None:
@@ -103,7 +117,7 @@ class Outing:
 
     def cuts(self, on_duty: bool) -> Iterator[Cut]:
         """Ways to go on, best first. The first that breaks no rule is taken."""
-        whole = Cut(self.worker, self.stops)
+        whole = self.whole
         ahead = [row for row in range(self.begun, len(self.stops) - 1) if self._place(self.stops[row])]
         if self.begun == len(self.stops):
             yield whole

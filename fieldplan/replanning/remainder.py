@@ -135,10 +135,7 @@ class Remainder:
         if old is None or not old.jobs:
             return new
         opens, closes = span(stand_in.shifts[shift])
-        if underway:
-            holds = old is underway.old and old.stops[: len(underway.cut.stops)] == underway.cut.stops
-        else:
-            holds = old.stops[0].end >= opens
+        holds = old is underway.old if underway else old.stops[0].end >= opens
         before = RouteCheck(self.facts, worker, old)
         if holds and old.stops[-1].start <= closes + SLACK and not before.violations:
             if before.totals.cost <= self.cost(new) + 1e-4:

@@ -23,6 +23,7 @@ class Terms:
     pin_worker: frozenset[str] = frozenset()
     pin_time: frozenset[str] = frozenset()
     off_duty: frozenset[str] = frozenset()
+    recall: frozenset[str] = frozenset()
     move_cost: float = 0.0
 
 
@@ -33,15 +34,16 @@ def read_terms(
     pin_worker: Ids = (),
     pin_time: Ids = (),
     off_duty: Iterable[str] = (),
+    recall: Ids = (),
     move_cost: float = 0.0,
 ) -> Terms:
     """The replanning arguments of `solve`, checked."""
     mistakes: list[Mistake] = []
     planned = {job for route in old.routes for job in route.jobs} if old is not None else set()
     jobs = "is on no route of the earlier plan"
-    workers = {worker.id for worker in problem.workers} if off_duty else set()
+    workers = {worker.id for worker in problem.workers} if off_duty or recall else set()
     if old is None:
-        if now is not None or pin_worker or pin_time or off_duty or move_cost:
+        if now is not None or pin_worker or pin_time or off_duty or recall or move_cost:
             raise InputError("replanning needs the earlier plan: give --from, or start= in Python")
         return Terms()
     if isinstance(move_cost, bool) or not isinstance(move_cost, numbers.Real):
@@ -53,6 +55,7 @@ def read_terms(
         _ids(pin_worker, planned, Mistake(jobs, where="pin worker"), mistakes),
         _ids(pin_time, planned, Mistake(jobs, where="pin time"), mistakes),
         _ids(off_duty, workers, Mistake("is not a worker of the problem", where="off duty"), mistakes),
+        _ids(recall, workers, Mistake("is not a worker of the problem", where="recall"), mistakes),
         float(move_cost),
     )
     if mistakes:

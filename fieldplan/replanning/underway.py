@@ -42,7 +42,11 @@ def settle(facts: Facts, old: Plan, terms: Terms) -> list[Underway]:
         raise InputError(mistakes)
     _warn_of_lost_work(facts, routes, terms.now)
     routes = [route for route in routes if route.worker in facts.workers]
-    options = [Outing(facts, route, terms.now).cuts(route.worker not in terms.off_duty) for route in routes]
+    outings = [Outing(facts, route, terms.now) for route in routes]
+    for outing in outings:
+        if outing.worker.id in terms.recall and outing.worker.id not in terms.off_duty:
+            outing.recall()
+    options = [outing.cuts(outing.worker.id not in terms.off_duty) for outing in outings]
     settled: dict[int, Underway] = {}
     faults: dict[int, list[str]] = {}
     trying = dict(enumerate(map(next, options)))

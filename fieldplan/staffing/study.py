@@ -107,9 +107,9 @@ class Study:
             if _is_cancelled(settings):
                 break
             found[size] = self._step(*found[last], size - last, settings)
-        for smaller, larger in itertools.pairwise(sorted(found)):
-            if _score(found[smaller][1], self.problem) < _score(found[larger][1], self.problem):
-                found[larger] = found[larger][0], self._carried_over(found[larger][0], found[smaller][1])
+        neighbours = list(itertools.pairwise(sorted(found, reverse=True)))
+        for source, size in (*neighbours, *(pair[::-1] for pair in reversed(neighbours))):
+            found[size] = found[size][0], self._better(*found[size], found[source][1])
         offered, mixed = self.problem, found[self.size][1]
         hiring = self.hire and not _is_cancelled(settings)
         if hiring:
@@ -153,9 +153,12 @@ class Study:
             )
         return chosen, solve_with(with_counts(self.problem, chosen), settings, plan)
 
-    def _carried_over(self, counts: Counts, plan: Plan) -> Plan:
-        """A smaller workforce's plan is one for the larger too, so the cost never rises with the size."""
-        return solve_with(with_counts(self.problem, counts), Settings(_Unchanged()), plan)
+    def _better(self, counts: Counts, own: Plan, other: Plan) -> Plan:
+        """A neighbour's plan is taken over if it is better and these workers suffice: luck must not show."""
+        fits = all(used <= counts[name] for name, used in heads_used(self.problem, other).items())
+        if not fits or _score(own, self.problem) <= _score(other, self.problem):
+            return own
+        return solve_with(with_counts(self.problem, counts), Settings(_Unchanged()), other)
 
 
 class _Unchanged:

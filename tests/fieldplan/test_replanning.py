@@ -55,6 +55,17 @@ def test_a_finished_worker_stays_finished_but_another_copy_or_shift_may_go():
     assert starts(replan(jobs, more, [{"shifts": [[0, 200], [300, 400]]}], now=100))["b"] == 310
 
 
+def test_a_recalled_worker_leaves_from_home_and_has_had_lunch():
+    lunch = DAY | {"breaks": [{"duration": 30, "window": [40, 50]}]}
+    assert (
+        "w1 is qualified but has finished"
+        in replan([job(10, at=10)], [job(-5)], now=100).unassigned[0].reason
+    )
+    plan = replan([job(10, at=10)], [job(-5)], [lunch], now=100, recall=["w1"])
+    assert [stop.start for stop in plan.routes[0].stops] == [0, 10, 40, 105, 110]
+    assert replan([job(10, at=10)], [], [lunch], now=100, recall=True).routes[0].stops[-1].start == 20
+
+
 @pytest.mark.parametrize(
     ("limit", "fits", "too_much"),
     [
@@ -196,7 +207,8 @@ def assert_keeps_the_past(old, plan, now):
         if begun := set(route.jobs) & past.keys():
             [new] = [own for own in plan.routes if begun & set(own.jobs)]
             last = max(stop.start for stop in new.stops if stop.kind == "job")
-            done = [[s for s in own.stops if s.start < min(now, last)] for own in (route, new)]
+            until = min(now, last, route.stops[-1].start)
+            done = [[stop for stop in own.stops if stop.start < until] for own in (route, new)]
             assert done[0] == done[1]
     assert all(
         route.stops[0].end >= now - 1e-6 or route.stops[0] in [r.stops[0] for r in old.routes]
@@ -206,7 +218,7 @@ def assert_keeps_the_past(old, plan, now):
 
 def replan_disturbed(seed, engine):
     _, old, now, changed = disturbed(seed)
-    terms = [{}, {"move_cost": 30}, {"pin_worker": True}, {"pin_time": True}][seed % 4]
+    terms = [{}, {"move_cost": 30}, {"pin_worker": True}, {"pin_time": True}, {"recall": True}][seed % 5]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fp.InputWarning)
         try:
@@ -243,7 +255,8 @@ def test_replanning_an_unchanged_problem_changes_nothing_unless_it_gains():
         problem, old, now, _ = disturbed(seed)
         plan = solve(problem, Careless(), start=old, now=now, seed=seed + 1)
         before, after = (fp.check(problem, each) for each in (old, plan))
-        assert plan.routes == old.routes or (len(after.missing), after.cost) < (
+        unchanged = sorted(plan.routes, key=repr) == sorted(old.routes, key=repr)
+        assert unchanged or (len(after.missing), after.cost) < (
             len(before.missing),
             before.cost,
         )
