@@ -23,7 +23,7 @@ class WorkingClock:
         self.closes = [self.ends[0] - self.starts[0]]
         for start, end, last_end in zip(self.starts[1:], self.ends[1:], self.ends, strict=False):
             self.opens.append(self.closes[-1] + min(NIGHT, start - last_end))
-            self.closes.append(self.opens[-1] + end - start)
+            self.closes.append(self.opens[-1] + (end - start))
 
     def at_or_after(self, minute: float) -> float:
         """The first working instant from this minute on."""
@@ -39,7 +39,7 @@ class WorkingClock:
         period = bisect.bisect_right(self.starts, minute) - 1
         if period < 0:
             return -1.0
-        return min(self.closes[period], self.opens[period] + minute - self.starts[period])
+        return min(self.closes[period], self.opens[period] + (minute - self.starts[period]))
 
     def minute(self, instant: float, period: int) -> float:
         """The user's minute for a working instant of this period."""

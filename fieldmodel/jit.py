@@ -2,7 +2,8 @@
 
 Kernels run without the GIL and without Numba's reference counting, which would cost more than the work
 itself when named tuples of arrays are passed about. So they cannot allocate or return arrays: callers
-bring the scratch space. This is the one module that reaches into Numba's internals.
+bring the scratch space. This module and `pipeline` reach into Numba's internals, which is why its version
+is pinned.
 """
 
 import contextlib
@@ -21,10 +22,14 @@ import numba
 import platformdirs
 from numba.core import caching, registry, types
 
+from fieldmodel.bundles import bundled
+from fieldmodel.pipeline import InnerCompiler, KernelCompiler
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(rb"^from ((?:fieldmodel|metaheuristics|fieldplan)[\w.]*) import", re.MULTILINE)
+_FEEDS_KERNELS = re.compile(rb"^(from numba|from fieldmodel.jit|[A-Z_]+ = )", re.MULTILINE)
 _on_compile: contextvars.ContextVar[Callable[[], None] | None] = contextvars.ContextVar(
     "notice", default=None
 )
@@ -53,10 +58,7 @@ def _stamp(module: str) -> str:
     seen, waiting = {module}, [module]
     while waiting:
         for name in map(bytes.decode, _IMPORT.findall(_source(waiting.pop()))):
-            feeds_kernels = b"fieldmodel.jit" in _source(name) or re.search(
-                rb"(?m)^[A-Z_]+ = ", _source(name)
-            )
-            if name not in seen and feeds_kernels:
+            if name not in seen and _FEEDS_KERNELS.search(_source(name)):
                 seen.add(name)
                 waiting.append(name)
     sources = b"".join(_source(name) for name in sorted(seen))
@@ -121,6 +123,13 @@ class _Cache(caching.FunctionCache):
 
 
 class _Kernel(registry.CPUDispatcher):
+    compiler = KernelCompiler
+
+    def typeof_pyval(self, value: Any) -> Any:
+        kind = bundled(super().typeof_pyval(value))
+        self._types_active_call.add(kind)
+        return kind
+
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Otherwise each constant argument and each width of integer would compile a copy of its own.
         plain = (types.unliteral(arg) for arg in args)
@@ -129,6 +138,14 @@ class _Kernel(registry.CPUDispatcher):
 
 
 class _Inner(_Kernel):
+    compiler = InnerCompiler
+
+    def add_overload(self, result: Any) -> None:
+        # With no machine code there is no entry point, but callers need some key to find the function by.
+        result = result._replace(entry_point=object())
+        self.targetctx.insert_user_function(result.entry_point, result.fndesc, [result.library])
+        self.overloads[tuple(result.signature.args)] = result
+
     def __call__(self, *args: Any) -> Any:
         raise TypeError(f"{self.py_func.__name__} can only be called from a kernel")
 
@@ -136,8 +153,8 @@ class _Inner(_Kernel):
 def _compile(kind: type[_Kernel], function: F, **options: bool) -> F:
     settings = {"nopython": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, **options}
     settings["no_rewrites"] = True
-    dispatcher = kind(function, targetoptions=settings)
-    if _cache_folder() is not None and _source(function.__module__):
+    dispatcher = kind(function, targetoptions=settings, pipeline_class=kind.compiler)
+    if kind is _Kernel and _cache_folder() is not None and _source(function.__module__):
         dispatcher._cache = _Cache(function)
     return cast(F, dispatcher)
 

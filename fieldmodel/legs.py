@@ -15,7 +15,7 @@ MOST_SHORTCUTS = 600
 
 def build_legs(problem: Problem, waypoints: bool) -> dict[str, Any]:
     """The travel fields of `Arrays`."""
-    points, on_globe = _points(problem)
+    points, on_globe = points_of(problem)
     km_per_minute = problem.speed_kmh / 60
     minutes, km = problem.travel.minutes, problem.travel.km
     metric = minutes is None and km is None
@@ -46,7 +46,7 @@ def build_legs(problem: Problem, waypoints: bool) -> dict[str, Any]:
     }
 
 
-def _points(problem: Problem) -> tuple[Array, bool]:
+def points_of(problem: Problem) -> tuple[Array, bool]:
     places = problem.places
     if places and all(place.lat is not None for place in places):
         lat, lon = np.radians(np.array([(place.lat, place.lon) for place in places], float)).T

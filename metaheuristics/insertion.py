@@ -13,7 +13,7 @@ from metaheuristics.windows import earliest_start
 
 @inline
 def boarding_cost(net: Arrays, routes: Routes, route: int, job: int) -> float:
-    """What taking the job costs wherever it goes in the route; infinity if skills, loads or seats forbid it."""
+    """What the job costs wherever it goes in the route; infinity if skills, loads or seats forbid it."""
     vehicle, total, new = net.vehicles[route], routes.totals[route], net.jobs[job]
     if total.load + new.load > vehicle.capacity + TOLERANCE or not net.allowed[job, vehicle.kind]:
         return math.inf
@@ -50,6 +50,8 @@ def detour_cost(net: Arrays, routes: Routes, route: int, job: Record, position: 
     back = leg_minutes(net, layer, job.place, onward)
     cost = leg_cost(net, layer, vehicle, origin, target, there) - before.leg_cost
     cost += leg_cost(net, layer, vehicle, job.place, onward, back)
+    if routes.guide:
+        cost += routes.guide * (there + back - before.minutes)
     if cost >= bound:
         return math.inf
     if not routes.clocked:

@@ -36,7 +36,7 @@ def spliced(routes: Routes, route: int, first: int, end: int, jobs: Array) -> in
 def splice_cost(
     net: Arrays, routes: Routes, route: int, span: tuple[int, int], jobs: Array, bound: float
 ) -> float:
-    """The route's exact cost if the positions from `span[0]` up to, not including, `span[1]` held `jobs` instead.
+    """The route's exact cost if `jobs` replaced the positions from `span[0]` to before `span[1]`.
 
     Infinity if that breaks a rule, and perhaps also if it costs `bound` or more. Only the splice's own
     length is walked, unless rich rules must confirm a cost under the bound.

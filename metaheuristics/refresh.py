@@ -75,7 +75,7 @@ def refresh(net: Arrays, routes: Routes, route: int, first: int, last: int) -> f
     if size == 0 and not vehicle.underway:
         row[0].minutes = row[0].leg_cost = 0.0
         total.cost = total.load = total.seats = total.driving = total.wages = total.resting = 0.0
-        total.crew = 0
+        total.crew, total.minutes = 0, 0.0
         return 0.0
     for position in range(first, last + 1):
         row[position].place = net.jobs[row[position].job].place
@@ -85,10 +85,12 @@ def refresh(net: Arrays, routes: Routes, route: int, first: int, last: int) -> f
         destination = visit.place if after.job == NOWHERE else after.place
         visit.minutes = leg_minutes(net, net.quick_layer, visit.place, destination)
         visit.leg_cost = leg_cost(net, net.quick_layer, vehicle, visit.place, destination, visit.minutes)
-    load, driving = 0.0, row[0].leg_cost
+    load, driving, minutes = 0.0, row[0].leg_cost, row[0].minutes
     for position in range(1, size + 1):
         load += net.jobs[row[position].job].load
         driving += row[position].leg_cost
+        minutes += row[position].minutes
+    total.minutes = minutes
     total.load, total.driving, total.wages, total.cost = load, driving, 0.0, math.inf
     if load > vehicle.capacity + TOLERANCE:
         return math.inf

@@ -21,7 +21,7 @@ DEPOT = -1
 NOWHERE = -2
 """The job of an open route's last visit, which takes no driving."""
 MOST_VISITS = 3_000_000
-"""In all rows together. It only shortens rows where thousands of vehicles could each take thousands of jobs."""
+"""In all rows together. It only binds where thousands of vehicles could each take thousands of jobs."""
 
 VISIT = record(
     job="i4",
@@ -42,6 +42,7 @@ ROUTE = record(
     cost="f8",  # everything; infinite if it breaks a rule
     load="f8",
     seats="f8",  # without the crew
+    minutes="f8",  # of its legs
     driving="f8",  # the cost of its legs
     wages="f8",  # the cost of its paid time, and of detours to waypoints
     resting="f8",  # minutes of the breaks that it is sure to owe
@@ -63,6 +64,8 @@ class Routes(NamedTuple):
     """Time can make a route infeasible, or has a price."""
     extras: bool
     """There are seats, crews, prices on moving, or several kinds of load."""
+    guide: float
+    """A price per minute driven that `detour_cost` adds, to steer a search where driving is free."""
 
 
 def _longest_route(net: Arrays) -> int:
@@ -75,7 +78,7 @@ def _longest_route(net: Arrays) -> int:
     return int(min(by_time, by_load, max(16, MOST_VISITS // max(1, len(vehicles)))))
 
 
-def new_routes(net: Arrays) -> Routes:
+def new_routes(net: Arrays, guide: float = 0.0) -> Routes:
     """Space for a plan. `moves.load_sequences` fills it, with no routes too."""
     jobs, vehicles = net.jobs, net.vehicles
     width = (_longest_route(net) + 2) | 1  # an odd stride spreads the rows over the cache
@@ -93,6 +96,7 @@ def new_routes(net: Arrays) -> Routes:
         labels=label_pool(),
         clocked=bool(clocked),
         extras=bool(crews or jobs["move_cost"].any() or net.loads.shape[1] > 1),
+        guide=float(guide),
     )
 
 

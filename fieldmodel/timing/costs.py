@@ -15,7 +15,7 @@ def move_cost(vehicle: Record, job: Record) -> float:
 
 @inline
 def standing_cost(net: Arrays, route: int, jobs: Array) -> float:
-    """The costs that do not depend on the order of the jobs; infinity if skills, loads or seats forbid them."""
+    """The costs that do not depend on the order; infinity if skills, loads or seats forbid them."""
     vehicle = net.vehicles[route]
     cost, seats, crew = vehicle.fixed, 0.0, vehicle.min_crew
     for position in range(len(jobs)):

@@ -150,7 +150,9 @@ def schedule_cost(
     best = labels[len(labels) - 1]
     best.cost = math.inf
     # A detour through a waypoint can only be cheaper where the triangle inequality fails.
-    shortcuts = not net.metric and (vehicle.per_km > 0 or vehicle.per_drive_minute > 0)
+    shortcuts = (
+        net.nights_at_places and not net.metric and (vehicle.per_km > 0 or vehicle.per_drive_minute > 0)
+    )
     first = 0
     count = _add_departures(net, vehicle, labels, net.jobs[jobs[0]].latest if len(jobs) else NEVER)
     for position in range(len(jobs) + 1):
@@ -172,7 +174,7 @@ def schedule_cost(
                 owes = label.next_break < vehicle.end_break
                 next_break = net.breaks[label.next_break].open if owes else 2 * NEVER
                 # A break or a night is better taken after a job that can be done before it.
-                if owes and destination != OPEN and done > next_break:
+                if owes and destination != OPEN and (done > next_break or shortcuts):
                     count = _add_breaks(net, labels, index, count, deadline)
                 if net.nights_at_places and destination != OPEN and label.day + 1 < len(net.periods):
                     morning = net.periods[label.day + 1].open

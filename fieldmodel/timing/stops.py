@@ -14,8 +14,8 @@ KINDS = {START: "start", WORK: "job", REST: "break", NIGHT_STOP: "night", END: "
 def list_stops(problem: Problem, steps: list[dict[str, Any]], departure: float) -> list[Stop]:
     """Walk the route from its departure.
 
-    Each step is a label's `activity`, `day`, `place` and `opens`, with its `job` id, the `minutes` driven to it
-    and its `duration`.
+    Each step is a label's `activity`, `day`, `place` and `opens`, with its `job` id, the `minutes` driven
+    to it and its `duration`.
     """
     clock = WorkingClock(problem.periods)
     anywhere = problem.overnight == "anywhere"

@@ -15,7 +15,6 @@ from metaheuristics.search.state import State
 from metaheuristics.search.trades import mend, random_home, trade
 
 
-
 @inline
 def _open_route(routes: Routes, state: State, seed: int) -> None:
     """Start an idle vehicle on the seed, as its fixed cost would keep any single job from doing."""
@@ -30,6 +29,10 @@ def _open_route(routes: Routes, state: State, seed: int) -> None:
 def anneal(net: Arrays, routes: Routes, state: State, iterations: int) -> None:
     """Run so many iterations at one temperature."""
     control, rng = state.control[0], state.rng
+    for route in range(len(net.vehicles) if control.stale else 0):
+        if state.route_notes[route].own:
+            refresh(net, routes, route, 1, routes.totals[route].size)
+    control.stale = False
     spares_changed = True
     for _ in range(iterations):
         if spares_changed:
@@ -64,10 +67,3 @@ def anneal(net: Arrays, routes: Routes, state: State, iterations: int) -> None:
             control.accepted += 1
         else:
             undo(routes, state)
-
-
-@kernel
-def refresh_own(net: Arrays, routes: Routes, state: State) -> None:
-    for route in range(len(net.vehicles)):
-        if state.route_notes[route].own:
-            refresh(net, routes, route, 1, routes.totals[route].size)

@@ -8,7 +8,7 @@ import numpy as np
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.engine import Sequences
 from metaheuristics.routes import LEFT_OUT, new_routes
-from metaheuristics.search.anneal import anneal, refresh_own
+from metaheuristics.search.anneal import anneal
 from metaheuristics.search.nearness import Nearness
 from metaheuristics.search.state import ELSEWHERE, new_state
 
@@ -33,7 +33,9 @@ def to_table(sequences: Sequences, vehicles: int) -> Array:
 
 
 def from_table(table: Array) -> Sequences:
-    return {int(route): table[route, 1 : table[route, 0] + 1].tolist() for route in np.flatnonzero(table[:, 0])}
+    return {
+        int(route): table[route, 1 : table[route, 0] + 1].tolist() for route in np.flatnonzero(table[:, 0])
+    }
 
 
 class Chain:
@@ -68,7 +70,8 @@ class Chain:
         routes.route_of[:] = np.where(zone.jobs & ~self._unreachable, LEFT_OUT, ELSEWHERE)
         notes = state.route_notes
         notes["own"], notes["saved_at"], notes["changed"] = zone.routes, -1, False
-        refresh_own(self.net, routes, state)
+        self.control["stale"] = True
+        anneal(self.net, routes, state, 0)
         absent = np.flatnonzero(routes.route_of == LEFT_OUT)
         state.absent[: len(absent)] = absent
         state.job_notes["absent_at"] = -1

@@ -13,6 +13,7 @@ from fieldmodel.timing.driving import larger, leg_cost, leg_minutes
 NEIGHBOURS = 64
 HOMES = 32
 import os
+
 WAITING_WEIGHT = float(os.environ.get("WW", 0.1))
 LATENESS_WEIGHT = float(os.environ.get("LW", 0.5))
 
@@ -94,7 +95,9 @@ def _rank_homes(net: Arrays, samples: Array, homes: Array, costs: Array) -> None
                 continue
             cost = leg_cost(net, net.quick_layer, vehicle, vehicle.start, job.place, there)
             cost += leg_cost(net, net.quick_layer, vehicle, job.place, end, back)
-            cost += vehicle.per_paid_minute * (there + work + back) + 1e-6 * (there + back) + vehicle.fixed / 8
+            cost += (
+                vehicle.per_paid_minute * (there + work + back) + 1e-6 * (there + back) + vehicle.fixed / 8
+            )
             if count == homes.shape[1] and cost >= costs[count - 1]:
                 continue
             count += count < homes.shape[1]

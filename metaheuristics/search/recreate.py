@@ -128,9 +128,10 @@ def _place(net: Arrays, routes: Routes, state: State, job: int, reach: int, boun
             break
         route, position = state.candidates[place[1]], place[2]
         touch(routes, state, route)
-        before = routes.totals[route].cost
+        before = routes.totals[route].cost + routes.guide * routes.totals[route].minutes
         open_gap(routes, route, position + 1, job)
         cost = refresh(net, routes, route, position + 1, position + 1) - before
+        cost += routes.guide * routes.totals[route].minutes
         state.control[0].placed += 1
         if cost < bound:
             return cost
@@ -147,7 +148,8 @@ def recreate(net: Arrays, routes: Routes, state: State, seed: int, allowance: fl
     control, rng = state.control[0], state.rng
     _sort_pool(net, state, seed)
     for index in range(control.touched):
-        allowance -= routes.totals[state.touched[index]].cost - state.saved_totals[index].cost
+        now, before = routes.totals[state.touched[index]], state.saved_totals[index]
+        allowance -= now.cost - before.cost + routes.guide * (now.minutes - before.minutes)
     hope = most_hope = 0.0
     for index in range(control.pool):
         note = state.job_notes[state.pool[index].job]

@@ -19,8 +19,20 @@ from metaheuristics.search.zones import join_zones, split_zones
 
 SLICE = 200
 """Iterations between looks at the clock."""
-D = dict(longest_string=10, removals=10, tails=0.05, trades=0.03, opening=0.01, clearing=0.0, generous=0.05,
-  split=0.5, blink=0.01, retried=6, hope=1.0, penalty_growth=1.002)
+D = dict(
+    longest_string=10,
+    removals=10,
+    tails=0.05,
+    trades=0.03,
+    opening=0.01,
+    clearing=0.0,
+    generous=0.05,
+    split=0.5,
+    blink=0.01,
+    retried=6,
+    hope=1.0,
+    penalty_growth=1.002,
+)
 
 
 class Run:
@@ -53,7 +65,9 @@ class Run:
         chain.run(len(order), 0)
         chain.configure(building=0)
         totals = chain.routes.totals
-        leg = (totals["driving"].sum() + totals["wages"].sum() * 0.3) / max(1, totals["size"].sum() + (totals["size"] > 0).sum())
+        leg = (totals["driving"].sum() + totals["wages"].sum() * 0.3) / max(
+            1, totals["size"].sum() + (totals["size"] > 0).sum()
+        )
         leg = max(leg, 0.1 * net.jobs["price"].mean(), 1e-3)
         chain.configure(penalty_cap=100 * (chain.score()[1] + leg + net.vehicles["fixed"].max()) + 1e6)
         notes["penalty"][net.jobs["must"]] = 100 * leg

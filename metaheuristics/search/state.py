@@ -20,6 +20,7 @@ CONTROL = record(
     iteration="i8",
     stamp="i8",  # marks the routes seen in one scan
     cursor="i8",  # into `seeds`
+    stale="i8",  # the routes have been replaced, and need a refresh
     building="i8",  # 0, or one of the constants below
     seeds="i8",  # this and the next five count the used entries of the arrays of the same names
     absent="i8",
