@@ -13,7 +13,7 @@ import numpy as np
 from fieldmodel import limits
 from fieldmodel.arrays import distances
 from fieldmodel.errors import InputError, Mistake
-from fieldmodel.legs import _points
+from fieldmodel.legs import points_of
 from fieldmodel.problem import Interval, Job, Problem, Worker
 from instances.vroom.request import LARGEST, Rest, usable_windows
 
@@ -248,7 +248,7 @@ def _matrices(problem: Problem) -> Record:
     if km is None and minutes is not None:
         km = minutes / 60 * problem.speed_kmh
     elif km is None:
-        points, on_globe = _points(problem)
+        points, on_globe = points_of(problem)
         km = distances(points, np.arange(size)[:, None], np.arange(size), on_globe)
     if minutes is None:
         minutes = km / problem.speed_kmh * 60
