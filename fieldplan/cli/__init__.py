@@ -1,5 +1,6 @@
 """The `fieldplan` command. Each subcommand has a module of its own, which imports its work lazily."""
 
+import gc
 import importlib
 import sys
 from typing import Annotated
@@ -71,4 +72,9 @@ def main() -> None:
     except ShadowedError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
-    build_app()(prog_name="fieldplan")
+    # Collecting among the libraries' many lasting objects, as they load and at exit, takes half a second.
+    gc.set_threshold(100_000)
+    try:
+        build_app()(prog_name="fieldplan")
+    finally:
+        gc.freeze()

@@ -222,13 +222,14 @@ def test_a_mangled_plan_gets_a_verdict_and_a_report_or_our_own_error(suffix, tmp
         "w0",
         "\0",
     ]
+    values = r'(?<=: )("[^"]*"|[\w.]+)' if suffix == ".json" else r"([^,\n]+)"
     judged = 0
     for seed in range(150):
         draw, problem = random.Random(seed), tiny_problem(seed % 10)
         path = tmp_path / f"plan{seed % 10}{suffix}"
-        pieces = re.split(r"([,\n]|: )", (path if seed >= 10 else saved(quick(problem), path)).read_text())
+        pieces = re.split(values, (path if seed >= 10 else saved(quick(problem), path)).read_text())
         for _ in range(draw.randint(1, 2)):
-            pieces[draw.randrange(0, len(pieces), 2)] = draw.choice([draw.choice(junk), draw.choice(pieces)])
+            pieces[draw.randrange(1, len(pieces), 2)] = draw.choice(draw.choice([junk, pieces[1::2]]))
         (tmp_path / f"mangled{suffix}").write_text("".join(pieces))
         with contextlib.suppress(fp.InputError):
             plan = fp.read_plan(tmp_path / f"mangled{suffix}", problem, retime=seed % 3 == 0)
