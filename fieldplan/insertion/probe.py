@@ -154,7 +154,7 @@ def probe_jobs(net: Arrays, loose: Arrays, plan: Openings, findings: Array, scra
 
     The exact timing is called from here alone, since each caller adds a second of compilation.
     """
-    labels, sequence, ready, misses = scratch
+    labels, sequence, ready, misses = scratch.labels, scratch.sequence, scratch.ready, scratch.misses
     for index in range(len(findings)):
         finding = findings[index]
         for rank in range(len(misses)):
