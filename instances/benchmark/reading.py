@@ -40,8 +40,9 @@ REFUSALS = {
 def recognise(paths: Paths) -> bool:
     """Whether these are benchmark files, be they of a kind that `read_benchmark` refuses by name."""
     layouts = [peek(path) for path in _listed(paths)]
-    # Among other tables, a block of bare numbers is more likely a travel matrix.
-    return layouts == ["bare solomon"] or any(layout not in (None, "bare solomon") for layout in layouts)
+    # Among other tables, Solomon's columns are more likely the user's own jobs, or a travel matrix.
+    sure = any(layout not in (None, "solomon", "bare solomon") for layout in layouts)
+    return sure or (bool(layouts) and None not in layouts)
 
 
 def read_benchmark(

@@ -11,7 +11,9 @@ HEADINGS = ("cust", "xcoord", "ycoord", "demand", "ready", "due", "service")
 
 
 def is_heading(line: Line) -> bool:
-    return _squeezed(line).count("coord") >= 2 and "cust" in _squeezed(line)
+    """One heading may be missing, so that the message can name it."""
+    words = _squeezed(line)
+    return sum(word in words for word in HEADINGS) >= len(HEADINGS) - 1
 
 
 def is_bare_table(lines: list[Line]) -> bool:
@@ -38,16 +40,16 @@ def read_node(source: Source, line: Line, cells: list[str]) -> Node:
 def read_solomon(source: Source) -> Instance:
     start = _first_row(source)
     preamble = source.lines[:start]
-    order = _column_order(source, next(filter(is_heading, preamble), None))
+    order, width = _columns(source, next(filter(is_heading, preamble), None))
     nodes = []
     for line in source.lines[start:]:
         cells = line.cells
-        if line.text.upper() == "EOF" or (cells[:1] == ["999"] and len(nodes) < 998 and _is_end(cells)):
+        if line.text.upper() == "EOF" or (cells[:1] == ["999"] and _is_end(cells)):
             break
-        if len(cells) == len(COLUMNS):
+        if max(order) < len(cells) <= width:
             nodes.append(read_node(source, line, [cells[column] for column in order]))
         else:
-            source.note(line, f"expected 7 values ({', '.join(COLUMNS)}), found {len(cells)}")
+            source.note(line, f"expected {width} values ({', '.join(COLUMNS)}), found {len(cells)}")
     check_nodes(source, nodes)
     count, capacity = _fleet(source, preamble)
     source.stop_at_mistakes()
@@ -83,15 +85,19 @@ def _first_row(source: Source) -> int:
     source.refuse(None, "the file has no rows of customers")
 
 
-def _column_order(source: Source, heading: Line | None) -> list[int]:
-    """Where each column stands, for a spreadsheet in which they were moved."""
+def _columns(source: Source, heading: Line | None) -> tuple[list[int], int]:
+    """Where each column stands and how many there are, as a spreadsheet may move some and add others."""
     if heading is None:
-        return list(range(len(COLUMNS)))
+        return list(range(len(COLUMNS))), len(COLUMNS)
     offsets = [_squeezed(heading).find(word) for word in HEADINGS]
     missing = [column for column, offset in zip(COLUMNS, offsets, strict=True) if offset < 0]
     if missing:
-        source.refuse(heading, f"Solomon's layout needs a column for the {' and the '.join(missing)}")
-    return [sorted(offsets).index(offset) for offset in offsets]
+        source.refuse(heading, f"Solomon's layout needs a column for the {missing[0]}")
+    cells = [_squeezed(heading._replace(text=cell)) for cell in heading.cells]
+    order = [next((at for at, cell in enumerate(cells) if word in cell), -1) for word in HEADINGS]
+    if re.search("[,;]", heading.text) and len(set(order) - {-1}) == len(COLUMNS):
+        return order, len(cells)
+    return [sorted(offsets).index(offset) for offset in offsets], len(COLUMNS)
 
 
 def _fleet(source: Source, preamble: list[Line]) -> tuple[int | None, float | None]:

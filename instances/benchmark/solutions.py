@@ -22,7 +22,7 @@ class Solution(NamedTuple):
 
 
 def is_solution(lines: list[Line]) -> bool:
-    return any(ROUTE.match(line.text) for line in lines[:5])
+    return any((route := ROUTE.match(line.text)) and re.fullmatch(r"[\d\s]+", route[2]) for line in lines[:5])
 
 
 def read_solution(path: str | os.PathLike[str], problem: Problem) -> Solution:

@@ -7,7 +7,6 @@ served, though the pencilled days are far from the cheapest plan.
 
 from collections.abc import Sequence
 from itertools import pairwise
-from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +14,7 @@ import numpy as np
 from fieldmodel import limits
 from fieldmodel.errors import InputError
 from fieldmodel.problem import Problem
+from instances.generators.arguments import MOST_SEED, require_whole
 from instances.generators.region import Region, ample_km
 
 Record = dict[str, Any]
@@ -88,14 +88,10 @@ def company(
 
 
 def _check_arguments(jobs: int, workers: int | None, days: int, seed: int, rules: str, tours: bool) -> None:
-    for name, value, least, most in (
-        ("jobs", jobs, 0, limits.MOST_JOBS),
-        ("workers", 0 if workers is None else workers, 0, limits.MOST_WORKERS),
-        ("days", days, 1, MOST_DAYS),
-        ("seed", seed, 0, 2**63 - 1),
-    ):
-        if not isinstance(value, Integral) or not least <= value <= most:
-            raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
+    require_whole("jobs", jobs, 0, limits.MOST_JOBS)
+    require_whole("workers", 0 if workers is None else workers, 0, limits.MOST_WORKERS)
+    require_whole("days", days, 1, MOST_DAYS)
+    require_whole("seed", seed, 0, MOST_SEED)
     if rules not in ("all", "plain"):
         raise InputError(f"rules must be 'all' or 'plain', not {rules!r}")
     if tours and rules == "plain":

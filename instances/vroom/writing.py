@@ -200,7 +200,8 @@ def _skill_numbers(problem: Problem) -> dict[Any, int]:
 
 def _load(job: Job) -> dict[str | None, float]:
     """By name, with seats under None."""
-    return {**(job.load if isinstance(job.load, dict) else {"": job.load}), None: job.seats}
+    named = job.load if isinstance(job.load, dict) else {"": job.load}
+    return dict([*named.items(), (None, job.seats)])
 
 
 def _room(worker: Worker) -> dict[str | None, float]:

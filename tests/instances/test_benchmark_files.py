@@ -128,9 +128,10 @@ def test_bare_rows_are_read_with_a_warning_that_options_settle(read, separator):
         assert read(text, vehicles=3, capacity=50).workers == read(SOLOMON).workers
 
 
-def test_moved_columns_are_found_by_their_headings(read):
+def test_moved_and_added_columns_are_found_by_their_headings(read):
     text = (
-        "CUST NO.,DEMAND,XCOORD.,YCOORD.,READY TIME,DUE DATE,SERVICE TIME\n0,0,0,0,0,500,0\n1,4,1,2,10,60,5"
+        "CUST NO.,DEMAND,NOTE,XCOORD.,YCOORD.,READY TIME,DUE DATE,SERVICE TIME\n"
+        "0,0,,0,0,0,500,0\n1,4,z,1,2,10,60,5"
     )
     assert read(text, vehicles=1, capacity=math.inf).jobs == read(SOLOMON).jobs[:1]
 
@@ -262,7 +263,17 @@ def test_options_that_cannot_apply_are_refused(read, options):
         read(SITES, **options)
 
 
-@pytest.mark.parametrize("text", ["id,lat,lon\nj1,50,4\n", "name,type\na,b\n", "0,5,6\n5,0,7\n6,7,0\n", ""])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,lat,lon\nj1,50,4\n",
+        "name,type\na,b\n",
+        "Customer,X coord,Y coord\na,1,2\n",
+        "Route 1: Monday\nid,x,y\n",
+        "0,5,6\n5,0,7\n6,7,0\n",
+        "",
+    ],
+)
 def test_ordinary_tables_are_left_to_other_readers(tmp_path, text):
     assert not recognise(write(tmp_path, text))
 

@@ -12,6 +12,7 @@ import pytest
 
 import fieldplan as fp
 from instances.osrm import cache, client, fetching, road_times
+from tests.support.commands import fieldplan
 
 ISLAND, AT_SEA = 60, 61
 """Latitudes at which the mock has no roads out, and no road nearby."""
@@ -197,3 +198,12 @@ def test_places_need_lat_and_lon(server):
     with pytest.raises(fp.InputError, match="have none: yard"):
         road_times(fp.Problem(places=[{"id": "yard", "x": 0, "y": 0}]), server.url)
     assert not server.asked
+
+
+def test_the_command_contacts_the_server_only_when_given_its_url(server, tmp_path, monkeypatch):
+    path = tmp_path / "street.json"
+    path.write_text(street(range(3)).to_json())
+    fetched = fieldplan("convert", path, "--osrm", server.url)
+    assert_true_times(fp.Problem(**json.loads(fetched.stdout)))
+    monkeypatch.setattr(socket.socket, "connect", lambda *_: pytest.fail("a connection was opened"))
+    assert "travel" not in json.loads(fieldplan("convert", path).stdout)

@@ -1,0 +1,71 @@
+"""The generated service company."""
+
+import numpy as np
+import pytest
+
+import fieldplan as fp
+from instances.generators.company import company
+
+
+def test_the_seed_decides_the_company():
+    assert company(60, seed=3) == company(60, seed=3)
+    assert company(60, seed=3).jobs != company(60, seed=4).jobs
+
+
+def test_a_day_uses_every_rule_of_a_day():
+    problem = company(500)
+    workers, jobs = problem.workers, problem.jobs
+    assert len({worker.start for worker in workers}) == len(workers) == 70
+    for key in ("breaks", "skills", "cost_per_hour", "max_duration", "capacity", "seats", "cost_per_crew"):
+        assert any(getattr(worker, key) for worker in workers), key
+    for key in ("load", "crew", "workers", "outsource_cost"):
+        assert any(getattr(job, key) for job in jobs), key
+    assert {len(job.windows) for job in jobs} == {0, 1, 2}
+    assert any(worker.end is None for worker in workers) and any(worker.efficiency != 1 for worker in workers)
+
+
+def test_the_plain_company_is_the_same_one_with_fewer_rules():
+    rich, plain = company(200, seed=1), company(200, seed=1, rules="plain")
+    assert plain.places == rich.places
+    worker_keys = {key for worker in plain.workers for key in worker.to_dict()}
+    assert worker_keys - {"end"} == {"id", "start", "shifts", "skills", "cost_per_km"}
+    assert {key for job in plain.jobs for key in job.to_dict()} == {
+        "id",
+        "place",
+        "duration",
+        "windows",
+        "skills",
+    }
+    for simple, full in zip(plain.jobs, rich.jobs, strict=True):
+        assert len(simple.windows) <= 1 and set(simple.windows) <= set(full.windows)
+
+
+def test_jobs_lie_as_densely_at_every_size():
+    def mean_gap(jobs):
+        points = np.array([(place.lat, place.lon * np.cos(np.radians(50))) for place in company(jobs).places])
+        return np.mean([np.partition(np.hypot(*(points - point).T), 5)[5] for point in points[-300:]])
+
+    assert mean_gap(3000) == pytest.approx(mean_gap(600), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"rules": "plain"}, {"days": 3}, {"days": 3, "rules": "plain"}, {"days": 3, "tours": True}],
+    ids=str,
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_every_must_serve_job_can_be_served(options, seed):
+    plan = fp.solve(company(70, seed=seed, **options), engine="search", iterations=1500, threads=1)
+    assert plan.status != "incomplete"
+
+
+@pytest.mark.parametrize(("jobs", "workers"), [(0, None), (1, None), (5, 0), (300, 2), (3, 40)])
+def test_any_numbers_of_jobs_and_workers_go_together(jobs, workers):
+    problem = company(jobs, workers)
+    assert (len(problem.jobs), len(problem.workers)) == (jobs, 1 if workers is None else workers)
+
+
+@pytest.mark.parametrize("options", [{"jobs": -1}, {"days": 0}, {"seed": 0.5}, {"rules": "some"}], ids=str)
+def test_bad_arguments_are_named(options):
+    with pytest.raises(fp.InputError, match=next(iter(options))):
+        company(**{"jobs": 10} | options)
