@@ -1,0 +1,65 @@
+"""The best valid plan so far, judged by the exact timing."""
+
+import math
+
+import numpy as np
+
+from fieldmodel.engine import Sequences, Task
+from fieldmodel.timing import route_cost
+from routing.mending import Mender
+
+GRACE_SECONDS = 0.15
+"""Past the time limit, for mending: a plan with its jobs in is worth that much."""
+MOST_PASSES = 5
+
+
+class Incumbent:
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.routes: Sequences = {}
+        self.score = (math.inf, math.inf)
+        """Must-serve jobs left out, and cost."""
+        self._underway = np.flatnonzero(task.arrays.vehicles["underway"]).tolist()
+        self._last: dict[int, tuple[list[int], float]] = {}
+        self._grace_ends = math.inf
+
+    def offer(self, routes: Sequences) -> bool:
+        """Keep and report these routes if they are the best. False if one of them breaks a rule."""
+        jobs = self.task.arrays.jobs
+        cost = sum(
+            self._cost(vehicle, routes.get(vehicle, [])) for vehicle in sorted({*routes, *self._underway})
+        )
+        if cost == math.inf:
+            return False
+        left_out = np.ones(len(jobs), bool)
+        left_out[[job for route in routes.values() for job in route]] = False
+        missing, cost = int(jobs["must"][left_out].sum()), cost + float(jobs["price"][left_out].sum())
+        if (missing, cost + 1e-7) < self.score:
+            self.routes, self.score = routes, (missing, cost)
+            self.task.report(cost, missing)
+        return True
+
+    def mend(self, routes: Sequences, polish: bool = False) -> None:
+        """Offer these routes once they keep every rule and hold whatever else fits."""
+        mender = Mender(self.task.arrays, routes, self._in_grace)
+        mender.fill()
+        mender.go_on = lambda: self.task.remaining() > 0
+        for _ in range(MOST_PASSES * polish):
+            if not mender.relocate():
+                break
+            mender.fill()
+        self.offer(mender.routes())
+
+    def _cost(self, vehicle: int, jobs: list[int]) -> float:
+        """One solution differs from the next in few routes, so each vehicle's last is remembered."""
+        if vehicle not in self._last or self._last[vehicle][0] != jobs:
+            self._last[vehicle] = jobs, route_cost(self.task.arrays, vehicle, jobs)
+        return self._last[vehicle][1]
+
+    def _in_grace(self) -> bool:
+        task = self.task
+        if task.remaining() > 0:
+            return True
+        stopped = min(task.elapsed(), math.inf if task.time_limit is None else task.time_limit)
+        self._grace_ends = min(self._grace_ends, stopped + GRACE_SECONDS)
+        return task.elapsed() < self._grace_ends

@@ -1,0 +1,115 @@
+"""The OR-Tools routing model of a task. This is the one module that imports `pywrapcp`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from ortools.constraint_solver import pywrapcp
+
+from fieldmodel.arrays import Array
+from fieldmodel.engine import Sequences, Task
+from routing import costs, loads, schedule
+from routing.network import Network
+from routing.units import Clock, Money
+
+MOST_CELLS = 60_000_000
+"""Entries in all the matrices of one kind, for time or for cost."""
+CELLS_PER_SECOND = 1_500_000
+"""Of the time limit. This keeps the handing over of matrices to a small part of it."""
+
+
+class Stopped(Exception):
+    """Ends a search from within."""
+
+
+class _Brake(pywrapcp.SearchMonitor):
+    def EnterSearch(self) -> None:
+        raise Stopped
+
+
+class Model:
+    """What a `customize` callback is given, before the model is closed."""
+
+    def __init__(self, task: Task, network: Network, night_breaks: bool) -> None:
+        self.problem = task.problem
+        self.network = network
+        self.clock = Clock(network, night_breaks)
+        self.money = Money(network, self.clock)
+        cells = min(MOST_CELLS, CELLS_PER_SECOND * (task.time_limit or np.inf))
+        self.most_matrices = max(1, int(cells // network.size**2))
+        self.manager = pywrapcp.RoutingIndexManager(
+            network.size, len(network.vehicles), network.starts.tolist(), network.ends.tolist()
+        )
+        self.routing = pywrapcp.RoutingModel(self.manager)
+        self.solver = self.routing.solver()
+        self.search = pywrapcp.DefaultRoutingSearchParameters()
+        # Jobs are the first nodes and none is a depot, so a job's node is also its index.
+        self._node = {int(row): node for node, row in enumerate(network.job_rows)}
+        self.nodes = [self.manager.IndexToNode(index) for index in range(self.manager.GetNumberOfIndices())]
+        self._rows = network.job_rows.tolist()
+        self._nexts = [self.routing.NextVar(index) for index in range(self.routing.Size())]
+        self._starts = {int(row): self.routing.Start(v) for v, row in enumerate(network.vehicle_rows)}
+        self._brake: _Brake | None = None
+
+        self._allow()
+        costs.add_costs(self)
+        loads.add_loads(self)
+        self.time = schedule.add_time(self, night_breaks)
+        """The time dimension, or None where time neither limits nor costs anything."""
+
+    def index(self, job: str) -> int | None:
+        """A job's routing index, or None for a job that nobody can do."""
+        return self._node.get([each.id for each in self.problem.jobs].index(job))
+
+    def vehicles(self, worker: str) -> list[int]:
+        """A worker's vehicle numbers: one for each shift and copy."""
+        row = [each.id for each in self.problem.workers].index(worker)
+        return np.flatnonzero(self.network.vehicles["worker"] == row).tolist()
+
+    def matrix(self, values: Array) -> int:
+        return self.routing.RegisterTransitMatrix(values.tolist())
+
+    def vector(self, per_job: Array) -> int:
+        return self.routing.RegisterUnaryTransitVector(self.network.per_node(per_job).tolist())
+
+    def assignment(self, routes: Sequences) -> Any:
+        """These routes as a solution of the closed model, not yet tested against its constraints."""
+        nodes = [
+            [self._node[job] for job in routes.get(row, []) if job in self._node] for row in self._starts
+        ]
+        solution = self.solver.Assignment()
+        return solution if self.routing.RoutesToAssignment(nodes, True, True, solution) else None
+
+    def stop(self) -> None:
+        """End the search. The call that began it returns, or raises `Stopped`."""
+        self.routing.CancelSearch()
+        if self._brake is None and self.search.use_iterated_local_search:
+            # Iterated local search ignores a cancellation and begins round after round until its time is up.
+            # Unlike a callback, a monitor can raise through it, and between two rounds that is safe.
+            self._brake = _Brake(self.solver)
+            self.routing.AddSearchMonitor(self._brake)
+
+    def current_routes(self) -> Sequences:
+        """The solution that the search stands on."""
+        routes = {vehicle: list(self._walk(start)) for vehicle, start in self._starts.items()}
+        return {vehicle: jobs for vehicle, jobs in routes.items() if jobs}
+
+    def _walk(self, index: int) -> Iterator[int]:
+        while (index := self._nexts[index].Min()) < len(self._rows):
+            yield self._rows[index]
+
+    def _allow(self) -> None:
+        """Skills as vehicle allowances, outsourcing as disjunctions, and missing roads."""
+        network, routing = self.network, self.routing
+        for node, allowed in enumerate(network.allowed):
+            # Must-serve jobs are optional too, at a dominating price, so that a first solution always exists.
+            routing.AddDisjunction([node], int(self.money.penalties[node]))
+            if not allowed.all():
+                routing.VehicleVar(node).SetValues([-1, *np.flatnonzero(allowed).tolist()])
+        for vehicle in np.flatnonzero(network.vehicles["underway"]):
+            routing.SetVehicleUsedWhenEmpty(True, int(vehicle))
+        if network.no_road.any():
+            for index, successor in enumerate(self._nexts):
+                successor.RemoveValues(
+                    np.flatnonzero(network.no_road[self.nodes[index], self.nodes]).tolist()
+                )

@@ -1,0 +1,119 @@
+"""One OR-Tools search: its limits, and what happens at each solution."""
+
+import math
+from collections.abc import Callable, Generator
+from contextlib import closing, suppress
+
+from fieldmodel.engine import Sequences, Task
+from routing.incumbent import Incumbent
+from routing.model import Model, Stopped
+
+MENDING_INTERVAL = 50
+"""Solutions between two mendings, where the model admits routes that break a rule."""
+FINISH_SECONDS_PER_NODE = 3e-4
+"""Kept from the time limit for OR-Tools to unwind, and for the last mending."""
+
+
+class Run:
+    """Watches the search. Python is called once per solution, never to evaluate a move."""
+
+    def __init__(self, task: Task, model: Model, best: Incumbent, mend: bool) -> None:
+        self.task, self.model, self.best, self.mend = task, model, best, mend
+        jobs = len(model.network.jobs)
+        # With no limit a run ends once it has stalled. With one, only a tiny problem stalls for long enough.
+        unlimited = task.time_limit is None and task.iterations is None
+        self.most = 1000 + 5 * jobs if unlimited else task.iterations
+        self.patience = min(100 + 10 * jobs**2, 500 if unlimited else math.inf)
+        self.iterations = self._improved_at = self._mended_at = 0
+        self._least = math.inf
+        self._searches_without_solution = 0
+        self._unmended: Sequences | None = None
+        self._error: BaseException | None = None
+
+    def search(self, start: Sequences | None) -> None:
+        routing = self.model.routing
+        at_solution, at_entry = self._guarded(self._at_solution), self._guarded(self._at_entry)
+        # Closing them lets go of this run, which OR-Tools would otherwise keep alive for ever, and it the model.
+        with closing(at_solution), closing(at_entry), suppress(Stopped):
+            next(at_solution)
+            next(at_entry)
+            routing.AddAtSolutionCallback(at_solution.__next__)
+            routing.AddEnterSearchCallback(at_entry.__next__)
+            self._solve(start)
+        if self._error is not None:
+            raise self._error
+        self._mend()
+
+    def _solve(self, start: Sequences | None) -> None:
+        routing, search = self.model.routing, self.model.search
+        if self.most is not None:
+            search.solution_limit = max(1, self.most)
+            if not search.use_iterated_local_search:
+                # A metaheuristic with no move left circles for ever without a solution to count.
+                routing.AddSearchMonitor(self.model.solver.FailuresLimit(10_000 + 100 * self.most))
+        if self.task.time_limit is None:
+            search.lns_time_limit.FromSeconds(60)  # were it ever met, the run would depend on the clock
+        self._limit_time()
+        routing.CloseModelWithParameters(search)
+        # A hint, unlike a starting solution, is still of use where rounding makes one of its routes too long.
+        if start and (hint := self.model.assignment(start)) is not None:
+            routing.SetFirstSolutionHint(hint)
+        if not self._limit_time():
+            return
+        if search.use_iterated_local_search:
+            routing.SolveWithIteratedLocalSearch(search)
+        else:
+            routing.SolveWithParameters(search)
+
+    def _limit_time(self) -> bool:
+        """Give the search what is left of the time. False if there is none."""
+        seconds = self.task.remaining() - FINISH_SECONDS_PER_NODE * self.model.network.size
+        if seconds < math.inf:
+            self.model.search.time_limit.FromMicroseconds(max(1000, int(1e6 * seconds)))
+        return seconds > 0
+
+    def _guarded(self, step: Callable[[], None]) -> Generator[None, None, None]:
+        """OR-Tools drops what a callback raises, so that is kept for afterwards.
+
+        Ctrl-C strikes as Python code resumes. A function would be outside its `try` then; a generator is inside.
+        """
+        while True:
+            try:
+                while True:
+                    yield
+                    step()
+                    if self._finished():
+                        self.model.stop()
+            except GeneratorExit:
+                return
+            except BaseException as error:
+                self._error = self._error or error
+                self.model.stop()
+
+    def _finished(self) -> bool:
+        if self.iterations >= (self.most or math.inf) or self.task.remaining() <= 0:
+            return True
+        return self.iterations - self._improved_at > self.patience
+
+    def _at_entry(self) -> None:
+        """A perturbation that leads to no solution counts as an iteration too, or a run might never end."""
+        self._searches_without_solution += 1
+        self.iterations += self._searches_without_solution > 3
+
+    def _at_solution(self) -> None:
+        self.iterations += 1
+        self._searches_without_solution = 0
+        cost = self.model.routing.CostVar().Min()
+        if cost < self._least:
+            self._least, self._improved_at = cost, self.iterations
+            routes = self.model.current_routes()
+            self._unmended = None if self.best.offer(routes) else routes
+        elif not self.mend and self._unmended is not None:
+            self.best.offer(self.model.current_routes())
+        if self.iterations - self._mended_at >= MENDING_INTERVAL:
+            self._mend()
+
+    def _mend(self) -> None:
+        if self.mend and self._unmended is not None:
+            self.best.mend(self._unmended, polish=True)
+            self._unmended, self._mended_at = None, self.iterations

@@ -1,0 +1,82 @@
+"""The engine's parameters, and the OR-Tools search that they stand for."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from ortools.constraint_solver.routing_enums_pb2 import FirstSolutionStrategy, LocalSearchMetaheuristic
+from ortools.util.optional_boolean_pb2 import BOOL_FALSE
+from pydantic import BeforeValidator
+
+from fieldmodel.params import Params
+
+if TYPE_CHECKING:
+    from routing.model import Model
+
+COSTLY_MOVES = ("_lns", "expensive_chain", "insert_unperformed", "lin_kernighan", "swap_active_chain")
+SPELLINGS = {"ils": "iterated_local_search", "gls": "guided_local_search"}
+
+
+def _spelt(name: Any) -> Any:
+    if not isinstance(name, str):
+        return name
+    name = name.strip().lower().replace("-", "_")
+    return SPELLINGS.get(name, name)
+
+
+FirstSolution = Literal[
+    "automatic",
+    "path_cheapest_arc",
+    "path_most_constrained_arc",
+    "savings",
+    "parallel_savings",
+    "christofides",
+    "all_unperformed",
+    "best_insertion",
+    "parallel_cheapest_insertion",
+    "sequential_cheapest_insertion",
+    "local_cheapest_insertion",
+    "local_cheapest_cost_insertion",
+    "global_cheapest_arc",
+    "local_cheapest_arc",
+    "first_unbound_min_value",
+]
+Metaheuristic = Literal[
+    "iterated_local_search",
+    "guided_local_search",
+    "simulated_annealing",
+    "tabu_search",
+    "generic_tabu_search",
+    "greedy_descent",
+]
+
+
+class RoutingParams(Params):
+    first_solution: Annotated[FirstSolution, BeforeValidator(_spelt)] | None = None
+    metaheuristic: Annotated[Metaheuristic, BeforeValidator(_spelt)] = "iterated_local_search"
+    nights: Literal["gaps", "breaks"] = "gaps"
+    """Nights as gaps in the jobs' windows, or as break intervals."""
+    customize: Callable[[Any], object] | None = None
+    """Called with the `Model` before it is closed."""
+
+
+def configure(model: "Model", params: RoutingParams) -> None:
+    """Fill in `model.search`, all but its limits."""
+    search = model.search
+    first = params.first_solution or "local_cheapest_insertion"
+    search.first_solution_strategy = getattr(FirstSolutionStrategy, first.upper())
+    # The exact timing sets the clock times. OR-Tools would solve a linear program for each route it tries.
+    search.disable_scheduling_beware_this_may_degrade_performance = True
+    if params.metaheuristic != "iterated_local_search":
+        search.local_search_metaheuristic = getattr(LocalSearchMetaheuristic, params.metaheuristic.upper())
+        return
+    search.use_iterated_local_search = True
+    # Ruin and recreate does the work of these costly moves, and more rounds are worth more than deeper ones.
+    for move in search.local_search_operators.DESCRIPTOR.fields:
+        if any(word in move.name for word in COSTLY_MOVES):
+            setattr(search.local_search_operators, move.name, BOOL_FALSE)
+    iterated = search.iterated_local_search_parameters
+    ruin = iterated.ruin_recreate_parameters.ruin_strategies.add().sisr
+    ruin.max_removed_sequence_size, ruin.avg_num_removed_visits, ruin.bypass_factor = 10, 10, 0.01
+    insertion = iterated.ruin_recreate_parameters.recreate_strategy.parameters.local_cheapest_insertion
+    insertion.insertion_sorting_properties.append(insertion.SORTING_PROPERTY_RANDOM)
+    iterated.reference_solution_acceptance_strategy.simulated_annealing.automatic_temperatures = True
