@@ -28,6 +28,8 @@ MOST_UNPACKED_BYTES = 200_000_000
 MOST_CELLS = 10_000_000
 """In one CSV file or workbook."""
 MOST_ROWS = 200_000
+MOST_REPEATS = 2_000_000
+"""Windows, shifts and breaks that a table's daily ones may turn into."""
 MOST_JSON_VALUES = 26_000_000
 MOST_JSON_PARTS = 6_000_000
 """Lists, objects and strings, each of which takes more memory than a number."""

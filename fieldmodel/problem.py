@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PrivateAttr
 
 from fieldmodel import limits, values
 from fieldmodel.conflicts import place_conflicts, problem_conflicts
@@ -188,6 +188,8 @@ class Problem(Record):
     overnight: Annotated[Overnight, _overnight] = "anywhere"
     workers: Annotated[tuple[Worker, ...], _list_of(Worker, "workers", limits.MOST_WORKERS)] = ()
     jobs: Annotated[tuple[Job, ...], _list_of(Job, "jobs", limits.MOST_JOBS)] = ()
+    _source: Any = PrivateAttr(None)
+    """The request that it was read from, which an answer echoes. A copy made by `replace` has none."""
 
     if TYPE_CHECKING:
 
@@ -205,7 +207,7 @@ class Problem(Record):
         if not values.is_number(version) or version != VERSION:
             # Nothing else is checked, since another version may have other keys.
             newer = "; upgrade fieldplan" if values.is_number(version) and version > VERSION else ""
-            message = f"this fieldplan reads version {VERSION} of the format, not {shown(version)}{newer}"
+            message = f"must be {VERSION}, the version that this fieldplan reads, not {shown(version)}{newer}"
             raise InputError([Mistake(message, ("version",))])
         return given
 

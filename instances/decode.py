@@ -93,7 +93,7 @@ def decode(data: bytes, where: str, encoding: str | None = None) -> str:
     text = data.decode("cp1252", "replace")
     if _NOT_WESTERN.search(text):
         message = (
-            f"the encoding is not UTF-8; save the file as UTF-8, or give it, as in --encoding {_guess(data)}"
+            f"the encoding is not UTF-8; save the file as UTF-8, or give --encoding (perhaps {_guess(data)})"
         )
         raise refusal(f"{where}, line {line}", message)
     word = re.split(r"[,;\t\r\n\"]", text[fault : fault + 20])[0]

@@ -13,6 +13,8 @@ from instances.dates import DATE, to_date
 from instances.sheets import Cell
 
 DAY = 1440
+SERIALS = range(43_831, 54_789)
+"""What a spreadsheet's dates from 2020 to 2049 turn into when they lose their format."""
 Day = datetime.date | int
 """A date, or a count of days after day one."""
 Bare = Literal["hours", "minutes", "hhmm", "either"]
@@ -53,13 +55,14 @@ def bare_numbers(given: Iterable[Cell], default: Bare = "either") -> Bare:
         elif isinstance(cell, str):
             typed = DATE.sub("", cell.lower().rpartition("@")[2])
             numbers += re.findall(r"(?<![\w:.])(?<!day )\d+(?:\.\d+)?(?![\w:.])", typed)
-    large = [number for number in numbers if re.fullmatch(r"[\d.]+", number) and float(number) > 24]
+    large = [number for number in numbers if _NUMBER.fullmatch(number) and float(number) > 24]
     if not large:
         return "hours"
     if any(re.fullmatch(r"0\d\d\d", number) for number in numbers):
         return "hhmm"
     on_the_clock = all(re.fullmatch(r"(1?\d|2[0-4])(00|15|30|45|59)", number) for number in large)
-    return default if on_the_clock else "minutes"
+    serials = all(SERIALS.start <= float(number) < SERIALS.stop for number in large)
+    return default if on_the_clock or serials else "minutes"
 
 
 @dataclass
@@ -85,7 +88,8 @@ class Clock:
 
     def spans(self, cell: Cell) -> list[Span]:
         if not isinstance(cell, str):
-            return [Span(self.moment(cell), self.moment(cell))]
+            only = self.moment(cell)
+            return [Span(only, only)]
         typed, dates = self._prepared(cell)
         typed = re.sub(r"between ([^;]{1,40}?) and ", r"\1-", typed)
         entries = re.split(r"[;\n|&]|(?<!>),| and | or " + ("|/" if typed.count("-") > 1 else ""), typed)
@@ -118,7 +122,7 @@ class Clock:
             raise ValueError(f"{shown(cell)} is not a span of time; write it like 08:00-10:00")
         start, end = (self._moment(text, dates, cell) if text else None for text in (ends[0], ends[-1]))
         if len(ends) == 1:
-            return Span(start, None if since else end)
+            return Span(start, None if since else start)
         # The 1 in 1-3pm is in the afternoon too.
         if start and end and re.search(r"p\.?( ?m\.?)?$", ends[1]) and not re.search("[ap]|^0", ends[0]):
             if start.minute is not None and end.minute is not None and start.minute + 720 <= end.minute:
@@ -156,7 +160,7 @@ class Clock:
         if self.bare == "hhmm" and number.is_integer() and 0 <= number <= 2400 and number % 100 < 60:
             return Moment(None, number // 100 * 60 + number % 100)
         raise ValueError(
-            f"the time {typed[:30]} is ambiguous; write it like 08:30, "
+            f"the time {typed[:30]} is ambiguous; write it like 08:30 or 2027-03-01 08:30, "
             'or add "(min)" to the name of the column if it counts minutes after midnight'
         )
 

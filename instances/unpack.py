@@ -90,6 +90,8 @@ def main() -> None:
     except MemoryError:
         sys.exit("memory allocation failed")
     except Exception as error:
+        if "limit exceeded" in str(error):
+            sys.exit("memory would not hold it")
         locked = "password" in str(error).lower()
         cause = "it has a password" if locked else "it is damaged or of another kind"
         result = f"cannot be read as a workbook: {cause} ({str(error)[:100]})"

@@ -13,6 +13,7 @@ from fieldmodel.wording import first_mistakes, too_many
 from instances.tables.collect import Collected
 from instances.tables.days import Days, first_date
 from instances.tables.draft import Draft
+from instances.tables.entries import Ids
 from instances.tables.habits import Habits
 from instances.tables.places import Places
 from instances.tables.rows import RowReader
@@ -30,23 +31,24 @@ _MOST_ROWS = {
 def assemble(collected: Collected, where: str, given: dict[str, Any] | None = None) -> Problem:
     """`given` holds settings, periods and travel that come in the model's own form."""
     mistakes = collected.mistakes
-    if not mistakes:
-        message = "no table of {} was found; it needs a header row, with a column id, even if it lists none"
-        mistakes += [
-            Mistake(message.format(k), where=where) for k in ("jobs", "workers") if k not in collected.tables
-        ]
+    for kind in [] if mistakes else [kind for kind in ("jobs", "workers") if kind not in collected.tables]:
+        message = f"no table of {kind} was found; it needs a header with a column id, even if it lists none"
+        mistakes.append(Mistake(message, where=where))
+    # When a whole table is lost, every reference into it would look wrong too.
+    is_whole = not mistakes
     drafts = _drafts(collected)
-    data, origins = dict(given or {}), {}
+    data = dict(given or {})
     travel = dict(data.pop("travel", None) or {})
-    if collected.settings:
-        for name, (value, origin) in read_settings(
-            collected.settings, collected.conventions, mistakes
-        ).items():
-            (travel if name == "speed_kmh" else data)[name], origins[name] = value, origin
-    if data.get("start_date") is None:
-        data["start_date"] = first_date(draft for own in drafts.values() for draft in own)
-    day_one = data["start_date"] if isinstance(data["start_date"], datetime.date) else None
-    days = Days(day_one or first_date(draft for own in drafts.values() for draft in own), mistakes)
+    origins: dict[str, str] = {}
+    settings = (
+        read_settings(collected.settings, collected.conventions, mistakes) if collected.settings else {}
+    )
+    for name, (value, origin) in settings.items():
+        (travel if name == "speed_kmh" else data)[name], origins[name] = value, origin
+
+    earliest = first_date(draft for own in drafts.values() for draft in own)
+    day_one = data.setdefault("start_date", earliest)
+    days = Days(day_one if isinstance(day_one, datetime.date) else earliest, mistakes)
     periods = days.fill(drafts["jobs"], drafts["workers"], drafts["periods"])
     data["periods"], drafts["periods"] = [span for span, _ in periods], [row for _, row in periods]
 
@@ -57,18 +59,17 @@ def assemble(collected: Collected, where: str, given: dict[str, Any] | None = No
         # A stand-in for a faulty matrix, or each place would be said to lack coordinates.
         travel[kind] = np.zeros((1, 1)) if legs is None else legs
         origins[kind] = matrix.where if matrix and legs is not None else ""
-    for kind in ("jobs", "workers"):
-        data[kind] = [
-            {key: value for key, value in draft.data.items() if key != "date"} for draft in drafts[kind]
-        ]
+    for draft in drafts["jobs"] + drafts["workers"]:
+        draft.data.pop("date", None)
+    data |= {kind: [draft.data for draft in drafts[kind]] for kind in ("jobs", "workers")}
     try:
         problem = Problem(**data, places=places.data, travel=travel)
     except InputError as error:
-        lacks_table = (
-            not {"jobs", "workers"} <= collected.tables.keys() or None in collected.matrices.values()
-        )
-        found = (m for m in error.mistakes if not (lacks_table and m.message.startswith("unknown ")))
-        mistakes += (traced for mistake in found for traced in _traced(mistake, drafts, places, origins))
+        for mistake in error.mistakes:
+            if is_whole or not (
+                mistake.message.startswith("unknown ") or "no coordinates" in mistake.message
+            ):
+                mistakes += _traced(mistake, drafts, places, origins)
     if mistakes:
         raise InputError(first_mistakes(dict.fromkeys(mistakes)))
     return problem
@@ -89,7 +90,7 @@ def _drafts(collected: Collected) -> dict[str, list[Draft]]:
         has_ids = kind == "periods" or any(column.field == "id" for column in table.columns)
         if table.rows and not has_ids:
             mistakes.append(Mistake("needs a column id", where=table.sheet.where))
-        worker_ids = {worker.data["id"] for worker in drafts["workers"] if "id" in worker.data}
+        worker_ids = Ids(worker.data.get("id") for worker in drafts["workers"])
         for draft in RowReader(table, Habits(table, collected.conventions), worker_ids, mistakes).drafts():
             if not has_ids:
                 draft.failed.add("id")

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from fieldmodel.errors import InputError, Mistake
-from fieldmodel.limits import MOST_ENTRIES, MOST_MINUTES
+from fieldmodel.limits import MOST_ENTRIES, MOST_MINUTES, MOST_REPEATS
 from fieldmodel.problem import Interval
 from fieldmodel.wording import shown, too_many
 from instances import cells
@@ -17,7 +17,6 @@ from instances.times import DAY, Day, Moment, Span
 
 LONGEST_NIGHT_SHIFT = 16 * 60
 LONGEST_NIGHT_WINDOW = 12 * 60
-MOST_REPEATS = 2_000_000
 
 
 class Timed(NamedTuple):
@@ -45,51 +44,30 @@ class Days:
         """Give the drafts their windows, shifts and breaks. Returns the periods, each with its row."""
         periods = [self._timed(draft, "periods", LONGEST_NIGHT_SHIFT) for draft in period_rows]
         shifts = [self._timed(draft, "shifts", LONGEST_NIGHT_SHIFT) for draft in workers]
-        hours = [span for own in periods or shifts for span in own]
-        nights = not hours or any(span.end is not None and len(_days([span[:2]])) > 1 for span in hours)
+        hours = [span[:2] for own in periods or shifts for span in own]
+        # A window that ends before it starts runs past midnight only if somebody works then.
+        nights = not hours or any(len(_days([span])) > 1 for span in hours)
         longest = LONGEST_NIGHT_WINDOW if nights else 0
         windows = [self._timed(draft, "windows", longest) for draft in jobs]
 
-        dated = _dated(periods) or _dated(shifts)
-        if not _dated(periods) and not all(own and not any(s.daily for s in own) for own in shifts):
-            dated += _dated(windows)
-            if len(_days(dated)) > 1 and (
-                daily := [w for w, own in zip(workers, shifts, strict=True) if any(s.daily for s in own)]
-            ):
-                warn(
-                    daily[0].where("shifts"),
-                    f"a shift without a date holds on each of the {len(_days(dated))} days",
-                )
-        days = _days(dated) or [0]
-        listed = [
-            (span, row)
-            for row, own in zip(period_rows, periods, strict=True)
-            for span, _ in self._repeat(own, days)
-        ]
+        days = _days(_dated(periods)) or _days_of_work(workers, shifts, windows)
+        listed = []
+        for row, own in zip(period_rows, periods, strict=True):
+            listed += [(span, row) for span, _ in self._repeat(own, days)]
         if any(span.daily for own in periods for span in own):
             listed.sort(key=lambda period: period[0][0])
-        worked = [span for span, _ in listed]
         for worker, own in zip(workers, shifts, strict=True):
             worker.data["shifts"] = [span for span, _ in self._repeat(own, days)]
-        whole: list[Interval] = [(day * DAY, (day + 1) * DAY) for day in days]
-        if not worked:
-            worked = [span for worker in workers for span in worker.data["shifts"]]
-            endless = (
-                not workers
-                or any(not w.data["shifts"] for w in workers)
-                or any(end is None for _, end in worked)
-            )
-            worked += whole * endless
-        days = _days(worked)
-        horizon = [
-            (min(start for start, _ in worked), max(math.inf if end is None else end for _, end in worked))
-        ]
+
+        period_spans = [span for span, _ in listed]
+        worked = period_spans or _hours_worked(workers, days)
+        days, horizon = _days(worked), [_hull(worked)]
         for job, own in zip(jobs, windows, strict=True):
-            job.data["windows"] = [
-                span for span, _ in self._repeat(own, days, horizon) or self._repeat(own, days[:1])
-            ]
+            # No windows at all would mean any time.
+            turns = self._repeat(own, days, horizon) or self._repeat(own, days[:1])
+            job.data["windows"] = [span for span, _ in turns]
         for worker in workers:
-            self._fill_breaks(worker, days, [span for span, _ in listed], longest)
+            self._fill_breaks(worker, days, period_spans, longest)
         return listed
 
     def _fill_breaks(self, worker: Draft, days: list[int], periods: list[Interval], longest: float) -> None:
@@ -116,21 +94,15 @@ class Days:
             end = DAY if end is None and len(days) > 1 else end
             turns = ((day * DAY + start, None if end is None else day * DAY + end) for day in days)
             found += ((turn, duration) for turn in turns if all(_meets(turn, spans) for spans in ordered))
-        return (
-            sorted(found, key=lambda turn: turn[0][0])
-            if len(days) > 1 and any(s.daily for s in spans)
-            else found
-        )
+        if len(days) > 1 and any(span.daily for span in spans):
+            found.sort(key=lambda turn: turn[0][0])
+        return found
 
     def _timed(self, draft: Draft, name: str, longest_night: float) -> list[Timed]:
         date, spans = draft.data.get("date"), draft.spans.get(name, [])
         if date is not None and not spans and name != "breaks":
-            spans = [
-                Typed(
-                    Span(Moment(date, None), Moment(date, None)),
-                    tuple(c for c in draft.table.columns if c.field == "date"),
-                )
-            ]
+            columns = tuple(column for column in draft.table.columns if column.field == "date")
+            spans = [Typed(Span(Moment(date, None), Moment(date, None)), columns)]
         timed = []
         for typed in spans:
             try:
@@ -144,39 +116,27 @@ class Days:
         self, span: Span, date: Day | None, name: str, longest: float
     ) -> tuple[float, float | None, bool]:
         first, last = span
-        in_minutes = any(end and end.day == 0 for end in span)
-        if date is not None and in_minutes:
+        if date is not None:
+            # Bare minutes count from the midnight of the row's own date.
             first, last = (Moment(None, end.minute) if end and end.day == 0 else end for end in span)
         day = next((d for d in (first and first.day, last and last.day, date) if d is not None), None)
         midnight = self._midnight(day)
         start = midnight + (first.minute or 0) if first else midnight if last and last.day is None else 0
         if last is None:
-            return (
-                start,
-                midnight + DAY if date is not None and not (first and first.day) else None,
-                day is None,
-            )
-        end = (midnight if last.day is None else self._midnight(last.day)) + (
-            DAY if last.minute is None else last.minute
-        )
-        is_hours = name in ("shifts", "periods")
-        if is_hours and first is last:
-            if last.minute is not None:
-                raise ValueError("needs a start and an end, like 08:00-17:00")
-        elif (
-            last.day is None
-            and not in_minutes
-            and (end < start or (end == start and (is_hours or end == midnight) and first is not last))
-        ):
-            if end in (start, midnight) or 0 <= end + DAY - start <= longest:
+            within_date = date is not None and day is date
+            return start, midnight + DAY if within_date else None, day is None
+        end = midnight if last.day is None else self._midnight(last.day)
+        end += DAY if last.minute is None else last.minute
+        is_hours, is_one_time = name in ("shifts", "periods"), first is last
+        if is_hours and is_one_time and last.minute is not None:
+            raise ValueError("needs a start and an end, like 08:00-17:00")
+        if last.day is None and not is_one_time and end <= start:
+            round_the_clock = end == start and is_hours
+            if end == midnight or round_the_clock or (end < start and end + DAY - start <= longest):
                 end += DAY
         if end < start:
-            hint = (
-                "; use the 24-hour clock, and give dates if it does run past midnight"
-                if last.day is None
-                else ""
-            )
-            raise ValueError(f"is backwards: it ends before it starts{hint}")
+            hint = "; use the 24-hour clock, and give dates if it does run past midnight"
+            raise ValueError(f"is backwards: it ends before it starts{hint if last.day is None else ''}")
         if start < 0 and self.day_one and isinstance(day, datetime.date):
             raise ValueError(f"lies before the start_date, {self.day_one}")
         if not 0 <= start <= end <= MOST_MINUTES:
@@ -187,6 +147,26 @@ class Days:
         if isinstance(day, datetime.date):
             return (day - (self.day_one or day)).days * DAY
         return (day or 0) * DAY
+
+
+def _days_of_work(workers: list[Draft], shifts: list[list[Timed]], windows: list[list[Timed]]) -> list[int]:
+    """The days of the dated shifts, and also those of the dated windows if some worker has no dates."""
+    daily = [worker for worker, own in zip(workers, shifts, strict=True) if any(span.daily for span in own)]
+    days = _days(_dated(shifts) + (_dated(windows) if daily or not all(shifts) else [])) or [0]
+    if daily and len(days) > 1:
+        warn(daily[0].where("shifts"), f"a shift without a date holds on each of the {len(days)} days")
+    return days
+
+
+def _hours_worked(workers: list[Draft], days: list[int]) -> list[Interval]:
+    shifts = [span for worker in workers for span in worker.data["shifts"] or [(days[0] * DAY, None)]]
+    if shifts and all(end is not None for _, end in shifts):
+        return shifts
+    return shifts + [(day * DAY, (day + 1) * DAY) for day in days]
+
+
+def _hull(spans: list[Interval]) -> Interval:
+    return min(start for start, _ in spans), max(math.inf if end is None else end for _, end in spans)
 
 
 def _dated(spans: list[list[Timed]]) -> list[Interval]:

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fieldmodel.values import is_list, skill_name
@@ -18,6 +18,23 @@ _SKILL = re.compile(
     r"| (?:level ?|lvl ?)?(\d(?:[.,]\d)?|10))?"
 )
 _BREAK = re.compile(r"(.+?) ?(?:@| at | between | from |\() ?(.+?)\)?")
+
+
+class Ids:
+    """Ids, which other cells may refer to in another letter case."""
+
+    def __init__(self, ids: Iterable[str | None]) -> None:
+        self.exact = set(filter(None, ids))
+        self.folded: dict[str, str | None] = {}
+        for name in self.exact:
+            self.folded[name.casefold()] = None if name.casefold() in self.folded else name
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.exact
+
+    def spelling(self, name: str) -> str:
+        """The one id that differs in case alone, if there is one."""
+        return name if name in self.exact else self.folded.get(name.casefold()) or name
 
 
 def structured(cell: Cell) -> Any:
@@ -77,7 +94,7 @@ def loads(cell: Cell, mark: cells.Mark, name: str) -> dict[str, Any]:
     return amounts
 
 
-def worker_ids(cell: Cell, known: Collection[str]) -> Any:
+def worker_ids(cell: Cell, known: Ids) -> Any:
     """None for everybody."""
     text = cells.text(cell)
     if text in known:
@@ -90,7 +107,7 @@ def worker_ids(cell: Cell, known: Collection[str]) -> Any:
         return []
     entries = [entry.strip() for entry in re.split(r"[;\n]", text)]
     names = [name for entry in entries for name in ([entry] if entry in known else re.split(r"[,|]", entry))]
-    return [name.strip() for name in names if name.strip()]
+    return [known.spelling(name.strip()) for name in names if name.strip()]
 
 
 def breaks(cell: Cell) -> list[tuple[str, str]]:

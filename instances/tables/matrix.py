@@ -13,8 +13,9 @@ from fieldmodel import limits, values
 from fieldmodel.errors import InputError, Mistake
 from fieldmodel.wording import first_mistakes, shown, too_many
 from instances import cells
-from instances.decode import refusal
+from instances.decode import refusal, warn
 from instances.sheets import Cell, Sheet
+from instances.tables.entries import Ids
 from instances.tables.habits import Conventions
 
 _NO_ROAD = {"", "-", "–", "—", "x", "n/a", "na", "none", "null", "no road"}
@@ -33,9 +34,9 @@ def header_position(sheet: Sheet) -> int | None:
     if _is_bare(sheet):
         return None
     for position, (_, row) in enumerate(sheet.rows[:10]):
-        across = {cells.text(cell) for cell in row if cell != ""}
+        across = {cells.text(cell).casefold() for cell in row if cell != ""}
         below = sheet.rows[position + 1 : position + 2 + len(row)]
-        down = {cells.text(next(cell for cell in other if cell != "")) for _, other in below}
+        down = {cells.text(next(cell for cell in other if cell != "")).casefold() for _, other in below}
         if across & down and 2 * len(across & down) >= len(across):
             return position
     return None
@@ -60,10 +61,18 @@ def read_matrix(sheet: Sheet, kind: str, conventions: Conventions, position: int
         # R leaves out the corner cell.
         header = ["", *header] if rows and len(header) == len(rows) == len(rows[0][1]) - 1 else header
         left, corner = side + 1, "".join(map(cells.text, header[: side + 1]))
-        labels = [cells.text(cell) for cell in header[left:]]
+        down = [(number, cells.text(row[side])) for number, row in rows]
+        ids = Ids(label for _, label in down)
+        labels = [ids.spelling(cells.text(cell)) for cell in header[left:]]
         while labels and not labels[-1]:
             labels.pop()
-        mistakes += _label_mistakes(sheet, labels, [(number, cells.text(row[side])) for number, row in rows])
+        mistakes += _label_mistakes(sheet, labels, down)
+    elif len(rows[0][1]) > 1 and any(
+        re.search("(?i)[a-z]{3}", cells.text(c)) for c in rows[0][1] if str(c).lower() not in _NO_ROAD
+    ):
+        raise refusal(
+            sheet.where, "a matrix needs the same places' ids along its top and down its first column"
+        )
     size = len(rows) if labels is None else len(labels)
     if size > limits.MOST_MATRIX_PLACES:
         raise refusal(sheet.where, too_many(size, "places in a matrix", limits.MOST_MATRIX_PLACES))
@@ -94,6 +103,11 @@ def read_matrix(sheet: Sheet, kind: str, conventions: Conventions, position: int
 
     if mistakes := mistakes + first_mistakes(fill()):
         raise InputError(mistakes)
+    half = size * (size - 1) // 2
+    if size > 2 and any(
+        np.count_nonzero(np.triu(gaps, 1)) == half for gaps in (np.isinf(legs), np.isinf(legs).T)
+    ):
+        warn(sheet.where, "half of the matrix is empty, which means no road that way; fill in both halves")
     return Matrix(sheet.where, labels, legs)
 
 
@@ -104,12 +118,8 @@ def _label_mistakes(sheet: Sheet, across: list[str], down: list[tuple[int, str]]
     known, seen = set(across), set()
     for number, label in down:
         if label in seen or label not in known:
-            found.append(
-                (
-                    f"place {shown(label)} has {'two rows' if label in seen else 'no column'}",
-                    f", row {number}",
-                )
-            )
+            fault = "two rows" if label in seen else "no column"
+            found.append((f"place {shown(label)} has {fault}", f", row {number}"))
         seen.add(label)
     found += [(f"place {shown(label)} has a column but no row", "") for label in across if label not in seen]
     return first_mistakes(Mistake(message, where=sheet.where + row) for message, row in found)

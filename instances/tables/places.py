@@ -8,6 +8,7 @@ import numpy as np
 from fieldmodel.errors import Mistake
 from fieldmodel.wording import did_you_mean, first_mistakes, shown
 from instances.tables.draft import Draft
+from instances.tables.entries import Ids
 from instances.tables.matrix import Matrix
 
 COORDINATES = ("lat", "lon", "x", "y")
@@ -27,16 +28,17 @@ class Places:
 
     def locate(self, jobs: list[Draft], workers: list[Draft]) -> None:
         """Give each draft the ids of its places, in place of coordinates."""
-        uses = [(worker, key) for worker in workers for key in ("start", "end")] + [
-            (job, "place") for job in jobs
-        ]
-        named = {draft.data.get(key) for draft, key in uses}
         # Jobs first, so that a job keeps its own id for its place when a worker has the same.
-        for draft, key in sorted(uses, key=lambda use: use[1] != "place"):
+        uses = [(job, "place") for job in jobs]
+        uses += [(worker, key) for worker in workers for key in ("start", "end")]
+        named = {draft.data.get(key) for draft, key in uses}
+        for draft, key in uses:
             self._locate(draft, key, named)
-        for worker in workers:
-            if str(worker.data.get("end")).lower() == "open" and worker.data["end"] not in self.by_id:
-                worker.data["end"] = None
+        ids = Ids([*self.by_id, *(() if self.listed else self.labels)])
+        for draft, key in uses:
+            if (name := draft.data.get(key)) is not None:
+                is_open = key == "end" and name.lower() == "open" and name not in ids
+                draft.data[key] = None if is_open else ids.spelling(name)
         used = {draft.data.get(key) for draft, key in uses}
         for label in self.labels:
             if label not in self.by_id and (label in used or not self.listed):
@@ -102,7 +104,8 @@ class Places:
         """The matrix in the order of the places."""
         if matrix.labels is None:
             return matrix.legs
-        order = {label: index for index, label in enumerate(matrix.labels)}
+        ids = Ids(self.by_id)
+        order = {ids.spelling(label): index for index, label in enumerate(matrix.labels)}
         spare = [label for label in order if label not in self.by_id][:50]
         missing = first_mistakes(
             Mistake(

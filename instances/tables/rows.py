@@ -1,7 +1,8 @@
 """From a table's rows to drafts of jobs, workers, places and periods."""
 
 import datetime
-from collections.abc import Collection, Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fieldmodel.errors import Mistake
@@ -15,7 +16,7 @@ from instances.tables.columns import Column
 from instances.tables.draft import SOURCES, Draft, Typed
 from instances.tables.habits import Habits
 from instances.tables.table import Table
-from instances.times import Day, Moment, Span
+from instances.times import SERIALS, Day, Moment, Span
 
 _EMPTY = {
     "-",
@@ -37,7 +38,7 @@ _PER = {"cost_per_km": "km", "cost_per_mile": "mi|mile", "fixed_cost": "route|sh
 
 class RowReader:
     def __init__(
-        self, table: Table, habits: Habits, worker_ids: Collection[str], mistakes: list[Mistake]
+        self, table: Table, habits: Habits, worker_ids: entries.Ids, mistakes: list[Mistake]
     ) -> None:
         self.table, self.habits, self.worker_ids, self.mistakes = table, habits, worker_ids, mistakes
 
@@ -128,6 +129,8 @@ class RowReader:
 
     def _day(self, cell: Cell) -> Day:
         text = cells.text(cell)
+        if re.fullmatch("[0-9]{5}", text) and int(text) in SERIALS:
+            return datetime.date(1899, 12, 30) + datetime.timedelta(int(text))
         day, minute = self.habits.dates.moment(f"day {text}" if text.isdigit() and len(text) < 4 else cell)
         if day is None or minute:
             raise ValueError(f"{shown(text)} is not a date; write it like 2027-03-01")

@@ -25,7 +25,7 @@ _NAMES = {
 _MOST_TITLE_ROWS = 40
 _TIME = re.compile(r"(.*\D)?\d\d?:\d\d.*|\d\d? ?[ap]m", re.IGNORECASE)
 _UNIT = re.compile(
-    rf"{cells.CURRENCY}(/\w+)?|{'|'.join([*cells.MINUTES_IN, *cells.KM_IN])}|%|°|deg(rees)?|h?h:mm"
+    rf"{cells.CURRENCY}(/\w+)?|{'|'.join([*cells.MINUTES_IN, *cells.KM_IN])}|kg|%|°|deg(rees)?|h?h:mm"
 )
 
 
@@ -98,10 +98,14 @@ def prepare(table: Table) -> list[Mistake]:
 def _take_units_row(table: Table) -> None:
     if not table.rows:
         return
-    units = [cells.text(cell).lower().strip("()[]") for cell in table.rows[0][1]]
-    if all(_UNIT.fullmatch(unit) for unit in units if unit):
+    ids = dataclasses.replace(table, rows=table.rows[:1]).cells_of("id", "place", "start")
+    ids = [cell for cell in ids if cell != "-"]
+    units = [cells.text(cell).lower().strip("()[]-") for cell in table.rows[0][1]]
+    if all(_UNIT.fullmatch(unit) for unit in units if unit) and not any(ids):
         units += [""] * len(table.header)
-        table.columns = [dataclasses.replace(c, unit=c.unit or units[c.index]) for c in table.columns]
+        for position, found in enumerate(table.columns):
+            if not found.unit and found.field not in ("load", "capacity"):
+                table.columns[position] = dataclasses.replace(found, unit=units[found.index])
         del table.rows[0]
 
 
