@@ -203,3 +203,15 @@ def test_the_bar_shows_the_best_cost_and_ctrl_c_keeps_the_plan(engine, tmp_path)
         os.close(screen)
     plan = fp.read_plan(tmp_path / "plan.json")
     assert plan.routes and fp.check(monday(), plan).ok
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_the_first_run_says_that_it_compiles_and_can_be_quit_without_touching_the_output(tmp_path):
+    (tmp_path / "plan.json").write_text("old")
+    command = [*COMMAND, "solve", MONDAY, "--out", tmp_path / "plan.json"]
+    environment = os.environ | {"FIELDPLAN_CACHE_DIR": str(tmp_path / "cache")}
+    with subprocess.Popen(command, stderr=subprocess.PIPE, env=environment, text=True) as process:
+        assert process.stderr.readline().startswith("Compiling")
+        process.send_signal(signal.SIGINT)
+        assert process.stderr.read() == "Interrupted.\n"
+    assert (process.returncode, (tmp_path / "plan.json").read_text()) == (130, "old")

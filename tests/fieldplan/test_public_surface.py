@@ -15,6 +15,7 @@ PUBLIC = """
     Break Job Place Problem Travel Worker read road_times
     Plan Route Stop Unassigned solve check read_plan
     compare solve_many generate
+    suggest Suggestion whatif WhatIf
     Engine Outcome Progress Task route_cost
     FieldplanError InputError InputWarning RefusedError
 """
