@@ -28,6 +28,8 @@ MOST_UNPACKED_BYTES = 200_000_000
 MOST_CELLS = 10_000_000
 """In one CSV file or workbook."""
 MOST_ROWS = 200_000
+MOST_LINES = 2_000_000
+"""Of a CSV file. Unlike rows, these may be blank."""
 MOST_REPEATS = 2_000_000
 """Windows, shifts and breaks that a table's daily ones may turn into."""
 MOST_JSON_VALUES = 26_000_000

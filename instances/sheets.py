@@ -93,6 +93,8 @@ def csv_sheet(text: str, where: str) -> Sheet:
         separator = max(_SEPARATORS, key=lambda candidate: _fit(text[:200_000], candidate))
     if (cells := text.count(separator)) > limits.MOST_CELLS:
         raise refusal(where, too_many(cells, "cells", limits.MOST_CELLS))
+    if (lines := max(text.count("\n"), text.count("\r"))) > limits.MOST_LINES:
+        raise refusal(where, too_many(lines, "lines", limits.MOST_LINES))
     return Sheet(Path(where).stem, where, _csv_rows(text, separator, where), separator)
 
 
@@ -126,7 +128,7 @@ def _csv_rows(text: str, separator: str, where: str, strict: bool = True) -> lis
             cells = [cell.strip() for cell in raw]
             if _is_filled(cells):
                 rows.append((number, [_as_typed(cell) for cell in cells] if escaped else cells))
-            if len(rows) > limits.MOST_ROWS or number > limits.MOST_CELLS:
+            if len(rows) > limits.MOST_ROWS:
                 raise refusal(where, f"has more rows than the limit of {limits.MOST_ROWS:,}")
     except csv.Error as error:
         if strict and "expected after" in str(error):

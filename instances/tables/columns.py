@@ -120,7 +120,7 @@ FIELDS = {
 
 def column(kind: str, index: int, cell: Cell) -> Column | None:
     """What a header cell stands for in this kind of table."""
-    if not isinstance(cell, str) or not 0 < len(cell) < 100:
+    if not isinstance(cell, str) or not 0 < len(cell) < 100 or cell[0].isdigit():
         return None
     name, unit = cells.simplified(cell).replace("\n", " ").rstrip("*: "), ""
     if bracketed := re.fullmatch(r"(.+?) ?[(\[](.*)[)\]]", name):

@@ -12,38 +12,62 @@ from tests.support.tables import as_csv, one_row, read_tables, refused
 pytestmark = pytest.mark.filterwarnings("ignore:.*no worker has")
 
 JOB_CELLS = [
-    ("duration", ["90", "90.0", "9e1", "90 min", "90mins.", "1h30", "1 h 30 m", "1.5 hours", "1,5h", "1:30"], 90),
+    (
+        "duration",
+        ["90", "90.0", "9e1", "90 min", "90mins.", "1h30", "1 h 30 m", "1.5 hours", "1,5h", "1:30"],
+        90,
+    ),
     ("duration", ["01:30:00", "1 hour and 30 minutes", "PT1H30M", "5400 s", "0 days 01:30:00", "９０"], 90),
     ("duration", ["", "-", "n/a"], 0),
     ("outsource_cost", ["$1,200.50", "1.200,50 €", "EUR 1 200,50", "1'200.50 CHF", "£1200.5"], 1200.5),
     ("outsource_cost", ["1,200", "$1,200", "1200,-"], 1200),
     ("difficulty", ["1.25", "1,25", "1,250", "125%", "125 %", "1.25x"], 1.25),
     ("windows", ["13:00-15:30", "1pm - 3:30pm", "1-3:30 p.m.", "13h–15h30", "13.00-15.30"], ((780, 930),)),
-    ("windows", ["13:00 to 15:30", "between 13:00 and 15:30", "13:00:00..15:30:00", "780-930"], ((780, 930),)),
+    (
+        "windows",
+        ["13:00 to 15:30", "between 13:00 and 15:30", "13:00:00..15:30:00", "780-930"],
+        ((780, 930),),
+    ),
     ("windows", ["from 1 PM until 3:30 PM", "[[780, 930]]", "[(780, 930)]"], ((780, 930),)),
     ("windows", ["9-12", "0900-1200", "9am-noon", "9-12pm", "09:00/12:00"], ((540, 720),)),
-    ("windows", ["8-10; 14-16", "8-10, 14-16", "8-10\n14-16", "8-10 or 2-4pm", "8-10 / 14-16"], ((480, 600), (840, 960))),
+    (
+        "windows",
+        ["8-10; 14-16", "8-10, 14-16", "8-10\n14-16", "8-10 or 2-4pm", "8-10 / 14-16"],
+        ((480, 600), (840, 960)),
+    ),
     ("windows", ["after 14:00", "14:00-", ">=14:00"], ((840, None),)),
     ("windows", ["before 12:00", "-12:00", "<12:00", "12am-12pm"], ((0, 720),)),
     ("windows", ["18:00-24:00", "18:00-00:00", "6pm-midnight"], ((1080, 1440),)),
     ("windows", ["10:00", "10:00-10:00"], ((600, 600),)),
     ("windows", ["any", "Anytime"], ()),
-    ("skills", ["gas:2; power", "GAS 2, Power", "gas (2)|power", "gas=2\npower:1", "gas level 2; power;"], {"gas": 2, "power": 1}),
+    (
+        "skills",
+        ["gas:2; power", "GAS 2, Power", "gas (2)|power", "gas=2\npower:1", "gas level 2; power;"],
+        {"gas": 2, "power": 1},
+    ),
     ("skills", ["ISO 9001", "['iso 9001']"], {"iso 9001": 1}),
     ("load", ["kg:40; parts:2.5", "40 KG, 2.5 parts", "kg 40; parts=2,5"], {"kg": 40, "parts": 2.5}),
     ("workers", ["van-1", "VAN-1;"], ("van-1",)),
     ("workers", ["nobody", "[]"], ()),
     ("workers", ["", "all"], None),
-]  # fmt: skip
+]
 WORKER_CELLS = [
     ("shifts", ["22:00-06:00", "10pm-6am", "22:00-30:00", "day 1 22:00-06:00"], ((1320, 1800),)),
     ("shifts", ["08:00-08:00", "day 1 08:00 - day 2 08:00"], ((480, 1920),)),
-    ("breaks", ["30 @ 11:30-13:30", "0:30 between 11:30 and 1:30pm", "30 min (11:30-13:30)"], (Break(duration=30, window=(690, 810)),)),
-    ("breaks", ["15 @ 9:00-10:00, 30 @ 12:00-13:00"], (Break(duration=15, window=(540, 600)), Break(duration=30, window=(720, 780)))),
+    (
+        "breaks",
+        ["30 @ 11:30-13:30", "0:30 between 11:30 and 1:30pm", "30 min (11:30-13:30)"],
+        (Break(duration=30, window=(690, 810)),),
+    ),
+    (
+        "breaks",
+        ["15 @ 9:00-10:00, 30 @ 12:00-13:00"],
+        (Break(duration=15, window=(540, 600)), Break(duration=30, window=(720, 780))),
+    ),
     ("end", ["open", "Open"], None),
     ("max_duration", ["40:00", "40 h"], 2400),
     ("cost_per_hour", ["$38/h", "38 € per hour"], 38),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(

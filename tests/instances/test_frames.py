@@ -39,9 +39,17 @@ def test_cells_may_hold_the_models_own_values():
     workers = VAN.assign(skills="gas:2", breaks=[[fp.Break(duration=30, window=(690, 810))]])
     problem = fp.Problem.from_frames(jobs, workers, PLACES, periods=[(0, 1000)], speed_kmh=30)
     assert problem.jobs == (
-        fp.Job(id="1", place="mill", duration=45, windows=[(0, 20), (840, None)], skills=["gas"], workers=[], outsource_cost=0.3),
+        fp.Job(
+            id="1",
+            place="mill",
+            duration=45,
+            windows=[(0, 20), (840, None)],
+            skills=["gas"],
+            workers=[],
+            outsource_cost=0.3,
+        ),
         fp.Job(id="2", place="mill", windows=[(480, 600)], skills={"gas": 2}),
-    )  # fmt: skip
+    )
     assert (problem.workers[0].breaks[0].window, problem.periods, problem.speed_kmh) == (
         (690, 810),
         ((0, 1000),),

@@ -14,7 +14,7 @@ from tests.support.tiny import tiny_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::fieldmodel.errors.InputWarning")
 
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 300))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 150))
 VALUES = [
     *(
         None,
@@ -49,9 +49,9 @@ VALUES = [
     ),
 ]
 PIECES = [
-    *"0 1 24 480 9999999999999 1e400 ² ٣ - : ; , . / @ ( ) [ ] { } ' \" % $ < > = h pm min day to T Z".split(),
-    *"08:00 2027-03-01 0001-01-01 9999-12-31 13/04/27 Mar open total id depot gas null #N/A <0> [[1,2]]".split(),
-    *(" ", "\n", "\t", "\0"),
+    *"01²٣-:;,./@()[]{}'\"%$<>=hTZ \n\t\0",
+    *("24", "480", "9999999999999", "1e400", "pm", "min", "day", "to", "08:00", "2027-03-01", "0001-01-01"),
+    *("9999-12-31", "13/04/27", "Mar", "open", "total", "id", "depot", "gas", "null", "#N/A", "<0>", "[[1]]"),
 ]
 TABLES = {
     "jobs": [

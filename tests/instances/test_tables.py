@@ -142,8 +142,12 @@ def test_values_may_be_spread_over_columns(tmp_path):
     worker |= {"Capacity (kg)": 9, "Skills": "a; b", "Max hours": 8, "Efficiency (%)": 80}
     problem = read_tables(tmp_path, jobs=one_row(job), workers=one_row(worker))
     assert problem.jobs[0].to_dict() == {
-        "id": "a", "place": "a", "windows": [[480, 600], [840, None]], "skills": {"a": 1, "b": 1}, "load": {"kg": 4},
-    }  # fmt: skip
+        "id": "a",
+        "place": "a",
+        "windows": [[480, 600], [840, None]],
+        "skills": {"a": 1, "b": 1},
+        "load": {"kg": 4},
+    }
     van = problem.workers[0]
     assert (van.shifts, van.breaks) == (((480, 1020),), (Break(duration=30, window=(720, 780)),))
     assert (van.cost_per_km, van.capacity, van.max_duration, van.efficiency) == (1, {"kg": 9}, 480, 0.8)
