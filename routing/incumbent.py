@@ -8,7 +8,7 @@ from fieldmodel.engine import Sequences, Task
 from fieldmodel.timing import route_cost
 from routing.mending import Mender
 
-GRACE_SECONDS = 0.15
+GRACE_SECONDS = 0.1
 """Past the time limit, for mending: a plan with its jobs in is worth that much."""
 MOST_PASSES = 5
 
@@ -60,6 +60,5 @@ class Incumbent:
         task = self.task
         if task.remaining() > 0:
             return True
-        stopped = min(task.elapsed(), math.inf if task.time_limit is None else task.time_limit)
-        self._grace_ends = min(self._grace_ends, stopped + GRACE_SECONDS)
+        self._grace_ends = min(self._grace_ends, task.elapsed() + GRACE_SECONDS)
         return task.elapsed() < self._grace_ends

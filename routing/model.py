@@ -1,6 +1,6 @@
 """The OR-Tools routing model of a task. This is the one module that imports `pywrapcp`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from ortools.constraint_solver import pywrapcp
 
 from fieldmodel.arrays import Array
 from fieldmodel.engine import Sequences, Task
+from fieldmodel.errors import InputError
 from routing import costs, loads, schedule
 from routing.network import Network
 from routing.units import Clock, Money
@@ -16,6 +17,13 @@ MOST_CELLS = 60_000_000
 """Entries in all the matrices of one kind, for time or for cost."""
 CELLS_PER_SECOND = 1_500_000
 """Of the time limit. This keeps the handing over of matrices to a small part of it."""
+
+
+def _row(what: str, name: str, listed: Iterable[Any]) -> int:
+    for row, each in enumerate(listed):
+        if each.id == name:
+            return row
+    raise InputError(f"customize: there is no {what} {name!r}")
 
 
 class Stopped(Exception):
@@ -59,11 +67,11 @@ class Model:
 
     def index(self, job: str) -> int | None:
         """A job's routing index, or None for a job that nobody can do."""
-        return self._node.get([each.id for each in self.problem.jobs].index(job))
+        return self._node.get(_row("job", job, self.problem.jobs))
 
     def vehicles(self, worker: str) -> list[int]:
         """A worker's vehicle numbers: one for each shift and copy."""
-        row = [each.id for each in self.problem.workers].index(worker)
+        row = _row("worker", worker, self.problem.workers)
         return np.flatnonzero(self.network.vehicles["worker"] == row).tolist()
 
     def matrix(self, values: Array) -> int:
@@ -72,13 +80,18 @@ class Model:
     def vector(self, per_job: Array) -> int:
         return self.routing.RegisterUnaryTransitVector(self.network.per_node(per_job).tolist())
 
+    def tours(self, routes: Sequences) -> list[list[int]]:
+        """The routing indices that each vehicle visits."""
+        return [[self._node[job] for job in routes.get(row, []) if job in self._node] for row in self._starts]
+
     def assignment(self, routes: Sequences) -> Any:
-        """These routes as a solution of the closed model, not yet tested against its constraints."""
-        nodes = [
-            [self._node[job] for job in routes.get(row, []) if job in self._node] for row in self._starts
-        ]
-        solution = self.solver.Assignment()
-        return solution if self.routing.RoutesToAssignment(nodes, True, True, solution) else None
+        assignment = self.solver.Assignment()
+        self.routing.RoutesToAssignment(self.tours(routes), True, True, assignment)
+        return assignment
+
+    def admits(self, routes: Sequences) -> bool:
+        """Whether these routes, and no other jobs, are a solution of the closed model."""
+        return self.routing.ReadAssignmentFromRoutes(self.tours(routes), True) is not None
 
     def stop(self) -> None:
         """End the search. The call that began it returns, or raises `Stopped`."""

@@ -26,44 +26,57 @@ class Run:
         self.patience = min(100 + 10 * jobs**2, 500 if unlimited else math.inf)
         self.iterations = self._improved_at = self._mended_at = 0
         self._least = math.inf
+        self._locked = False
         self._searches_without_solution = 0
         self._unmended: Sequences | None = None
         self._error: BaseException | None = None
 
     def search(self, start: Sequences | None) -> None:
-        routing = self.model.routing
+        routing, search = self.model.routing, self.model.search
+        if self.most is not None:
+            search.solution_limit = max(1, self.most)
+        if self.task.time_limit is None:
+            search.lns_time_limit.FromSeconds(60)  # were it ever met, the run would depend on the clock
+        self._limit_time()
+        routing.CloseModelWithParameters(search)
+        first = self._admitted(start) if start else None
         at_solution, at_entry = self._guarded(self._at_solution), self._guarded(self._at_entry)
-        # Closing them lets go of this run, which OR-Tools would otherwise keep alive for ever, and it the model.
+        # Closing them lets go of this run. OR-Tools would otherwise keep it and the model alive for ever.
         with closing(at_solution), closing(at_entry), suppress(Stopped):
             next(at_solution)
             next(at_entry)
             routing.AddAtSolutionCallback(at_solution.__next__)
             routing.AddEnterSearchCallback(at_entry.__next__)
-            self._solve(start)
+            if self._limit_time():
+                self._solve(first)
         if self._error is not None:
             raise self._error
         self._mend()
 
-    def _solve(self, start: Sequences | None) -> None:
+    def _admitted(self, start: Sequences) -> Sequences | None:
+        """The starting plan, less the routes that rounding or the user's constraints rule out."""
+        if self.model.admits(start):
+            return start
+        kept: Sequences = {}
+        for vehicle, jobs in start.items():
+            if self.task.remaining() > self.task.elapsed():
+                if self.model.admits(kept | {vehicle: jobs}):
+                    kept[vehicle] = jobs
+        return kept or None
+
+    def _solve(self, first: Sequences | None) -> None:
         routing, search = self.model.routing, self.model.search
-        if self.most is not None:
-            search.solution_limit = max(1, self.most)
-            if not search.use_iterated_local_search:
-                # A metaheuristic with no move left circles for ever without a solution to count.
-                routing.AddSearchMonitor(self.model.solver.FailuresLimit(10_000 + 100 * self.most))
-        if self.task.time_limit is None:
-            search.lns_time_limit.FromSeconds(60)  # were it ever met, the run would depend on the clock
-        self._limit_time()
-        routing.CloseModelWithParameters(search)
-        # A hint, unlike a starting solution, is still of use where rounding makes one of its routes too long.
-        if start and (hint := self.model.assignment(start)) is not None:
-            routing.SetFirstSolutionHint(hint)
-        if not self._limit_time():
-            return
         if search.use_iterated_local_search:
+            # It takes no starting solution. So the routes are locked until it has made them its first one.
+            self._locked = first is not None and routing.ApplyLocksToAllVehicles(
+                self.model.tours(first), False
+            )
             routing.SolveWithIteratedLocalSearch(search)
-        else:
-            routing.SolveWithParameters(search)
+            return
+        if self.most is not None:
+            # A metaheuristic with no move left circles for ever without a solution to count.
+            routing.AddSearchMonitor(self.model.solver.FailuresLimit(10_000 + 100 * self.most))
+        routing.SolveFromAssignmentWithParameters(first and self.model.assignment(first), search)
 
     def _limit_time(self) -> bool:
         """Give the search what is left of the time. False if there is none."""
@@ -97,6 +110,9 @@ class Run:
 
     def _at_entry(self) -> None:
         """A perturbation that leads to no solution counts as an iteration too, or a run might never end."""
+        if self._locked and self.iterations:
+            self.model.routing.MutablePreAssignment().Clear()
+            self._locked = False
         self._searches_without_solution += 1
         self.iterations += self._searches_without_solution > 3
 
@@ -108,7 +124,8 @@ class Run:
             self._least, self._improved_at = cost, self.iterations
             routes = self.model.current_routes()
             self._unmended = None if self.best.offer(routes) else routes
-        elif not self.mend and self._unmended is not None:
+        elif self._unmended is not None or self.task.arrays.nights_at_places:
+            # Where the model is looser than the rules, its best may not be the best valid plan.
             self.best.offer(self.model.current_routes())
         if self.iterations - self._mended_at >= MENDING_INTERVAL:
             self._mend()

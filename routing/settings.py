@@ -45,7 +45,6 @@ Metaheuristic = Literal[
     "guided_local_search",
     "simulated_annealing",
     "tabu_search",
-    "generic_tabu_search",
     "greedy_descent",
 ]
 

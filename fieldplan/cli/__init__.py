@@ -17,8 +17,10 @@ COMMANDS = [
     "whatif",
     "convert",
     "compare",
+    "solve_many",
     "template",
     "generate",
+    "bench",
     "engines",
 ]
 """Each is the function of that name in the module of that name, in the order that `--help` shows."""
@@ -59,7 +61,7 @@ def build_app() -> typer.Typer:
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:
-            app.command(name)(guarded(with_groups(command)))
+            app.command(name.replace("_", "-"))(guarded(with_groups(command)))
     return app
 
 

@@ -1,0 +1,1 @@
+"""Scripts that measure the engines, and adapters for other solvers."""

@@ -1,0 +1,7 @@
+"""Other solvers as engines for `fieldplan.compare`. Each imports its solver only when it runs."""
+
+from benchmarks.peers.ortools_engine import PlainOrTools
+from benchmarks.peers.pyvrp_engine import PyVrp
+from benchmarks.peers.vroom_engine import Vroom
+
+__all__ = ["PlainOrTools", "PyVrp", "Vroom"]

@@ -1,0 +1,106 @@
+"""What the adapters share: naming the rules a problem uses, and laying it out as nodes in integers."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, travel
+from fieldmodel.errors import RefusedError
+from routing.network import possible
+from routing.units import down, up
+
+SCALE = 1000
+"""Units per minute and per unit of load, as in the peers' own benchmarks."""
+
+
+def rules(arrays: Arrays) -> list[str]:
+    """The rules of this problem that some peer cannot express."""
+    jobs, fleet = arrays.jobs, arrays.vehicles
+    several_days = len(arrays.periods) > 1
+    used = {
+        "outsource_cost": not jobs["must"].all(),
+        "max_duration": (fleet["max_paid"] < fleet["latest"] - fleet["earliest"]).any(),
+        "cost_per_hour": fleet["per_paid_minute"].any(),
+        "breaks": len(arrays.breaks),
+        "several windows": (jobs["end_window"] > jobs["first_window"] + 1).any(),
+        "crew": jobs["crew"].any(),
+        "periods": several_days,
+        "periods with efficiency": several_days and np.ptp(fleet["pace"]) > 0,
+        "nights at places": arrays.nights_at_places,
+        "replanning": fleet["underway"].any() or jobs["move_cost"].any(),
+    }
+    return [rule for rule, applies in used.items() if applies]
+
+
+def refuse_all_but(peer: str, arrays: Arrays, known: Collection[str]) -> None:
+    if unknown := [rule for rule in rules(arrays) if rule not in known]:
+        raise RefusedError(f"{peer} cannot express: {', '.join(unknown)}")
+
+
+class Layout:
+    """Depots, then the jobs that someone can do. Durations and loads round up, and limits inward."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        self.arrays, self.fleet = arrays, arrays.vehicles
+        fleet = arrays.vehicles
+        allowed = possible(arrays, np.arange(len(fleet)))
+        self.rows = np.flatnonzero(allowed.any(axis=1))
+        self.jobs, self.allowed = arrays.jobs[self.rows], allowed[self.rows]
+        depots, depot_of = np.unique(np.concatenate([fleet["start"], fleet["end"]]), return_inverse=True)
+        self.depots = len(depots)
+        self.starts, self.ends = depot_of.reshape(2, -1).tolist()
+        self.places = np.concatenate([depots, self.jobs["place"]])
+        minutes, km = travel(arrays, self.places[:, None], self.places)
+        free = (self.places[:, None] == OPEN) | (self.places == OPEN)
+        self.no_road = (minutes >= NO_ROAD) & ~free
+        self.minutes, self.km = (np.where(free | self.no_road, 0.0, leg) for leg in (minutes, km))
+
+        self.origin = float(fleet["earliest"].min())
+        opened = max(
+            arrays.windows["open"].max(initial=0),
+            arrays.breaks["open"].max(initial=0),
+            fleet["earliest"].max(),
+        )
+        busy = self.jobs["work"].sum() * fleet["pace"].max() + arrays.breaks["duration"].sum()
+        self.end = float(opened + 2 * busy + self.minutes.max(axis=0).sum() + self.minutes.max() + 1)
+        limit = min(self.jobs["latest"].min(initial=np.inf), fleet["latest"].min(), fleet["max_paid"].min())
+        self.timed = bool(limit < self.end or fleet["per_paid_minute"].any() or arrays.calendar)
+        self.end = min(self.end, float(fleet["latest"].max()))
+        self.ticks = min(SCALE, 2**30 / max(1.0, self.end - self.origin))
+        self.horizon = int(self.until(self.end))
+
+        amounts = np.column_stack([arrays.loads[self.rows], self.jobs["seats"]])
+        limits = np.column_stack([arrays.capacities, fleet["seats"]])
+        binding = amounts.sum(axis=0) > limits.min(axis=0)
+        self.loads = up(SCALE * amounts[:, binding])
+        self.capacities = down(SCALE * np.minimum(limits, amounts.sum(axis=0) + len(amounts))[:, binding])
+
+    def lasting(self, minutes: Any) -> Any:
+        return up(np.minimum(minutes, self.end - self.origin + 1) * self.ticks)
+
+    def since(self, instant: Any) -> Any:
+        return up((np.clip(instant, self.origin, self.end) - self.origin) * self.ticks)
+
+    def until(self, instant: Any) -> Any:
+        return down((np.clip(instant, self.origin, self.end) - self.origin) * self.ticks)
+
+    def span(self, opens: float, closes: float) -> tuple[int, int]:
+        last = int(self.until(closes))
+        return min(last, int(self.since(opens))), last
+
+    def windows(self, job: Any) -> list[tuple[int, int]]:
+        """When the job may start. With periods, these leave it time to finish before the night."""
+        own, periods = self.arrays.windows[job["first_window"] : job["end_window"]], self.arrays.periods
+        work = job["work"] * self.fleet["pace"].min()
+        opens = np.maximum(own["open"][:, None], periods["open"]).ravel()
+        closes = np.minimum(own["close"][:, None], periods["close"] - work).ravel()
+        real = (opens <= closes) & (opens <= self.end) & (closes >= self.origin)
+        return sorted(self.span(*window) for window in zip(opens[real], closes[real], strict=True))
+
+    def travel_cost(self, vehicle: Any) -> Array:
+        return vehicle["per_km"] * self.km + vehicle["per_drive_minute"] * self.minutes
+
+    def work(self, pace: float) -> Array:
+        """Minutes at each node."""
+        return np.concatenate([np.zeros(self.depots), pace * self.jobs["work"]])

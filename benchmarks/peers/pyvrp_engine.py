@@ -1,0 +1,167 @@
+"""PyVRP as an engine."""
+
+import importlib
+import math
+from typing import Any
+
+import numpy as np
+
+from benchmarks.peers.layout import SCALE, Layout, refuse_all_but
+from fieldmodel.arrays import Array
+from fieldmodel.engine import Outcome, Task
+from fieldmodel.errors import RefusedError
+from fieldmodel.params import Params, read_params
+from fieldplan.engines import InvalidPlanError
+
+KNOWN = ("outsource_cost", "max_duration", "cost_per_hour", "several windows", "periods")
+PATIENCE = 10_000
+"""Iterations without a better plan that end a run with no limit."""
+MOST_BYTES = 8 * 2**30
+
+
+class PyVrp:
+    """PyVRP's iterated local search, with its default settings."""
+
+    name = "pyvrp"
+
+    def prepare(self) -> None:
+        importlib.import_module("pyvrp")
+
+    def solve(self, task: Task) -> Outcome:
+        import pyvrp
+
+        read_params(Params, task.params)
+        refuse_all_but("PyVRP", task.arrays, KNOWN)
+        model = _Model(Layout(task.arrays))
+        if not model.rows:
+            return Outcome({})
+        least, calls, improved_at = np.iinfo(np.int64).max, 0, 0
+
+        def stop(cost: int) -> bool:
+            nonlocal least, calls, improved_at
+            calls += 1
+            if cost < least:
+                least, improved_at = cost, calls
+                task.report(cost / model.money + model.offset, model.missing)
+            if task.time_limit is None and task.iterations is None and calls - improved_at > PATIENCE:
+                return True
+            return task.remaining() <= 0 or calls > (math.inf if task.iterations is None else task.iterations)
+
+        # Its penalties are per unit of cost, so their range grows with the rates.
+        usual = pyvrp.PenaltyParams()
+        penalty = pyvrp.PenaltyParams(
+            min_penalty=usual.min_penalty, max_penalty=usual.max_penalty * model.rate
+        )
+        result = pyvrp.solve(model.data(), stop, task.seed, False, params=pyvrp.SolveParams(penalty=penalty))
+        if not result.is_feasible():
+            raise InvalidPlanError("PyVRP found no feasible plan that serves every must-serve job")
+        idle = [iter(vehicles) for vehicles in model.kinds]
+        routes = {
+            next(idle[route.vehicle_type()]): [
+                model.rows[visit - model.layout.depots] for visit in route.visits()
+            ]
+            for route in result.best.routes()
+        }
+        return Outcome(routes, iterations=result.num_iterations)
+
+
+class _Model:
+    """A client for each window of each job, a vehicle type for each kind, and profiles for skills."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        fleet, every = layout.fleet, layout.arrays.jobs
+        self.kinds = [np.flatnonzero(fleet["kind"] == kind).tolist() for kind in np.unique(fleet["kind"])]
+        self.windows = [layout.windows(job) for job in layout.jobs]
+        self.job_of = np.repeat(np.arange(len(layout.jobs)), list(map(len, self.windows)))
+        self.rows = layout.rows[self.job_of].tolist()
+        self.nodes = np.concatenate([np.arange(layout.depots), layout.depots + self.job_of])
+        # PyVRP counts the price of every client not visited: a job's other windows too, but no job left out here.
+        clients = np.bincount(self.rows, minlength=len(every))
+        self.offset = float((every["price"] * (1 - clients)).sum())
+        self.missing = int(every["must"][clients == 0].sum())
+
+        # Rates are whole numbers. Where all workers share one, it is 1, as in PyVRP's own benchmarks.
+        legs = np.array([layout.travel_cost(fleet[own[0]]).mean() for own in self.kinds[:50]])
+        alike = np.ptp(fleet["per_km"]) == np.ptp(fleet["per_drive_minute"]) == 0
+        self.rate = 1 if alike and not fleet["per_paid_minute"].any() else 1000
+        per_minute = legs.mean() / (layout.minutes.mean() or 1) + fleet["per_paid_minute"].mean()
+        self.money = self.rate * SCALE / (per_minute or 1)
+
+    def data(self) -> Any:
+        import pyvrp
+
+        layout, fleet = self.layout, self.layout.fleet
+        one_pace = np.ptp(fleet["pace"]) == 0
+        clients, groups = self._clients(fleet["pace"][0] if one_pace else 0)
+        profiles: dict[Any, int] = {}
+        distances, durations, types = [], [], []
+        for own in self.kinds:
+            vehicle, allowed = fleet[own[0]], layout.allowed[self.job_of, own[0]]
+            by_km = self.rate > 1 and vehicle["per_km"] and not vehicle["per_drive_minute"]
+            tariff = None if by_km else (vehicle["per_km"], vehicle["per_drive_minute"])
+            profile = profiles.setdefault((allowed.tobytes(), vehicle["pace"], tariff), len(profiles))
+            if profile == len(distances):
+                if 32 * len(profiles) * len(self.nodes) ** 2 > MOST_BYTES:
+                    raise RefusedError(
+                        "PyVRP cannot hold this size: it needs two matrices for each set of skills"
+                    )
+                costs = layout.km * SCALE if by_km else layout.travel_cost(vehicle) * self.money / self.rate
+                minutes = layout.minutes + layout.work(0 if one_pace else vehicle["pace"])[:, None]
+                distances.append(self._barred(np.rint(costs).astype(np.int64), allowed))
+                durations.append(self._barred(layout.lasting(minutes), allowed))
+            opens, closes = layout.span(vehicle["earliest"], vehicle["latest"])
+            types.append(
+                pyvrp.VehicleType(
+                    len(own),
+                    layout.capacities[own[0]].tolist(),
+                    layout.starts[own[0]],
+                    layout.ends[own[0]],
+                    fixed_cost=round(vehicle["fixed"] * self.money),
+                    tw_early=opens,
+                    tw_late=closes,
+                    shift_duration=int(layout.until(layout.origin + vehicle["max_paid"])),
+                    unit_distance_cost=round(vehicle["per_km"] * self.money / SCALE) if by_km else self.rate,
+                    unit_duration_cost=round(vehicle["per_paid_minute"] * self.money / layout.ticks),
+                    profile=profile,
+                )
+            )
+        depots = [pyvrp.Depot(*self._point(node)) for node in range(layout.depots)]
+        return pyvrp.ProblemData(clients, depots, types, distances, durations, groups)
+
+    def _clients(self, pace: float) -> tuple[list[Any], list[Any]]:
+        import pyvrp
+
+        layout = self.layout
+        clients: list[Any] = []
+        groups: list[Any] = []
+        for index, (job, windows) in enumerate(zip(layout.jobs, self.windows, strict=True)):
+            if several := len(windows) > 1:
+                first = layout.depots + len(clients)
+                groups.append(pyvrp.ClientGroup(list(range(first, first + len(windows))), bool(job["must"])))
+            clients += [
+                pyvrp.Client(
+                    *self._point(layout.depots + index),
+                    delivery=layout.loads[index].tolist(),
+                    service_duration=int(layout.lasting(job["work"] * pace)),
+                    tw_early=opens,
+                    tw_late=closes,
+                    prize=round(job["price"] * self.money),
+                    required=bool(job["must"]) and not several,
+                    group=len(groups) - 1 if several else None,
+                )
+                for opens, closes in windows
+            ]
+        return clients, groups
+
+    def _point(self, node: int) -> list[float]:
+        return self.layout.arrays.points[self.layout.places[node], :2].tolist()
+
+    def _barred(self, matrix: Array, allowed: Array) -> Array:
+        """PyVRP's way with skills: the legs to a job that is not allowed are too long to drive."""
+        layout, pairs = self.layout, np.ix_(self.nodes, self.nodes)
+        barred = np.concatenate([np.zeros(layout.depots, bool), ~allowed])
+        too_long = 100 * max(layout.horizon + 1, matrix.max())
+        matrix = np.where(layout.no_road[pairs] | barred | barred[:, None], too_long, matrix[pairs])
+        np.fill_diagonal(matrix, 0)
+        return matrix

@@ -1,0 +1,135 @@
+"""VROOM as an engine. It is always given its matrices, so it asks no routing server for them."""
+
+import datetime
+import importlib
+import math
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from benchmarks.peers.layout import Layout, refuse_all_but
+from fieldmodel.engine import Outcome, Task
+from fieldmodel.errors import RefusedError
+from fieldmodel.params import Params, read_params
+
+KNOWN = ("breaks", "several windows", "periods")
+MOST_COST = 2**31
+"""VROOM refuses a problem whose worst plan could pass 32 bits."""
+TOP_PRIORITY = 100
+
+
+class VroomParams(Params):
+    exploration: int = Field(5, ge=0, le=5)
+    outsourcing: Literal["refuse", "priority"] = "refuse"
+    """With "priority", VROOM serves the dearest jobs it can, even where outsourcing them would be cheaper."""
+
+
+class Vroom:
+    """VROOM on one thread. It has no seed, and stops by itself or at the time limit."""
+
+    name = "vroom"
+
+    def prepare(self) -> None:
+        importlib.import_module("vroom")
+
+    def solve(self, task: Task) -> Outcome:
+        import vroom
+
+        params = read_params(VroomParams, task.params)
+        priced = ["outsource_cost"] if params.outsourcing == "priority" else []
+        refuse_all_but("VROOM", task.arrays, [*KNOWN, *priced])
+        layout = Layout(task.arrays)
+        skills, skill_of = np.unique(layout.allowed, axis=0, return_inverse=True)
+        jobs = _jobs(layout, skill_of)
+        if not jobs:
+            return Outcome({})
+        request = vroom.Input()
+        request.add_vehicle(_vehicles(layout, request, skills))
+        request.add_job(jobs)
+        left = task.remaining()
+        timeout = None if left == math.inf else datetime.timedelta(seconds=max(left, 0.001))
+        steps = request.solve(params.exploration, nb_threads=1, timeout=timeout).routes
+        served = steps[steps["type"] == "job"].groupby("vehicle_id")["id"] if "id" in steps else []
+        return Outcome({int(vehicle): ids.tolist() for vehicle, ids in served})
+
+
+def _jobs(layout: Layout, skill_of: Any) -> list[Any]:
+    import vroom
+
+    paces = np.unique(layout.fleet["pace"]).tolist()
+    prices, must = layout.jobs["price"], layout.jobs["must"]
+    priorities = np.zeros(len(prices), int)
+    if prices.any():
+        dearest = TOP_PRIORITY // 10 if must.any() else TOP_PRIORITY
+        priorities = np.where(must, TOP_PRIORITY, np.rint(dearest * prices / prices.max())).astype(int)
+    jobs = []
+    for index, job in enumerate(layout.jobs):
+        windows = layout.windows(job)
+        # VROOM's windows may not touch.
+        opens = [
+            max(now[0], before[1] + 1) for before, now in zip([(0, -1), *windows], windows, strict=False)
+        ]
+        spans = [vroom.TimeWindow(a, b) for a, (_, b) in zip(opens, windows, strict=True) if a <= b]
+        if spans:
+            jobs.append(
+                vroom.Job(
+                    int(layout.rows[index]),
+                    layout.depots + index,
+                    delivery=layout.loads[index].tolist(),
+                    skills={int(skill_of[index])} if not layout.allowed.all() else None,
+                    priority=int(priorities[index]),
+                    time_windows=spans if layout.timed or layout.no_road.any() else (),
+                    service_per_type={str(pace): int(layout.lasting(job["work"] * pace)) for pace in paces},
+                )
+            )
+    return jobs
+
+
+def _vehicles(layout: Layout, request: Any, skills: Any) -> list[Any]:
+    """The vehicles, after giving the request a profile for each tariff."""
+    import vroom
+
+    fleet = layout.fleet
+    rates = np.column_stack([fleet["per_km"], fleet["per_drive_minute"]])
+    _, first, tariff_of = np.unique(rates, axis=0, return_index=True, return_inverse=True)
+    dearest = rates[:, 0].max() * layout.km.max() + rates[:, 1].max() * layout.minutes.max()
+    money = MOST_COST / (dearest * (len(layout.jobs) + 2 * len(fleet)) + fleet["fixed"].sum() or 1)
+    durations = np.where(layout.no_road, layout.horizon + 1, layout.lasting(layout.minutes))
+    for tariff, vehicle in enumerate(fleet[first]):
+        request.set_durations_matrix(f"p{tariff}", durations)
+        request.set_distances_matrix(f"p{tariff}", np.rint(layout.km))
+        request.set_costs_matrix(f"p{tariff}", np.rint(money * layout.travel_cost(vehicle)))
+    timed = layout.timed or layout.no_road.any()
+    return [
+        vroom.Vehicle(
+            number,
+            layout.starts[number],
+            layout.ends[number],
+            profile=f"p{tariff_of[number]}",
+            capacity=layout.capacities[number].tolist(),
+            skills=set(np.flatnonzero(skills[:, number]).tolist()) if not layout.allowed.all() else None,
+            time_window=vroom.TimeWindow(*layout.span(own["earliest"], own["latest"])) if timed else None,
+            breaks=_breaks(layout, own),
+            costs=vroom.VehicleCosts(fixed=round(money * own["fixed"])),
+            type=str(float(own["pace"])),
+        )
+        for number, own in enumerate(fleet)
+    ]
+
+
+def _breaks(layout: Layout, vehicle: Any) -> list[Any]:
+    """VROOM takes every break. One that a route does not owe goes before its first leg or after its last."""
+    import vroom
+
+    breaks = []
+    for rest in layout.arrays.breaks[vehicle["first_break"] : vehicle["end_break"]]:
+        if rest["close"] >= layout.end:
+            continue
+        opens = max(rest["open"], vehicle["earliest"])
+        closes = min(rest["close"], min(vehicle["latest"], layout.end) - rest["duration"])
+        if opens > closes or len(layout.arrays.periods) > 1:
+            raise RefusedError("VROOM cannot express: breaks at the edge of a shift, or with periods")
+        window = vroom.TimeWindow(*layout.span(opens, closes))
+        breaks.append(vroom.Break(len(breaks), [window], int(layout.lasting(rest["duration"]))))
+    return breaks

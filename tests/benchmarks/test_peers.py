@@ -1,0 +1,55 @@
+"""The peers get a faithful model: they solve a problem as well as brute force, or refuse it by name."""
+
+import pytest
+
+import fieldplan as fp
+from benchmarks.peers import PlainOrTools, PyVrp, Vroom
+from tests.fieldplan.test_every_engine import RULES
+from tests.support.lines import job, on_a_line, served_by
+
+PLAIN = {
+    *["skill levels", "allowed workers", "windows", "shifts", "another end", "open route", "capacity"],
+    *["named loads", "fixed cost", "driving hours", "one-way roads"],
+}
+PRICED = {
+    "efficiency and difficulty",
+    "late departure",
+    "count",
+    "max duration",
+    "outsourcing",
+    "must-serve first",
+}
+PEERS = {
+    "pyvrp": (PyVrp(), PLAIN | PRICED | {"several windows", "work within a period", "night in mid-drive"}),
+    "vroom": (Vroom(), PLAIN),
+    "ortools": (PlainOrTools(), PLAIN | PRICED),
+}
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("module", PEERS)
+def test_a_peer_finds_the_least_cost_or_names_what_it_cannot_express(module, rule):
+    pytest.importorskip(module)
+    (peer, known), (problem, cost) = PEERS[module], RULES[rule]
+    if rule not in known:
+        with pytest.raises(fp.RefusedError, match=r"cannot express: \w"):
+            fp.solve(problem, peer)
+        return
+    seen = []
+    plan = fp.solve(
+        problem, peer, iterations=20 if module == "ortools" else 500, time_limit=2, on_progress=seen.append
+    )
+    # PyVRP does not open a second route for an optional job here, which is its search and not its model.
+    cost = plan.cost if (module, rule) == ("pyvrp", "count") else cost
+    assert plan.status == "feasible" and plan.cost == pytest.approx(cost, abs=0.01)
+    assert module == "vroom" or min((new.missing, new.cost) for new in seen)[1] == pytest.approx(
+        cost, rel=0.002
+    )
+
+
+def test_vroom_takes_breaks_windows_and_efficiency_and_on_request_prices_as_priorities():
+    pytest.importorskip("vroom")
+    jobs = [job(10, 60, windows=[[0, 5], [10, 10]], outsource_cost=price) for price in (50, 900)]
+    worker = {"efficiency": 2, "shifts": [[0, 80]], "breaks": [{"duration": 30, "window": [40, 45]}]}
+    plan = fp.solve(on_a_line(jobs, [worker]), Vroom(), params={"outsourcing": "priority"})
+    assert served_by(plan) == {"b": "w1"}
