@@ -72,7 +72,7 @@ def _delay(net: Arrays, vehicle: Record, before: Record, job: Record, after: Rec
 
 @inner
 def best_place(net: Arrays, routes: Routes, job: int, among: Array, rule: Rule) -> tuple[float, int, int]:
-    """The score, route and position of the best place in these routes; infinity and LEFT_OUT if there is none."""
+    """The score, route and position of the best place in these routes; the route is LEFT_OUT if none."""
     new, alone = net.jobs[job], routes.sequence[-1:]  # a slot that no route's sequence reaches
     alone[0] = job
     price = new.price if rule.must_pay and not new.must else math.inf

@@ -87,7 +87,7 @@ def _draw(rng: np.random.Generator, jobs: int, workers: int) -> _Draw:
 
 
 def _unserved(draw: _Draw) -> int:
-    """The jobs left over when each, slot by slot and short ones first, goes to whoever is done with it first."""
+    """The jobs left over when each, slot by slot, goes to whoever would be done with it first."""
     at = np.tile(draw.points[0], (len(draw.hours), 1))
     free, work = draw.hours[:, 0].astype(float), draw.durations * draw.difficulties
     pace = 1.005 * 60 / SPEED_KMH  # the flat map is a little off the globe

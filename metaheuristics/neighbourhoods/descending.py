@@ -1,0 +1,141 @@
+"""Descent to a local optimum. A job's moves are tried again only with routes that have changed since."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldmodel.arrays import Array, Arrays
+from fieldmodel.jit import inline, inner
+from metaheuristics.driver import Run, stopped
+from metaheuristics.greedy import MUST, list_routes, position_of
+from metaheuristics.neighbourhoods.operators import (
+    EXCHANGE,
+    LEAVE_OUT,
+    REPLACE,
+    SHIFT,
+    SHIFT_PAIR,
+    TAILS,
+    TAKE_IN,
+    Move,
+    Workbench,
+    perform,
+    tabu_slot,
+)
+from metaheuristics.neighbourhoods.screening import (
+    SAVING,
+    screen_exchanges,
+    screen_relocations,
+    screen_tails,
+    screen_within,
+)
+from metaheuristics.rng import shuffle
+from metaheuristics.routes import LEFT_OUT, Routes
+from metaheuristics.snapshot import NOISE, Snapshot, differs, plan_totals
+
+
+class Policy(NamedTuple):
+    """Which improving move is made."""
+
+    patience: float
+    """Neighbours to see before the best so far is taken: 0 for first descent, infinity for steepest."""
+    tenure: int
+    """The iterations for which a move then stays tabu, unless it gives a new best plan."""
+
+
+@inline
+def focus(routes: Routes, run: Run, bench: Workbench, optimum: Snapshot) -> None:
+    """Begin a descent, in a new order. Routes that are as in this local optimum have no moves among them."""
+    bench.clock[0] += 1
+    for route in range(len(routes.totals)):
+        bench.changed[route] = bench.clock[0] if differs(routes, optimum, route) else 0
+    bench.changed[LEFT_OUT] = bench.clock[0]
+    shuffle(run.rng, bench.order, len(bench.order))
+
+
+@inline
+def _unsettled_partners(
+    routes: Routes, bench: Workbench, listed: int, own: int, since: int
+) -> tuple[int, int]:
+    """List the routes that a job of this one must be tried with. Returns how many, and their length."""
+    count, positions, all_new = 0, 0, bench.changed[own] > since
+    for route in bench.listed[:listed]:
+        if route != own and (all_new or bench.changed[route] > since):
+            bench.partners[count] = route
+            count += 1
+            positions += routes.totals[route].size + 1
+    return count, positions
+
+
+@inner
+def _find_move(
+    net: Arrays, routes: Routes, run: Run, bench: Workbench, operators: Array, policy: Policy
+) -> tuple[float, Move]:
+    """The improving move that the policy picks, with its change in cost, which is 0 if there is none."""
+    best, chosen, seen, record = 0.0, Move(0, 0, 0, 0, 0, 0), 0, -math.inf
+    listed, candidates = list_routes(net, routes, bench.listed), bench.candidates
+    if policy.tenure:
+        missing, cost = plan_totals(net, routes)
+        record = MUST * (run.best.score[0].missing - missing) + (run.best.score[0].cost - cost) + SAVING
+    for operator in operators:
+        for job in bench.order:
+            own, since = np.int64(routes.route_of[job]), bench.settled[operator, job]
+            if (own == LEFT_OUT) != (REPLACE <= operator <= TAKE_IN) or since == bench.clock[0]:
+                continue
+            if operator <= SHIFT_PAIR or operator == LEAVE_OUT:
+                if bench.changed[own] <= since or (operator == LEAVE_OUT and net.jobs[job].must):
+                    continue
+                count, positions = 0, int(routes.totals[own].size)
+            else:
+                count, positions = _unsettled_partners(routes, bench, listed, own, since)
+            here = 0 if own == LEFT_OUT else position_of(routes, job)
+            move, partners = Move(operator, job, own, here, 0, 0), bench.partners[:count]
+            if operator <= SHIFT_PAIR:
+                count = screen_within(net, routes, move, candidates)
+            elif operator in (EXCHANGE, REPLACE):
+                count = screen_exchanges(net, routes, move, partners, candidates)
+            elif operator == TAILS:
+                count = screen_tails(net, routes, move, partners, candidates)
+            else:
+                count = screen_relocations(net, routes, move, partners, candidates)
+            own_best = 0.0
+            for index in range(count):
+                route = candidates[index].route
+                if candidates[index].estimate >= own_best or stopped(run):
+                    continue
+                move = Move(operator, job, own, here, route, candidates[index].position)
+                bound = own_best + SAVING - NOISE * (routes.totals[own].cost + routes.totals[route].cost)
+                if policy.tenure and bench.tabu_until[tabu_slot(routes, move, route)] > run.iterations[0]:
+                    bound = record if record < bound else bound
+                if candidates[index].estimate < bound:
+                    change = perform(net, routes, bench, move, bound, False)
+                    own_best = change if change < bound else own_best
+                    if own_best < best:
+                        best, chosen = own_best, move
+            if own_best == 0:
+                bench.settled[operator, job] = bench.clock[0]
+            seen += positions
+            if (best < 0 and seen > policy.patience) or stopped(run):
+                return best, chosen
+    return best, chosen
+
+
+@inner
+def descend(
+    net: Arrays, routes: Routes, run: Run, bench: Workbench, operators: Array, policy: Policy
+) -> bool:
+    """Make improving moves of these operators until there are none, and say whether there were any."""
+    improved = False
+    while not stopped(run):
+        change, move = _find_move(net, routes, run, bench, operators, policy)
+        if change == 0:
+            break
+        if policy.tenure and move.operator != SHIFT:
+            bench.tabu_until[tabu_slot(routes, move, move.route)] = run.iterations[0] + policy.tenure
+        # At the very edge of a tolerance, a move can turn out worse than it was priced.
+        if not perform(net, routes, bench, move, math.inf, True) < 0:
+            return False
+        bench.clock[0] += 1
+        bench.changed[move.route] = bench.changed[move.target_route] = bench.clock[0]
+        improved = True
+    return improved
