@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -73,6 +73,13 @@ class Record(BaseModel):
             for key, value in self.__dict__.items()
             if isinstance(value, np.ndarray) or value != fields[key].default
         }
+
+    if not TYPE_CHECKING:  # so that type checkers still catch an assignment
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            if not name.startswith("_"):
+                raise AttributeError(f"a {type(self).__name__} cannot be changed; use replace({name}=...)")
+            super().__setattr__(name, value)
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and all(

@@ -18,13 +18,19 @@ from fieldmodel.wording import did_you_mean, first_mistakes, shown, too_many
 Interval = tuple[float, float | None]
 """From and to, in minutes after midnight of day one. None means no end."""
 Check = Callable[[Any], Any]
+_BUILT_IN = {float, int, bool, str, list, tuple, dict, type(None)}
+"""Told apart first, since asking an abstract class is slow."""
 
 
 def is_number(value: Any) -> bool:
-    return type(value) in (float, int) or (isinstance(value, Real | Decimal) and not isinstance(value, bool))
+    if type(value) in _BUILT_IN:
+        return type(value) in (float, int)
+    return isinstance(value, Real | Decimal)
 
 
 def is_list(value: Any) -> bool:
+    if type(value) in _BUILT_IN:
+        return type(value) in (list, tuple)
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Collection) and not isinstance(value, str | bytes | Mapping)

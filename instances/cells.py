@@ -84,7 +84,7 @@ def number(cell: Cell, mark: Mark | None = "usual") -> float:
         return float(cell)
     if not isinstance(cell, str):
         raise ValueError(f"must be a number, not {shown(cell) if is_number(cell) else text(cell)[:60]}")
-    digits = simplified(cell)
+    digits = cell if _PLAIN.fullmatch(cell) else simplified(cell)
     if mark and (doubtful := _TWO_WAYS.fullmatch(digits)):
         if mark == "either" or (mark, doubtful[1]) == ("usual", ","):
             large, small = digits.replace(doubtful[1], ""), f"{float(digits.replace(',', '.')):g}"
@@ -101,7 +101,7 @@ def number(cell: Cell, mark: Mark | None = "usual") -> float:
 
 
 def _without(cell: Cell, pattern: str) -> Cell:
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
         return cell
     return rest if re.search(r"^[-+\d.,]", rest := re.sub(pattern, "", simplified(cell)).strip()) else cell
 

@@ -17,8 +17,8 @@ _FAR_TIMES = 10
 
 
 def warn_of_doubts(problem: Problem, where: str) -> None:
-    for doubts in (_unknown_skills(problem), _unlimited_loads(problem), _far_places(problem)):
-        for count, doubt in enumerate(doubts):
+    for doubts in (_unknown_skills, _unlimited_loads, _odd_units, _far_places):
+        for count, doubt in enumerate(doubts(problem)):
             if count == _MOST_OF_A_KIND:
                 warn(where, "there are more warnings like the last")
                 break
@@ -45,6 +45,15 @@ def _unlimited_loads(problem: Problem) -> Iterator[str]:
         if name not in capped:
             hint = did_you_mean(name, spare)
             yield f"no worker's capacity names the load {shown(name)}, so it is unlimited{hint}"
+
+
+def _odd_units(problem: Problem) -> Iterator[str]:
+    for worker in problem.workers:
+        who = f"worker {shown(worker.id)}"
+        if worker.efficiency >= 20:
+            yield f"{who} has an efficiency of {worker.efficiency:g}, where 1 is normal; is it a percentage?"
+        if worker.max_duration and worker.max_duration <= 14:
+            yield f"{who} has a max_duration of {worker.max_duration:g} minutes; were hours meant?"
 
 
 def _far_places(problem: Problem) -> Iterator[str]:

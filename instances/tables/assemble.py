@@ -1,6 +1,7 @@
 """From the tables to the problem, with every mistake traced back to its row and column."""
 
 import datetime
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,6 +21,7 @@ from instances.tables.rows import RowReader
 from instances.tables.settings import read_settings
 from instances.tables.table import prepare
 
+_FOLLOWS_FROM_A_LOST_TABLE = re.compile("^unknown |has no coordinates|^checking stopped")
 _MOST_ROWS = {
     "workers": limits.MOST_WORKERS,
     "jobs": limits.MOST_JOBS,
@@ -66,9 +68,7 @@ def assemble(collected: Collected, where: str, given: dict[str, Any] | None = No
         problem = Problem(**data, places=places.data, travel=travel)
     except InputError as error:
         for mistake in error.mistakes:
-            if is_whole or not (
-                mistake.message.startswith("unknown ") or "no coordinates" in mistake.message
-            ):
+            if is_whole or not _FOLLOWS_FROM_A_LOST_TABLE.search(mistake.message):
                 mistakes += _traced(mistake, drafts, places, origins)
     if mistakes:
         raise InputError(first_mistakes(dict.fromkeys(mistakes)))

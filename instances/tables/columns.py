@@ -7,9 +7,11 @@ from instances import cells
 from instances.sheets import Cell
 
 # Each field's other names, the better first. Letter case, spaces and punctuation do not count.
+_PAIR = "coords, gps, lat lon, lat lng, lat long"
 _COORDINATES = {
     "lat": "latitude",
     "lon": "lng, long, longitude",
+    "coordinates": _PAIR,
     "x": "x coord, x coordinate",
     "y": "y coord, y coordinate",
 }
@@ -26,9 +28,11 @@ OTHER_NAMES = {
         "date": "day, job date, visit date, service date",
         "windows": "window, time window, time windows, time slot, slot, appointment, appointment window, tw",
         "earliest": "earliest start, earliest time, earliest arrival, window start, window from, "
-        "time window start, tw start, start window, ready time, not before, from, time from, open, opens",
+        "time window start, tw start, start window, ready time, not before, from, time from, open, opens, "
+        "start time, start",
         "latest": "latest start, latest time, latest arrival, window end, window to, time window end, "
-        "tw end, end window, due time, not after, to, time to, until, close, closes",
+        "tw end, end window, due time, not after, to, time to, until, close, closes, "
+        "end time, end",
         "skills": "skill, required skills, required skill, skills required, skill required, skills needed, "
         "qualifications",
         "workers": "worker, allowed workers, allowed technicians, eligible workers, only workers",
@@ -49,6 +53,7 @@ OTHER_NAMES = {
         "home longitude",
         "x": "x coord, x coordinate, start x, home x",
         "y": "y coord, y coordinate, start y, home y",
+        "coordinates": _PAIR,
         "end": "end place, end location, end depot",
         "end_lat": "end latitude",
         "end_lon": "end lng, end longitude",
@@ -128,7 +133,9 @@ def column(kind: str, index: int, cell: Cell) -> Column | None:
     readings = [(name, 1, unit)]
     if numbered := re.fullmatch(r"(\D+)(\d{1,3})(\D*)", name):
         readings.append((numbered[1] + numbered[3], int(numbered[2]), unit))
-    if named := re.fullmatch(r"(load|demand|capacity)[ _:.-]+(.+)", name):
+    if named := re.fullmatch(
+        r"(load|demand|capacity)[ _:.-]+(?!(?:date|time|id|no|type|status|notes?)$)(.+)", name
+    ):
         readings.append((named[1], 1, named[2]))
     if suffixed := re.fullmatch(r"(.+?)[ _](?:in[ _])?([^ _]+)", name):
         if suffixed[2] in cells.MINUTES_IN or re.fullmatch(f"{cells.CURRENCY}|%|km|deg", suffixed[2]):

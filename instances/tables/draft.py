@@ -13,9 +13,12 @@ SOURCES = {
     "shifts": ("shifts", "shift_start", "shift_end"),
     "periods": ("periods", "period_start", "period_end"),
     "breaks": ("break_window", "break_earliest", "break_latest", "breaks", "break_duration"),
+    "lat": ("lat", "coordinates"),
+    "lon": ("lon", "coordinates"),
     "cost_per_km": ("cost_per_km", "cost_per_mile"),
 }
 """The columns that make up a field: for spans, the whole, its start and its end."""
+SPAN_PARTS = [part for name in ("windows", "shifts", "periods", "breaks") for part in SOURCES[name]]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Cells that hold several entries: skills, loads, workers and breaks. A bad cell raises ValueError."""
+"""Cells that hold several entries: skills, loads, workers, breaks. A bad cell raises ValueError."""
 
 import contextlib
 import json
@@ -92,6 +92,16 @@ def loads(cell: Cell, mark: cells.Mark, name: str) -> dict[str, Any]:
         else:
             _add(amounts, name, cells.number(entry, mark))
     return amounts
+
+
+def point(cell: Cell) -> dict[str, float]:
+    """A latitude and a longitude in one cell, as a map gives them."""
+    text = cells.text(cell).strip("()[] ")
+    for separator in (";", ", ", " ", ","):
+        # Without a point, 52,5 could be one number.
+        if len(parts := text.split(separator)) == 2 and (separator != "," or "." in text):
+            return {"lat": cells.degrees(parts[0], "n", "s"), "lon": cells.degrees(parts[1], "e", "w")}
+    raise ValueError(f"{shown(text)} is not a latitude and a longitude; write it like 52.09, 5.12")
 
 
 def worker_ids(cell: Cell, known: Ids) -> Any:

@@ -10,12 +10,11 @@ from instances import cells
 from instances.dates import orders_shown
 from instances.sheets import Cell
 from instances.tables.columns import Column
-from instances.tables.draft import SOURCES
+from instances.tables.draft import SPAN_PARTS
 from instances.tables.table import Table
 from instances.times import Bare, Clock, bare_numbers
 
-_TIMES = [part for name in ("windows", "shifts", "periods", "breaks") for part in SOURCES[name]]
-_TIMES.remove("break_duration")
+_TIMES = [part for part in SPAN_PARTS if part != "break_duration"]
 _AMOUNTS = ["duration", "max_duration", "efficiency", "difficulty", "x", "y", "cost_per_mile"]
 _AMOUNTS += [
     "outsource_cost",

@@ -76,7 +76,11 @@ class Places:
         if own is not None and (own in self.listed or own in self.labels):
             draft.data[key] = own
         elif key not in draft.failed:
-            fields = [column.field for column in draft.table.columns if column.field in (key, *COORDINATES)]
+            fields = [
+                column.field
+                for column in draft.table.columns
+                if column.field in (key, "coordinates", *COORDINATES)
+            ]
             draft.failed.add(key)
             if fields:
                 message = "is missing: give the id of a place, or coordinates"

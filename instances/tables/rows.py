@@ -13,7 +13,7 @@ from instances import cells
 from instances.sheets import Cell
 from instances.tables import entries
 from instances.tables.columns import Column
-from instances.tables.draft import SOURCES, Draft, Typed
+from instances.tables.draft import SOURCES, SPAN_PARTS, Draft, Typed
 from instances.tables.habits import Habits
 from instances.tables.table import Table
 from instances.times import SERIALS, Day, Moment, Span
@@ -41,6 +41,7 @@ class RowReader:
         self, table: Table, habits: Habits, worker_ids: entries.Ids, mistakes: list[Mistake]
     ) -> None:
         self.table, self.habits, self.worker_ids, self.mistakes = table, habits, worker_ids, mistakes
+        self.known_spans: dict[tuple[int, str], list[Span]] = {}
 
     def drafts(self) -> Iterator[Draft]:
         width = len(self.table.header)
@@ -71,12 +72,14 @@ class RowReader:
             except ValueError as error:
                 self._fail(draft, str(error), column)
                 continue
-            if any(column.field in SOURCES[name] for name in ("windows", "shifts", "periods", "breaks")):
+            if column.field in SPAN_PARTS:
                 pieces[column.field, column.number] = value, column
             else:
                 draft.data[column.field] = value
         if pieces or "date" in draft.data:
             self._join_spans(draft, pieces)
+        if "coordinates" in draft.data or "coordinates" in draft.failed:
+            draft.data = draft.data.pop("coordinates", {"lat": 0, "lon": 0}) | draft.data
         if "cost_per_mile" in draft.data:
             per_km = draft.data.pop("cost_per_mile") / cells.KM_IN["mile"]
             if draft.data.setdefault("cost_per_km", per_km) != per_km:
@@ -100,6 +103,8 @@ class RowReader:
                 return cells.degrees(cell, "n", "s")
             case "lon" | "end_lon":
                 return cells.degrees(cell, "e", "w")
+            case "coordinates":
+                return entries.point(cell)
             case "x" | "y" | "end_x" | "end_y":
                 return cells.number(cell, mark) * cells.KM_IN.get(column.unit, 1)
             case "duration" | "max_duration" | "break_duration":
@@ -139,7 +144,11 @@ class RowReader:
     def _spans(self, cell: Any, column: Column) -> list[Span]:
         clock = self.habits.clock(column)
         if (given := entries.structured(cell)) is None:
-            return clock.spans(cell)
+            if not isinstance(cell, str):
+                return clock.spans(cell)
+            if (column.index, cell) not in self.known_spans:
+                self.known_spans[column.index, cell] = clock.spans(cell)
+            return self.known_spans[column.index, cell]
 
         def moment(end: Any) -> Moment | None:
             return (

@@ -63,7 +63,7 @@ def find_table(sheet: Sheet, kind: str | None = None) -> Table | None:
     def fit(table: Table) -> tuple[float, bool]:
         fields = {column.field for column in table.columns}
         if table.kind in named:
-            return (len(fields) + 1.5 if fields else 0), True
+            return (len(fields) + 1.5 if fields else 0), table.kind == "places"
         enough = (
             table.kind != "periods" and "id" in fields and len(fields) >= (3 if table.kind == "places" else 2)
         )
@@ -157,6 +157,11 @@ def _choose_columns(table: Table) -> list[Mistake]:
     return mistakes
 
 
+def _is_part(word: str, name: str) -> bool:
+    """A word such as "rate" is no slip for "km rate"."""
+    return word in name and len(name) > len(word) + 1
+
+
 def _warn_of_unused(table: Table) -> None:
     used = {column.index for column in table.columns}
     taken = {column.field for column in table.columns}
@@ -166,7 +171,8 @@ def _warn_of_unused(table: Table) -> None:
         if index in used:
             continue
         if cell != "":
-            match = closest(key(cells.text(cell)), missing, 0.8)
+            word = key(cells.text(cell))
+            match = closest(word, (name for name in missing if not _is_part(word, name)), 0.8)
             unused.append(shown(cells.text(cell)) + (f" (did you mean {missing[match]!r}?)" if match else ""))
         elif any(index < len(row) and row[index] != "" for _, row in table.rows):
             unused.append(f"column {index + 1}, which has no name")

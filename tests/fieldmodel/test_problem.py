@@ -152,6 +152,11 @@ def test_replace_checks_the_copy():
     assert refused(problem().replace, places=PLACES[:1]) == ["jobs[0].place: unknown place 'mill'"]
 
 
+def test_assigning_points_to_replace():
+    with pytest.raises(AttributeError, match="use replace"):
+        problem().name = "tuesday"
+
+
 def test_epoch_like_times_are_accepted():
     assert problem({"windows": [[1.8e9, 1e10]]}).jobs[0].windows == ((1.8e9, 1e10),)
 

@@ -75,3 +75,10 @@ def test_the_schema_takes_valid_problems_and_catches_slips():
         validator.validate(tiny_problem(seed).to_dict())
     for old, new in [("duration", "durtion"), (": 5", ": -5"), ('"id": "j", ', ""), ("7", '"7"')]:
         assert not validator.is_valid(json.loads(TEXT.replace(old, new)))
+
+
+def test_the_manual_states_each_limit_on_a_count():
+    page = (Path(__file__).parents[2] / "docs" / "limits.md").read_text()
+    names = [name for name, most in vars(limits).items() if name.startswith("MOST_") and type(most) is int]
+    counts = [name for name in names if not name.endswith(("BYTES", "COUNT", "CREW"))]
+    assert [name for name in counts if f" {getattr(limits, name):,} " not in page] == []

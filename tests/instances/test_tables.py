@@ -29,6 +29,8 @@ SAVED = {
     "other names": JOBS.replace("id,lat,lon,duration", "Job No., LATITUDE ,Lng,Service time (min)"),
     "hours": JOBS.replace("duration", "duration_hours").replace("45", "0.75").replace("30", "0.5"),
     "units row": JOBS.replace("\nj1", "\n,-,-,h\nj1").replace("45", "0.75").replace("30", "0.5"),
+    "one cell for a point": 'id,GPS,duration\nj1,"52.1, 5.1",45\nCafé,52.2 5.2,30',
+    "another kind of load": JOBS.replace("duration", "duration,Load date").replace("45", "45,2027-03-01"),
     "totals row": JOBS + "Total,,,75\n",
     "summed coordinates": JOBS + "Total,104.3,10.3,75\n",
     "header again": JOBS.replace("Café", "id,lat,lon,duration\nCafé"),
@@ -98,6 +100,11 @@ def test_tables_are_told_apart_by_their_columns(tmp_path):
     by_content = read_tables(tmp_path, jobs=None, workers=None, a=WORKERS, b=JOBS)
     assert read(tmp_path / "b.csv", tmp_path / "a.csv") == by_content
     assert (len(by_content.jobs), len(by_content.workers)) == (2, 1)
+
+
+def test_the_columns_decide_when_a_name_fits_two_tables(tmp_path):
+    problem = read_tables(tmp_path, jobs=None, **{"team jobs": JOBS, "job sites": "id,lat,lon\nyard,52,5"})
+    assert (len(problem.jobs), problem.places[0].id) == (2, "yard")
 
 
 def test_a_header_alone_is_an_empty_table(tmp_path):
@@ -184,6 +191,12 @@ def test_a_matrix_can_stand_in_for_the_places(tmp_path):
 def test_likely_slips_are_warned_of(tmp_path, jobs, warning):
     with pytest.warns(InputWarning, match=warning):
         read_tables(tmp_path, jobs=jobs)
+
+
+@pytest.mark.parametrize(("key", "warning"), [("efficiency", "percentage"), ("max_duration", "hours")])
+def test_a_number_that_looks_to_be_in_another_unit_is_warned_of(tmp_path, key, warning):
+    with pytest.warns(InputWarning, match=warning):
+        read_tables(tmp_path, workers=one_row({key: 90 if key == "efficiency" else 8}))
 
 
 def test_options_that_do_not_apply_are_refused(tmp_path):

@@ -6,8 +6,10 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
+from typer.testing import CliRunner
 
 from fieldmodel.problem import Problem
+from fieldplan.cli import build_app
 from instances.read import read
 from instances.template import template_bytes
 from instances.write import _reads_back, _sheets, write_problem
@@ -132,3 +134,12 @@ def test_a_problem_that_would_read_back_differently_is_not_written(tmp_path):
     )
     assert "write JSON instead" in refused(write_problem, problem, tmp_path / "out.xlsx")[0]
     assert not list(tmp_path.iterdir())
+
+
+def test_the_template_command_does_not_replace_a_filled_in_workbook(tmp_path):
+    path = tmp_path / "week.xlsx"
+    assert CliRunner().invoke(build_app(), ["template", str(path)]).exit_code == 0
+    assert len(read(path).jobs) == 3
+    path.write_text("filled in")
+    assert CliRunner().invoke(build_app(), ["template", "--out", str(path)]).exit_code == 2
+    assert path.read_text() == "filled in"
