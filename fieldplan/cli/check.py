@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fieldmodel.errors import InputError
-from fieldplan.cli.inputs import input_files, read_problem, vroom_request
+from fieldplan.cli.inputs import input_files, read_problem
 from fieldplan.cli.options import Inputs, Reading
 from fieldplan.cli.plans import PlanOutputs, save_plan
 from fieldplan.cli.terminal import note, show, table
@@ -35,15 +35,14 @@ def check(
     outputs = out or []
     check_outputs(outputs, SUFFIXES, [*input_files(inputs), plan])
     problem = read_problem(inputs, reading)
-    request = vroom_request(inputs, outputs)
-    check_formats(outputs, problem, request)
+    check_formats(outputs, problem)
     given = read_plan(plan, problem, retime=retime)
     verdict = checking.check(problem, given)
     # Only the report shows violations. In any other format a broken plan would pass for a sound one.
     for path in [path for path in outputs if not verdict.ok and path.suffix.lower() != ".html"]:
         note(f"Did not write {path}, since the plan breaks a rule")
         outputs.remove(path)
-    mistakes = save_plan(checking.recosted(problem, given), outputs, request=request) if outputs else []
+    mistakes = save_plan(checking.recosted(problem, given), outputs) if outputs else []
     show(_verdict_text(verdict))
     if mistakes:
         raise InputError(mistakes)

@@ -7,9 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import fieldplan
-from fieldmodel.errors import InputError
 from fieldplan.cli.terminal import counting
-from fieldplan.imports import import_own
 
 if TYPE_CHECKING:
     from fieldmodel.problem import Problem
@@ -22,18 +20,6 @@ def read_problem(inputs: list[Path], reading: dict[str, Any]) -> "Problem":
         return fieldplan.read(*inputs, **reading)
     with counting("Road times") as progress:
         return fieldplan.read(*inputs, **reading, osrm_progress=progress)
-
-
-def vroom_request(inputs: list[Path], outputs: list[Path]) -> Any:
-    """The input as parsed JSON, if it is a VROOM request and an answer to it is wanted."""
-    from fieldplan.plans.write import is_vroom
-
-    if len(inputs) == 1 and inputs[0].is_file() and any(map(is_vroom, outputs)):
-        with contextlib.suppress(InputError):
-            data = import_own("instances.jsonfile").load_json(inputs[0])
-            if isinstance(data, dict) and import_own("instances.vroom").recognise(data):
-                return data
-    return None
 
 
 def input_files(inputs: list[Path]) -> list[Path]:

@@ -1,7 +1,7 @@
 """Handing a plan over: its files, its table and the exit status."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -24,14 +24,14 @@ PlanOutputs = Annotated[
 ]
 
 
-def save_plan(plan: "Plan", outputs: list[Path], quiet: bool = False, request: Any = None) -> list[Mistake]:
+def save_plan(plan: "Plan", outputs: list[Path], quiet: bool = False) -> list[Mistake]:
     """Write every file that can be written, and return what went wrong with the others."""
     from fieldplan.plans.write import write_plan
 
     mistakes = []
     for path in outputs:
         try:
-            write_plan(plan, path, request)
+            write_plan(plan, path)
         except InputError as error:
             mistakes += error.mistakes
         except OSError as error:
@@ -42,10 +42,10 @@ def save_plan(plan: "Plan", outputs: list[Path], quiet: bool = False, request: A
     return mistakes
 
 
-def deliver(plan: "Plan", outputs: list[Path], quiet: bool = False, request: Any = None) -> None:
+def deliver(plan: "Plan", outputs: list[Path], quiet: bool = False) -> None:
     from fieldplan.plans.text import plan_text
 
-    mistakes = save_plan(plan, outputs, quiet, request)
+    mistakes = save_plan(plan, outputs, quiet)
     filed = bool(outputs) and not mistakes
     if not (quiet and filed):
         jobs = sum(len(route.jobs) for route in plan.routes)

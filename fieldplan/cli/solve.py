@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from fieldplan.cli.inputs import input_files, read_problem, vroom_request
+from fieldplan.cli.inputs import input_files, read_problem
 from fieldplan.cli.options import Inputs, Reading, Searching
 from fieldplan.cli.plans import PlanOutputs, deliver
 from fieldplan.cli.replanning import Earlier, Keeping, MoveCost, terms_of
@@ -41,8 +41,7 @@ def solve(
         bound = any(path.suffix.lower() == ".html" for path in outputs)
     settings = Settings(**searching, bound=bound)
     problem = read_problem(inputs, reading)
-    request = vroom_request(inputs, outputs)
-    check_formats(outputs, problem, request)
+    check_formats(outputs, problem)
     start = None if earlier is None else read_plan(earlier, problem)
     terms = terms_of(problem, start, keeping, move_cost)
 
@@ -50,4 +49,4 @@ def solve(
     from fieldplan.solving import solve_with
 
     plan = watch(settings, lambda watched: solve_with(problem, watched, start, terms), quiet)
-    deliver(plan, outputs, quiet, request)
+    deliver(plan, outputs, quiet)

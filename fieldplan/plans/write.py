@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fieldmodel.errors import InputError, Mistake
 from fieldmodel.files import write_atomically
@@ -36,20 +36,19 @@ def is_vroom(path: Path) -> bool:
     return path.name.lower().endswith(".vroom.json")
 
 
-def write_plan(plan: Plan, path: str | os.PathLike[str], request: Any = None) -> None:
-    """`request` is the VROOM request that the problem came from, whose ids a .vroom.json answer echoes."""
+def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     check_outputs([path], SUFFIXES)
-    check_formats([path], plan.problem, request)
+    check_formats([path], plan.problem)
     if is_vroom(path):
-        content = import_own("instances.vroom").write_answer(plan.problem, plan, request)
+        content = import_own("instances.vroom").write_answer(plan.problem, plan)
     else:
         module, function, _ = FORMATS[path.suffix.lower()]
         content = getattr(import_own(module), function)(plan, plan.problem)
     write_atomically(path, content)
 
 
-def check_formats(outputs: Iterable[Path], problem: Problem | None, request: Any = None) -> None:
+def check_formats(outputs: Iterable[Path], problem: Problem | None) -> None:
     """Refuse the formats that need more than is known of the problem."""
     mistakes = []
     for path in outputs:
@@ -59,7 +58,7 @@ def check_formats(outputs: Iterable[Path], problem: Problem | None, request: Any
                 message = "this format needs the plan's problem: use read_plan(path, problem)"
                 mistakes.append(Mistake(message, where=str(path)))
         elif is_vroom(path):
-            import_own("instances.vroom").check_answerable(problem, request)
+            import_own("instances.vroom").check_answerable(problem)
         elif suffix == ".geojson" and problem.places and not positions(problem):
             mistakes.append(Mistake("GeoJSON needs coordinates, and the places have none", where=str(path)))
     if mistakes:

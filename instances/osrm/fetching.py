@@ -58,7 +58,8 @@ def road_times(
         warnings.warn(doubt, InputWarning, stacklevel=2)
     seconds /= 60
     metres /= 1000
-    return problem.replace(travel=Travel(minutes=seconds, km=metres))
+    # Unlike `replace`, this keeps the request that the problem may have been read from.
+    return problem.model_copy(update={"travel": Travel(minutes=seconds, km=metres)})
 
 
 def _check_places(places: tuple[Place, ...]) -> None:

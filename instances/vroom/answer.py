@@ -10,7 +10,7 @@ from fieldmodel.checker.facts import SLACK, Facts, overhang
 from fieldmodel.errors import InputError
 from fieldmodel.plan import Plan, Route
 from fieldmodel.problem import Interval, Problem
-from instances.vroom.request import Break, Job, Rest, Vehicle, parse_request, rests_of
+from instances.vroom.request import Break, Job, Request, Rest, Vehicle, parse_request, rests_of
 from instances.vroom.writing import fleet, request_without_matrices, whole_seconds
 
 Record = dict[str, Any]
@@ -19,32 +19,30 @@ GRACE = 60 * SLACK
 """Seconds by which the rounding of a plan's times may have moved them."""
 
 
-def check_answerable(problem: Problem, request: Any = None) -> None:
+def check_answerable(problem: Problem) -> None:
     """Raise, before any search, the error that `write_answer` would."""
-    _Answer(problem, request)
+    _Answer(problem)
 
 
-def write_answer(problem: Problem, plan: Plan, request: Any = None) -> str:
+def write_answer(problem: Problem, plan: Plan) -> str:
     """The answer as JSON text.
 
-    `request` is the parsed request that the problem was read from, whose ids, locations and descriptions
-    the answer then echoes. Without it the answer is to the request that `write_request` gives.
+    It answers the request that the problem was read from, or else the one that `write_request` gives.
     """
-    return json.dumps(_Answer(problem, request).to(plan), ensure_ascii=False, indent=1) + "\n"
+    return json.dumps(_Answer(problem).to(plan), ensure_ascii=False, indent=1) + "\n"
 
 
 class _Answer:
-    def __init__(self, problem: Problem, request: Any) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.facts = Facts(problem)
-        self.written = request is None
-        self.request = parse_request(request_without_matrices(problem) if self.written else request)
+        vans, source = fleet(problem), problem._source
+        self.written = not (
+            isinstance(source, Request)
+            and [job.id for job in problem.jobs] == [str(job.id) for job in source.jobs]
+            and [van.worker.id for van in vans] == source.worker_ids
+        )
+        self.request: Request = parse_request(request_without_matrices(problem)) if self.written else source
         self.origin = 0 if self.written else self.request.origin
-        vans = fleet(problem)
-        if not self.written and (
-            [job.id for job in problem.jobs] != [str(job.id) for job in self.request.jobs]
-            or [van.worker.id for van in vans] != self.request.worker_ids
-        ):
-            raise InputError("the problem's jobs and workers are not those of the VROOM request")
         self.jobs = {ours.id: job for ours, job in zip(problem.jobs, self.request.jobs, strict=True)}
         self.idle: dict[str, list[tuple[Interval, Vehicle]]] = defaultdict(list)
         for van, vehicle in zip(vans, self.request.vehicles, strict=True):

@@ -41,6 +41,7 @@ def read_vroom(data: Any, where: str = "the request", road_times_follow: bool = 
         raise InputError(_located(mistake, where) for mistake in error.mistakes) from None
     for doubt in (*_unused(request), *(() if road_times_follow else _guessed(request, geography))):
         warnings.warn(f"{where}: {doubt}", InputWarning, stacklevel=2)
+    problem._source = request.model_copy(update={"matrices": {}, "matrix": None})
     return problem
 
 

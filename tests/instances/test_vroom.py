@@ -197,3 +197,14 @@ def test_a_damaged_request_gives_a_problem_or_our_own_error(path, value):
         assert all(mistake.where.startswith("r.json") for mistake in error.mistakes)
     else:
         assert len(problem.jobs) in (0, 2)
+
+
+def test_a_saved_answer_echoes_the_request_until_the_problem_is_changed(tmp_path):
+    def steps(problem):
+        fp.solve(problem, engine="search", iterations=20, threads=1).save(tmp_path / "a.vroom.json")
+        (route,) = json.loads((tmp_path / "a.vroom.json").read_text())["routes"]
+        return {(step["type"], step.get("id"), step.get("location_index")) for step in route["steps"]}
+
+    problem = read_vroom(changed("jobs.0.delivery", [1]))
+    assert steps(problem) >= {("start", None, 3), ("break", 9, None), ("job", 10, 0)}
+    assert steps(problem.replace(name="other")) >= {("start", None, 0), ("break", 1, None), ("job", 10, 1)}

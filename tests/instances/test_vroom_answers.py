@@ -114,7 +114,7 @@ def assert_vroom_accepts(request, answer, tmp_path):
 def test_vroom_accepts_our_answer(seed, tmp_path):
     request = random_request(seed)
     problem = read_vroom(request)
-    answer = json.loads(write_answer(problem, fp.solve(problem, **QUICK), request))
+    answer = json.loads(write_answer(problem, fp.solve(problem, **QUICK)))
     assert_vroom_accepts(request, answer, tmp_path)
 
 
