@@ -14,7 +14,7 @@ from fieldmodel.arrays import Array
 
 
 class Program(NamedTuple):
-    """Minimise `costs @ x` with `low <= matrix @ x <= high` and `0 <= x <= most`, all of `most` finite."""
+    """Minimise `costs @ x` with `low <= matrix @ x <= high` and `0 <= x <= most`."""
 
     costs: Array
     most: Array
@@ -27,7 +27,7 @@ class Program(NamedTuple):
         return self._replace(costs=self.costs[columns], most=self.most[columns], matrix=matrix)
 
     def price(self, duals: Array) -> tuple[float, Array]:
-        """A lower bound and the reduced costs. The bound holds for any duals, however rough."""
+        """A lower bound and the reduced costs. The bound holds for any duals, however rough, if `most` is finite."""
         side = np.where(duals > 0, self.low, self.high)
         duals = np.where(np.isfinite(side), duals, 0.0)
         reduced = self.costs - self.matrix.T @ duals
@@ -102,19 +102,28 @@ def relax(
     return Relaxed(np.array(result.primal_solution), duals)
 
 
+def solve_linear(program: Program, deadline: Deadline) -> Relaxed | None:
+    """The linear optimum by GLOP's simplex, which is quicker than PDLP up to a few hundred rows."""
+    solver = _solve(program, "glop", "use_dual_simplex:true", deadline, integer=False)
+    return None if solver is None else Relaxed(solver.variable_values(), solver.dual_values())
+
+
 def solve_integer(
-    program: Program, backend: str, settings: str, deadline: Deadline, hint: Array | None = None
+    program: Program, backend: str, settings: str, deadline: Deadline
 ) -> tuple[Array, float] | None:
     """The best whole-numbered solution found, and the solver's bound."""
+    solver = _solve(program, backend, settings, deadline, integer=True)
+    return None if solver is None else (np.rint(solver.variable_values()), solver.best_objective_bound())
+
+
+def _solve(program: Program, backend: str, settings: str, deadline: Deadline, integer: bool) -> Any:
     model = builder.ModelBuilderHelper()
     width = len(program.costs)
     model.fill_model_from_sparse_data(
         np.zeros(width), program.most, program.costs, program.low, program.high, program.matrix.tocsr()
     )
-    for column in range(width):
+    for column in range(width if integer else 0):
         model.set_var_integrality(column, True)
-    for column, value in enumerate([] if hint is None else hint.tolist()):
-        model.add_hint(column, value)
     solver = builder.ModelSolverHelper(backend)
     solver.set_solver_specific_parameters(settings)
     seconds = deadline.left()
@@ -124,6 +133,4 @@ def solve_integer(
         solver.set_time_limit_in_seconds(seconds)
     with deadline.enforced(solver.interrupt_solve):
         solver.solve(model)
-    if not solver.has_solution():
-        return None
-    return np.rint(solver.variable_values()), solver.best_objective_bound()
+    return solver if solver.has_solution() else None

@@ -6,11 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpmodels.linear import Draft, Program, relax, solve_integer
+from cpmodels.linear import Draft, Program, relax, solve_integer, solve_linear
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.engine import Sequences
 from fieldmodel.timing import plan_cost, route_cost
+
+FIRST_SIZE = 250
+"""Routes in the first integer program."""
+WORKING_SIZE = 1500
+"""Routes that each linear program takes on."""
+MOST_FOR_SIMPLEX = 300
+"""Jobs."""
 
 
 class Columns(NamedTuple):
@@ -41,26 +48,52 @@ def recombine(
     score = plan_cost(arrays, incumbent)
     routes, own = _distinct(arrays, columns, incumbent)
     program, current = _program(arrays, columns, routes, own, score)
-    steps = int(np.clip(seconds * 4e7 / program.matrix.nnz, 30, 2000))
-    relaxed = relax(program, 0.4 * deadline.left(), steps, 1e-4)
-    if relaxed is None:
-        return None
-    bound, reduced = program.price(relaxed.duals)
-    gap = program.costs @ current - bound
-    if gap < 1e-6:
-        return None
-    promising = np.argsort(reduced[: len(routes)], kind="stable")[: int(500 + 2000 * seconds)]
-    kept = current > 0
-    kept[promising[reduced[promising] < gap]] = True
-    kept[len(routes) :] = True
-    settings = f"limits/totalnodes = {int(1 + 100 * seconds)}" if deterministic else ""
-    solved = solve_integer(program.only(np.flatnonzero(kept)), "scip", settings, deadline, current[kept])
-    if solved is None:
-        return None
-    chosen = np.flatnonzero(kept)[solved[0] > 0]
-    plan = _assign(arrays, columns, routes[chosen[chosen < len(routes)]])
+    bound, reduced = _price(program, current, len(routes), seconds, deadline.part(0.4))
+    best, size = current, FIRST_SIZE
+    # HiGHS gives nothing when time runs out, so it gets ever larger problems until it does.
+    while (gap := program.costs @ best - bound) > 1e-6:
+        promising = np.argsort(reduced[: len(routes)], kind="stable")[:size]
+        promising = promising[reduced[promising] < gap]
+        kept = np.union1d(np.flatnonzero(best), np.append(promising, np.arange(len(routes), len(best))))
+        settings = f"output_flag=false\nmip_rel_gap=0\nobjective_bound={program.costs @ best + 1e-3:.6f}"
+        settings += f"\nmip_max_nodes={int(10 + 100 * seconds)}" if deterministic else ""
+        solved = solve_integer(program.only(kept), "highs", settings, deadline)
+        if solved is None:
+            break
+        if program.costs[kept] @ solved[0] < program.costs @ best:
+            best = np.zeros(len(best))
+            best[kept] = solved[0]
+        if len(promising) < size or (deterministic and 2 * size > FIRST_SIZE + 1000 * seconds):
+            break
+        size *= 2
+    plan = _assign(arrays, columns, routes[best[: len(routes)] > 0])
     missing, cost = plan_cost(arrays, plan)
     return plan if cost < math.inf and (missing, cost + 1e-7) < score else None
+
+
+def _price(
+    program: Program, current: Array, routes: int, seconds: float, deadline: Deadline
+) -> tuple[float, Array]:
+    """A bound and reduced costs, from linear programs over the routes that look best so far."""
+    once = program.low > 0
+    sizes = np.maximum(1.0, program.matrix.T @ once.astype(float))
+    duals = once * (program.matrix @ (current * program.costs / sizes))
+    bound, reduced = program.price(duals)
+    needed = current > 0
+    needed[routes:] = True
+    for _ in range(int(min(20, 3 + 4 * seconds))):
+        working = np.union1d(np.flatnonzero(needed), np.argsort(reduced, kind="stable")[:WORKING_SIZE])
+        if once.sum() <= MOST_FOR_SIMPLEX:
+            relaxed = solve_linear(program.only(working), deadline)
+        else:
+            relaxed = relax(program.only(working), deadline.left(), 400, 1e-4) if deadline.left() else None
+        if relaxed is None:
+            break
+        bound, reduced = program.price(relaxed.duals)
+        needed[working[(relaxed.values > 1e-3) | (reduced[working] < 1e-6)]] = True
+        if (np.delete(reduced, working) > -1e-6).all():
+            break
+    return bound, reduced
 
 
 def _distinct(arrays: Arrays, columns: Columns, incumbent: Sequences) -> tuple[Array, Array]:

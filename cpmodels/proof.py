@@ -29,7 +29,8 @@ class Proof:
         self.task, self.solver, self.customized = task, solver, customized
         self.best: Sequences | None = None
         self.missing, self.cost = math.inf, math.inf
-        self._bound = -math.inf
+        self.least = -math.inf
+        """The best lower bound so far."""
         self._bound_holds = True
         self._latest: list[tuple[int, int, list[int]]] = []
         self._cuts: dict[tuple[int, tuple[int, ...]], float] = {}
@@ -41,9 +42,12 @@ class Proof:
 
     def bound(self) -> float | None:
         """None unless it is consistent with the best plan's cost."""
-        if self.missing or not -math.inf < self._bound <= self.cost + PROVED + 1e-14 * self.cost:
+        if self.missing or not -math.inf < self.least <= self.cost + PROVED + 1e-14 * self.cost:
             return None
-        return min(self._bound, self.cost)
+        return min(self.least, self.cost)
+
+    def done(self) -> bool:
+        return not self.missing and self.cost - self.least <= PROVED
 
     def run(self, model: Variables) -> None:
         self.model = model
@@ -72,10 +76,12 @@ class Proof:
                 when = drives_exactly(self.model, self.model.fleets[row], list(jobs))
                 self.model.cp.add(cost.fleets[row] >= cost.units(true_cost)).only_enforce_if(when)
             self._hint()
+            if self.done():
+                return
             response = self.solver.search(self.model.cp, self._on_solution, 1.0, SOLVER_GAP * cost.per_unit)
-            if self._bound_holds and response.status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-                self._bound = max(self._bound, cost.money(max(0.0, response.best_objective_bound)))
-            if self._cut_infeasible():
+            if self._bound_holds and response.status != cp_model.INFEASIBLE:
+                self.least = max(self.least, cost.money(max(0.0, response.best_objective_bound)))
+            if self._cut_infeasible() and not self.done():
                 continue
             if (
                 response.status != cp_model.OPTIMAL
@@ -95,7 +101,7 @@ class Proof:
         self._latest = list(read_routes(self.model, value))
         plan = {vehicle: jobs for _, vehicle, jobs in self._latest if jobs}
         if self._offer(plan):
-            return True
+            return not self.done()
         net = self.task.arrays
         self._infeasible += [
             (row, jobs) for row, vehicle, jobs in self._latest if route_cost(net, vehicle, jobs) == math.inf

@@ -67,6 +67,9 @@ class Solver:
         parameters = solver.parameters
         parameters.absolute_gap_limit = gap
         parameters.linearization_level = 2
+        # General cuts slow the LP by more than they tighten it. Those for routes stay.
+        parameters.add_zero_half_cuts = parameters.add_mir_cuts = False
+        parameters.add_cg_cuts = parameters.add_rlt_cuts = False
         parameters.max_deterministic_time = share * (self.allowance - self.spent)
         parameters.interleave_search = self.task.iterations is not None and self.task.threads > 1
         parameters.merge_text_format(self.overrides)

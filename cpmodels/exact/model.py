@@ -7,16 +7,16 @@ from typing import Any
 from ortools.sat.python.cp_model import IntVar
 
 from cpmodels.exact import nights, routes, times
-from cpmodels.exact.fleets import DEPOT, build_fleets
+from cpmodels.exact.fleets import DEPOT, Fleet
 from cpmodels.exact.variables import FleetVariables, Variables
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import Arrays
 from fieldmodel.engine import Sequences
 
 
-def build_model(net: Arrays, by_worker: bool, deadline: Deadline) -> Variables:
+def build_model(net: Arrays, fleets: list[Fleet], deadline: Deadline) -> Variables:
     """Every rule, and no objective yet."""
-    model = Variables(net, build_fleets(net, by_worker, deadline), deadline)
+    model = Variables(net, fleets, deadline)
     routes.serve_each_job_once(model)
     routes.break_symmetry(model)
     for own, add in itertools.product(model.fleets, PER_FLEET):
@@ -28,6 +28,7 @@ def build_model(net: Arrays, by_worker: bool, deadline: Deadline) -> Variables:
 
 PER_FLEET = [
     routes.join_legs_into_routes,
+    routes.balance_legs,
     routes.limit_loads,
     routes.seat_the_crew,
     routes.forbid_late_turns,

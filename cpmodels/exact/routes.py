@@ -28,9 +28,8 @@ def join_legs_into_routes(model: Variables, own: FleetVariables) -> None:
     arcs += [(index[node], index[node], ~visited) for node, visited in own.visits.items()]
     cp.add(LinearExpr.sum([driven for (tail, _), driven in own.arcs.items() if tail == DEPOT]) == own.used)
     if own.shared:
-        # The solver wants the depot to have arcs both ways, even where there is no road.
-        never = cp.new_constant(0)
-        cp.add_multiple_circuit([*arcs, (0, 1, never), (1, 0, never)])
+        # Presolve calls a depot with no arcs left infeasible, so a dummy route always goes out.
+        cp.add_multiple_circuit([*arcs, (0, len(index), True), (len(index), 0, True)])
         return
     idle = own.arcs.get((DEPOT, DEPOT))
     if idle is None:
@@ -40,6 +39,16 @@ def join_legs_into_routes(model: Variables, own: FleetVariables) -> None:
     cp.add_circuit(arcs)
     for visited in own.visits.values():
         cp.add_implication(idle, ~visited)
+
+
+def balance_legs(model: Variables, own: FleetVariables) -> None:
+    """A node visited has one leg in and one leg out. Implied, but CP-SAT's light LP leaves circuits out."""
+    for end in (0, 1):
+        legs = defaultdict(list)
+        for arc, driven in own.arcs.items():
+            legs[arc[end]].append(driven)
+        for node, visited in own.visits.items():
+            model.cp.add_exactly_one([~visited, *legs[node]])
 
 
 def _whole(sizes: Array, room: float) -> tuple[list[int], int, float]:
