@@ -95,12 +95,27 @@ def with_job(problem: Problem, job: Any, place: Any = None) -> tuple[Problem, st
         if problem.travel.minutes is not None or problem.travel.km is not None:
             raise InputError(f"the travel matrix has no row for '{place.id}': add the place to the problem")
         places = (*places, place)
-    # The other jobs have been checked, and it would take long to check them again.
     try:
-        problem.replace(jobs=[job], places=places)
+        _excerpt(problem, job, places)
     except InputError as error:
         raise InputError(Mistake(each.message, where=f"job {job.id}") for each in error.mistakes) from None
     return problem.model_copy(update={"jobs": (*problem.jobs, job), "places": places}), job.id
+
+
+def _excerpt(problem: Problem, job: Job, places: tuple[Place, ...]) -> Problem:
+    """The job with only what it could conflict with, since validating a whole problem takes long."""
+    limited = [worker.id for worker in problem.workers if worker.capacity is not None][:1]
+    workers = [worker for worker in problem.workers if worker.id in (*limited, *(job.workers or ()))]
+    named = {job.place, *(end for worker in workers for end in (worker.start, worker.end))}
+    named |= {place.id for place in (*places[:1], *places[-1:])}
+    if job.place not in {place.id for place in places} or not set(job.workers or ()) <= {
+        w.id for w in workers
+    }:
+        return problem.replace(jobs=[job], places=places)  # for its hints at what was meant
+    places = tuple(place for place in places if place.id in named)
+    on_roads = problem.travel.minutes is not None or problem.travel.km is not None
+    travel = {"minutes": np.zeros((len(places), len(places)))} if on_roads else None
+    return Problem(places=places, travel=travel, workers=workers, jobs=[job])
 
 
 class Adviser:

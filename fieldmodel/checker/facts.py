@@ -52,6 +52,8 @@ class Facts:
 
     def working_minutes(self, start: float, end: float) -> float:
         """The minutes from start to end that lie within periods."""
+        if not self.problem.periods:
+            return max(0.0, end) - max(0.0, start)
         return self._worked_by(end) - self._worked_by(start)
 
     def _worked_by(self, minute: float) -> float:
@@ -61,6 +63,8 @@ class Facts:
 
     def outside_one_period(self, start: float, end: float) -> float:
         """The minutes by which start to end sticks out of the period that suits it best."""
+        if not self.nights:
+            return overhang(start, end, self.periods[0])
         period = self.period_at(start)
         return min(overhang(start, end, near) for near in self.periods[max(0, period - 1) : period + 2])
 

@@ -33,7 +33,7 @@ def check(problem: Problem, plan: Plan) -> Verdict:
         if checked.timed:
             outings[worker.id].append((checked.leaves, checked.arrives))
     for name, spans in outings.items():
-        violations += _shifts(facts.workers[name], spans)
+        violations += check_shifts(facts.workers[name], spans)
     violations += _every_job_once(facts, plan)
 
     served = {stop.job for route in plan.routes for stop in route.stops if stop.kind == "job"}
@@ -45,7 +45,7 @@ def check(problem: Problem, plan: Plan) -> Verdict:
     return Verdict(tuple(violations), breakdown, tuple(totals), missing)
 
 
-def _shifts(worker: Worker, spans: list[tuple[float, float]]) -> Iterator[Violation]:
+def check_shifts(worker: Worker, spans: list[tuple[float, float]]) -> Iterator[Violation]:
     used: Counter[int] = Counter()
     for leaves, arrives in sorted(spans):
         overhangs = [overhang(leaves, arrives, shift) for shift in worker.shifts]

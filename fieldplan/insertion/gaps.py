@@ -3,13 +3,16 @@
 The sums ignore breaks, nights and the holes between a job's windows, so they never rule out a gap wrongly.
 """
 
-from typing import Any, NamedTuple
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from fieldmodel import timing
 from fieldmodel.arrays import OPEN, Array, Arrays, record, travel
 from fieldmodel.engine import Sequences
+from fieldmodel.jit import kernel
+from fieldmodel.timing.driving import larger, smaller
 
 ROUTE = record(
     vehicle="i8",
@@ -20,10 +23,12 @@ ROUTE = record(
     seats="f8",
     cost="f8",
     standing="f8",  # fixed, crew and move costs
+    spare="f8",  # no gap has time for more work than this
 )
 GAP = record(
     origin="i8",
     destination="i8",  # a place, or OPEN
+    minutes="f8",  # the least driving that it takes, with or without a new job
     other_legs="f8",  # the cost of the route's other legs
     busy="f8",  # up to the gap: leaving at d <= leave_by, the worker is free at max(d + busy, ready)
     ready="f8",
@@ -48,8 +53,6 @@ class Openings(NamedTuple):
 
 def openings(net: Arrays, sequences: Sequences) -> Openings:
     """The gaps of these routes, each of which must be feasible or empty."""
-    names = net.vehicles.dtype.names or ()
-    vehicles = [dict(zip(names, row, strict=True)) for row in net.vehicles[list(sequences)].tolist()]
     flat = np.array([job for jobs in sequences.values() for job in jobs], np.int64)
     sizes = np.array([len(jobs) for jobs in sequences.values()], np.int64)
     owner = np.repeat(np.arange(len(sizes)), sizes)
@@ -64,8 +67,8 @@ def openings(net: Arrays, sequences: Sequences) -> Openings:
     routes["standing"] = own["fixed"] + own["per_crew"] * routes["crew"]
     np.add.at(routes["standing"], owner, served["move_cost"] * (served["keeper"] != own["owner"][owner]))
     routes["cost"] = [
-        timing.route_cost(net, vehicle, jobs) if len(jobs) or row["underway"] else 0
-        for (vehicle, jobs), row in zip(sequences.items(), vehicles, strict=True)
+        timing.route_cost(net, vehicle, jobs) if len(jobs) or underway else 0
+        for (vehicle, jobs), underway in zip(sequences.items(), own["underway"].tolist(), strict=True)
     ]
     loads = np.zeros((len(sizes), net.loads.shape[1]))
     np.add.at(loads, owner, net.loads[flat])
@@ -75,33 +78,37 @@ def openings(net: Arrays, sequences: Sequences) -> Openings:
     destinations = np.insert(places, routes["first_job"] + sizes, own["end"])
     minutes, km = travel(net, origins, np.where(destinations == OPEN, origins, destinations), quick=True)
     costs = np.repeat(own["per_drive_minute"], sizes + 1) * minutes + np.repeat(own["per_km"], sizes + 1) * km
-    visits, legs, rows = served[["earliest", "latest", "work"]].tolist(), minutes.tolist(), []
-    for vehicle, (job, gap, size) in zip(
-        vehicles, routes[["first_job", "first_gap", "size"]].tolist(), strict=True
-    ):
-        rows += _times(vehicle, visits[job : job + size], legs[gap : gap + size + 1])
-
-    gaps = np.zeros(len(rows), GAP)
-    gaps["origin"], gaps["destination"] = origins, destinations
+    gaps = np.zeros(len(origins), GAP)
+    gaps["origin"], gaps["destination"], gaps["minutes"] = origins, destinations, minutes
     gaps["other_legs"] = np.repeat(np.add.reduceat(costs, routes["first_gap"]), sizes + 1) - costs
-    for name, column in zip((GAP.names or ())[3:], np.array(rows).reshape(-1, 6).T, strict=True):
-        gaps[name] = column
-    return Openings(routes, gaps, flat, loads)
+    plan = Openings(routes, gaps, flat, loads)
+    _add_times(net, plan)
+    return plan
 
 
-def _times(
-    vehicle: dict[str, Any], visits: list[tuple[float, ...]], legs: list[float]
-) -> list[tuple[float, ...]]:
-    before = [(0.0, vehicle["earliest"], vehicle["leave_by"])]
-    for (earliest, latest, work), leg in zip(visits, legs, strict=False):
-        busy, ready, leave_by = before[-1]
-        work *= vehicle["pace"]
-        before.append(
-            (busy + leg + work, max(ready + leg, earliest) + work, min(leave_by, latest - busy - leg))
-        )
-    after = [(0.0, 0.0, vehicle["latest"])]
-    for (earliest, latest, work), leg in zip(visits[::-1], legs[::-1], strict=False):
-        busy, ready, arrive_by = after[-1]
-        step = work * vehicle["pace"] + leg
-        after.append((busy + step, max(ready, earliest + step + busy), min(latest, arrive_by - step)))
-    return [first + second for first, second in zip(before, after[::-1], strict=True)]
+@kernel
+def _add_times(net: Arrays, plan: Openings) -> None:
+    for row in range(len(plan.routes)):
+        route = plan.routes[row]
+        vehicle = net.vehicles[route.vehicle]
+        first, last = plan.gaps[route.first_gap], plan.gaps[route.first_gap + route.size]
+        first.ready, first.leave_by, last.arrive_by = vehicle.earliest, vehicle.leave_by, vehicle.latest
+        for position in range(route.size):
+            job = net.jobs[plan.jobs[route.first_job + position]]
+            into, out = plan.gaps[route.first_gap + position], plan.gaps[route.first_gap + position + 1]
+            out.busy = into.busy + into.minutes + job.work * vehicle.pace
+            out.ready = larger(into.ready + into.minutes, job.earliest) + job.work * vehicle.pace
+            out.leave_by = smaller(into.leave_by, job.latest - into.busy - into.minutes)
+        for position in range(route.size - 1, -1, -1):
+            job = net.jobs[plan.jobs[route.first_job + position]]
+            into, out = plan.gaps[route.first_gap + position], plan.gaps[route.first_gap + position + 1]
+            into.rest_busy = job.work * vehicle.pace + out.minutes + out.rest_busy
+            into.rest_ready = larger(out.rest_ready, job.earliest + into.rest_busy)
+            into.arrive_by = smaller(job.latest, out.arrive_by - out.minutes - job.work * vehicle.pace)
+        route.spare = -math.inf
+        for position in range(route.size + 1):
+            gap = plan.gaps[route.first_gap + position]
+            # Without the triangle inequality, the way through a new job may be shorter than the direct one.
+            gap.minutes = gap.minutes if net.metric else 0.0
+            unpaid = vehicle.max_paid - gap.busy - gap.rest_busy
+            route.spare = larger(route.spare, smaller(gap.arrive_by - gap.ready, unpaid) - gap.minutes)

@@ -117,10 +117,13 @@ def _next_gap(
         more_crew = vehicle.per_crew * larger(0.0, float(job.crew - route.crew))
         standing = route.standing + move_cost(vehicle, job) + more_crew
         worth_noting = misses[len(misses) - 1].late if noting else -math.inf
+        beyond = larger(LEEWAY, worth_noting)
+        if work - route.spare > beyond:
+            continue
         for position in range(first[1] if row == first[0] else 0, route.size + 1):
             gap = plan.gaps[route.first_gap + position]
             late = larger(gap.ready, job.earliest) - smaller(job.latest, gap.arrive_by - work)
-            if late > larger(LEEWAY, worth_noting):
+            if larger(late, gap.ready + gap.minutes + work - gap.arrive_by) > beyond:
                 continue
             late, least = _estimate(net, vehicle, gap, job)
             if late < worth_noting:

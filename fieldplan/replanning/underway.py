@@ -2,15 +2,16 @@
 
 import math
 import warnings
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fieldmodel import timing
 from fieldmodel.build import Commitments, build_arrays
-from fieldmodel.checker import check
-from fieldmodel.checker.facts import SLACK, Facts, overhang
+from fieldmodel.checker.facts import Facts
 from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.checker.verdict import clock
+from fieldmodel.checker.whole_plan import check_shifts
 from fieldmodel.errors import InputError, InputWarning, Mistake
 from fieldmodel.plan import Plan, Route
 from fieldplan.replanning.history import Cut, Outing, joined
@@ -63,8 +64,7 @@ def settle(facts: Facts, old: Plan, terms: Terms) -> list[Underway]:
     # A worker who has not begun any job can be taken not to have left.
     lost = [row for row, route in enumerate(routes) if row not in settled and _begun(facts, route, terms.now)]
     reasons = [text for row in lost for text in faults.get(row, [f"{routes[row].worker} cannot get home."])]
-    verdict = check(facts.problem, Plan(routes=[each.shortest for each in settled.values()]))
-    reasons += [str(fault) for fault in verdict.violations if fault.rule in ("duplicate", "count")]
+    reasons += _clashes(list(settled.values()))
     if reasons:
         where = f"what has started by {clock(terms.now)} no longer fits the problem"
         raise InputError(Mistake(text, where=where) for text in reasons)
@@ -98,10 +98,18 @@ def _warn_of_lost_work(facts: Facts, routes: list[Route], now: float) -> None:
 
 
 def _outside_shift(cut: Cut, route: Route) -> list[str]:
-    leaves, arrives = route.stops[0].end, route.stops[-1].start
-    if min(overhang(leaves, arrives, shift) for shift in cut.worker.shifts) <= SLACK:
-        return []
-    return [f"{route.worker} is out from {clock(leaves)} to {clock(arrives)}, outside the shift. {OFF_DUTY}"]
+    faults = check_shifts(cut.worker, [(route.stops[0].end, route.stops[-1].start)])
+    return [f"{fault} {OFF_DUTY}" for fault in faults]
+
+
+def _clashes(settled: list[Underway]) -> Iterator[str]:
+    spans = defaultdict(list)
+    for each in settled:
+        spans[each.cut.worker].append((each.shortest.stops[0].end, each.shortest.stops[-1].start))
+    for worker, own in spans.items():
+        yield from map(str, check_shifts(worker, own))
+    done = Counter(job for each in settled for job in each.shortest.jobs)
+    yield from (f"{job} is in the plan {times} times." for job, times in done.items() if times > 1)
 
 
 def _straight_home(facts: Facts, cuts: list[Cut]) -> list[tuple[Route | None, float]]:

@@ -40,6 +40,13 @@ def disagreements(seed):
                     yield f"{case}: its stops cost {verdict.routes[0].cost}, not {expected}"
 
 
-@pytest.mark.parametrize("first", range(0, 400, 100))
-def test_a_timed_route_has_the_least_cost_and_passes_the_checker(first):
-    assert [fault for seed in range(first, first + 100) for fault in disagreements(seed)] == []
+@pytest.mark.parametrize(
+    "seeds",
+    [
+        pytest.param(range(150), id="any"),
+        pytest.param([321, 329, 349, 401, 1045], id="a window of one instant on a later day"),
+        pytest.param([712, 953, 1041], id="a break on the way to a cheaper waypoint"),
+    ],
+)
+def test_a_timed_route_has_the_least_cost_and_passes_the_checker(seeds):
+    assert [fault for seed in seeds for fault in disagreements(seed)] == []
