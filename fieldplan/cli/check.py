@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 def check(
     inputs: Inputs,
-    plan: Annotated[Path, typer.Option(metavar="FILE", help="The plan, as JSON, CSV or a workbook.")],
+    plan: Annotated[
+        Path, typer.Option(metavar="FILE", help="The plan, as JSON, CSV, a workbook or a .sol file.")
+    ],
     reading: Reading,
     retime: Annotated[
         bool,
@@ -27,7 +29,7 @@ def check(
     ] = False,
     out: PlanOutputs = None,
 ) -> None:
-    """Judge a plan, also one edited by hand, by every rule of the problem."""
+    """Judge a plan by every rule, also one edited by hand."""
     from fieldplan import checking
     from fieldplan.plans.read import read_plan
     from fieldplan.plans.write import SUFFIXES, check_formats

@@ -1,5 +1,7 @@
 """`fieldplan convert`"""
 
+import json
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -29,7 +31,8 @@ def convert(
     check_outputs(out or [], (".json", ".xlsx"), input_files(inputs))
     problem = read_problem(inputs, reading)
     if not out:
-        show(problem.to_json())
+        # JSON's own escapes keep it valid in any encoding that standard output may have.
+        show(re.sub(r"[^\n -~]+", lambda found: json.dumps(found[0])[1:-1], problem.to_json().rstrip()))
     for path in out or []:
         if is_vroom(path):
             write_atomically(path, import_own("instances.vroom").write_request(problem))

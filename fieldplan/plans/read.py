@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from fieldmodel.errors import InputError, Mistake
+from fieldmodel.plan import Route, Stop, Unassigned
 from fieldmodel.problem import Problem
 from fieldplan.checking import recosted
 from fieldplan.imports import import_own
@@ -13,7 +14,7 @@ from fieldplan.problems import require_problem
 
 
 def read_plan(path: str | os.PathLike[str], problem: Problem | None = None, *, retime: bool = False) -> Plan:
-    """Read a plan from JSON, CSV or a workbook. It is not judged: `check` does that.
+    """Read a plan from JSON, CSV, a workbook or a benchmark's .sol file. `check` judges it.
 
     A table states no cost and may leave times empty, so give its problem, which fills them in.
     With `retime`, only each worker's order of jobs is kept, and times and cost are worked out afresh.
@@ -27,6 +28,9 @@ def read_plan(path: str | os.PathLike[str], problem: Problem | None = None, *, r
             plan_from_json(import_own("instances.jsonfile").load_json(path), str(path)),
             set[int](),
         )
+    elif path.suffix.lower() == ".sol":
+        plan = _from_solution(path, problem)
+        untimed = set(range(len(plan.routes)))
     else:
         plan, untimed = import_own("fieldplan.plans.from_table", ["instances"]).plan_from_table(path, problem)
     if problem is None:
@@ -39,6 +43,17 @@ def read_plan(path: str | os.PathLike[str], problem: Problem | None = None, *, r
         return recosted(problem, plan)
     plan.problem = problem
     return plan
+
+
+def _from_solution(path: Path, problem: Problem | None) -> Plan:
+    if problem is None:
+        raise InputError([Mistake("a .sol file can only be read with its problem", where=str(path))])
+    routes = [
+        Route(worker=worker, stops=[Stop(kind="job", job=job, start=0, end=0) for job in jobs])
+        for worker, jobs in import_own("instances.benchmark").read_solution(path, problem).routes
+    ]
+    served = {job for route in routes for job in route.jobs}
+    return Plan(routes=routes, unassigned=[Unassigned(job=j.id) for j in problem.jobs if j.id not in served])
 
 
 def _is_json(path: Path) -> bool:

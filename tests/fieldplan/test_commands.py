@@ -78,6 +78,19 @@ def test_convert_writes_the_same_problem(tmp_path):
     assert json.loads(fieldplan("convert", MONDAY).stdout) == json.loads(monday().to_json())
 
 
+def test_printed_json_is_valid_in_any_encoding(tmp_path):
+    problem = awkward().replace(name="\N{DELIVERY TRUCK} a\x7fb")
+    printed = fieldplan("convert", problem_file(problem, tmp_path)).stdout
+    assert printed.isascii() and json.loads(printed) == json.loads(problem.to_json())
+
+
+def test_check_reads_a_benchmarks_solution_file(tmp_path):
+    (tmp_path / "day.sol").write_text("Route #1: 2 1\nCost 40\n")
+    path = problem_file(line(job={"outsource_cost": 7}), tmp_path)
+    result = fieldplan("check", path, "--plan", tmp_path / "day.sol")
+    assert result.exit_code == 0 and "costs 47.00" in result.stdout
+
+
 def test_a_vroom_request_gets_an_answer_with_its_own_ids(tmp_path):
     request = {
         "vehicles": [{"id": 7, "start_index": 0, "end_index": 0}],
