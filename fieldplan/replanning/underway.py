@@ -18,6 +18,7 @@ from fieldplan.replanning.history import Cut, Outing, joined
 from fieldplan.replanning.terms import Terms
 
 OFF_DUTY = "To send a worker home, keep them in the problem as they were, and name them with --off-duty."
+STRANDED = "has no way left to end the route within the shift, its breaks and the cap on paid time."
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def settle(facts: Facts, old: Plan, terms: Terms) -> list[Underway]:
         trying = {row: cut for row in trying if row not in settled and (cut := next(options[row], None))}
     # A worker who has not begun any job can be taken not to have left.
     lost = [row for row, route in enumerate(routes) if row not in settled and _begun(facts, route, terms.now)]
-    reasons = [text for row in lost for text in faults.get(row, [f"{routes[row].worker} cannot get home."])]
+    reasons = [text for row in lost for text in faults.get(row, [f"{routes[row].worker} {STRANDED}"])]
     reasons += _clashes(list(settled.values()))
     if reasons:
         where = f"what has started by {clock(terms.now)} no longer fits the problem"
@@ -99,7 +100,7 @@ def _warn_of_lost_work(facts: Facts, routes: list[Route], now: float) -> None:
 
 def _outside_shift(cut: Cut, route: Route) -> list[str]:
     faults = check_shifts(cut.worker, [(route.stops[0].end, route.stops[-1].start)])
-    return [f"{fault} {OFF_DUTY}" for fault in faults]
+    return [f"{fault} The shift must cover it. {OFF_DUTY}" for fault in faults]
 
 
 def _clashes(settled: list[Underway]) -> Iterator[str]:
