@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from cpmodels import narrowing
+from cpmodels.bounds import lower_bound
 from cpmodels.custom import BuiltModel
 from cpmodels.exact.fleets import build_fleets
 from cpmodels.exact.model import build_model
@@ -17,6 +18,8 @@ from fieldmodel.errors import RefusedError
 from fieldmodel.params import Params, read_params
 
 DEFAULT_SECONDS = 60.0
+FEW_JOBS = 50
+"""With more, CP-SAT may not reach a useful bound of its own in time."""
 NARROWING_SECONDS = 20.0
 EFFORT_PER_SECOND = 2e8
 """Comparisons of labels that count as a second of deterministic time."""
@@ -43,20 +46,23 @@ class CpSat:
         narrowing.prepare()
 
     def solve(self, task: Task) -> Outcome:
-        settings = read_params(Settings, task.params)
+        settings, net = read_params(Settings, task.params), task.arrays
         unlimited = task.time_limit is None and task.iterations is None
         deadline = Deadline(DEFAULT_SECONDS if unlimited else task.remaining(), task.cancel)
         solver = Solver(task, deadline, settings.sat_parameters)
         proof = Proof(task, solver, customized=settings.customize is not None)
         with contextlib.suppress(TimeoutError):
-            fleets = build_fleets(task.arrays, proof.customized, deadline)
-            if settings.narrow and proof.best is not None and not proof.missing:
-                effort = int(min(NARROWING_SECONDS, solver.allowance) * EFFORT_PER_SECOND)
-                fleets, proof.least = narrowing.narrow(
-                    task.arrays, fleets, proof.best, effort, deadline.part(0.5)
-                )
+            fleets = build_fleets(net, proof.customized, deadline)
+            if proof.best is not None and not proof.missing:
+                if settings.narrow:
+                    effort = int(min(NARROWING_SECONDS, solver.allowance) * EFFORT_PER_SECOND)
+                    fleets, proof.least = narrowing.narrow(
+                        net, fleets, proof.best, effort, deadline.part(0.5)
+                    )
+                if proof.least < 0 and len(net.jobs) > FEW_JOBS:
+                    proof.least = lower_bound(net, min(1.0, deadline.left() / 10), None, task.cancel) or 0.0
             if not proof.done():
-                model = build_model(task.arrays, fleets, deadline)
+                model = build_model(net, fleets, proof.customized, deadline)
                 if settings.customize is not None:
                     settings.customize(BuiltModel(task.problem, model))
                 proof.run(model)

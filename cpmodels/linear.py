@@ -27,7 +27,7 @@ class Program(NamedTuple):
         return self._replace(costs=self.costs[columns], most=self.most[columns], matrix=matrix)
 
     def price(self, duals: Array) -> tuple[float, Array]:
-        """A lower bound and the reduced costs. The bound holds for any duals, however rough, if `most` is finite."""
+        """A lower bound and the reduced costs. The bound holds for any duals if `most` is finite."""
         side = np.where(duals > 0, self.low, self.high)
         duals = np.where(np.isfinite(side), duals, 0.0)
         reduced = self.costs - self.matrix.T @ duals

@@ -2,22 +2,35 @@
 
 import math
 import threading
+import time
 from typing import NamedTuple
 
 import numpy as np
 
-from cpmodels.linear import Draft, Program, relax, solve_integer, solve_linear
+from cpmodels.linear import Draft, Program, Relaxed, relax, solve_integer, solve_linear
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.engine import Sequences
 from fieldmodel.timing import plan_cost, route_cost
 
-FIRST_SIZE = 250
+FIRST_SIZE = 200
 """Routes in the first integer program."""
 WORKING_SIZE = 1500
 """Routes that each linear program takes on."""
 MOST_FOR_SIMPLEX = 300
 """Jobs."""
+HIGHS_SETTINGS = """output_flag=false
+mip_rel_gap=0
+mip_pscost_minreliable=0
+mip_allow_restart=false
+mip_detect_symmetry=false
+mip_heuristic_run_feasibility_jump=false
+mip_heuristic_run_rins=false
+mip_heuristic_run_rens=false
+mip_heuristic_run_root_reduced_cost=false"""
+SAT_SETTINGS = """num_workers:1 catch_sigint_signal:false linearization_level:2 add_lp_constraints_lazily:false
+cut_level:0 cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0"""
+"""CP-SAT is slower here than HiGHS, but takes an amount of work in place of a time."""
 
 
 class Columns(NamedTuple):
@@ -39,7 +52,7 @@ def recombine(
 ) -> Sequences | None:
     """A plan of these routes that beats the incumbent, whose own routes are among them; or None.
 
-    With `deterministic`, `seconds` sets an amount of work and the clock is not read.
+    With `deterministic`, `seconds` sets an amount of work and the clock plays no part.
     """
     deadline = Deadline(math.inf if deterministic else seconds, cancel)
     columns = Columns(*map(np.asarray, columns))
@@ -55,15 +68,21 @@ def recombine(
         promising = np.argsort(reduced[: len(routes)], kind="stable")[:size]
         promising = promising[reduced[promising] < gap]
         kept = np.union1d(np.flatnonzero(best), np.append(promising, np.arange(len(routes), len(best))))
-        settings = f"output_flag=false\nmip_rel_gap=0\nobjective_bound={program.costs @ best + 1e-3:.6f}"
-        settings += f"\nmip_max_nodes={int(10 + 100 * seconds)}" if deterministic else ""
-        solved = solve_integer(program.only(kept), "highs", settings, deadline)
+        began = time.monotonic()
+        if deterministic:
+            settings = f"{SAT_SETTINGS} max_deterministic_time:{seconds / 8}"
+            solved = solve_integer(program.only(kept), "sat", settings, deadline)
+        else:
+            settings = f"{HIGHS_SETTINGS}\nobjective_bound={program.costs @ best + 1e-3:.6f}"
+            solved = solve_integer(program.only(kept), "highs", settings, deadline)
         if solved is None:
             break
         if program.costs[kept] @ solved[0] < program.costs @ best:
             best = np.zeros(len(best))
             best[kept] = solved[0]
         if len(promising) < size or (deterministic and 2 * size > FIRST_SIZE + 1000 * seconds):
+            break
+        if deadline.left() < 3 * (time.monotonic() - began):
             break
         size *= 2
     plan = _assign(arrays, columns, routes[best[: len(routes)] > 0])
@@ -86,12 +105,14 @@ def _price(
         if once.sum() <= MOST_FOR_SIMPLEX:
             relaxed = solve_linear(program.only(working), deadline)
         else:
-            relaxed = relax(program.only(working), deadline.left(), 400, 1e-4) if deadline.left() else None
+            start = Relaxed(current[working], duals)
+            relaxed = relax(program.only(working), deadline.left(), 400, 1e-4, start)
         if relaxed is None:
             break
-        bound, reduced = program.price(relaxed.duals)
+        duals = relaxed.duals
+        bound, reduced = program.price(duals)
         needed[working[(relaxed.values > 1e-3) | (reduced[working] < 1e-6)]] = True
-        if (np.delete(reduced, working) > -1e-6).all():
+        if not deadline.left() or (np.delete(reduced, working) > -1e-6).all():
             break
     return bound, reduced
 

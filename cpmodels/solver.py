@@ -66,7 +66,9 @@ class Solver:
         solver = self._solver(cp, self.task.threads)
         parameters = solver.parameters
         parameters.absolute_gap_limit = gap
-        parameters.linearization_level = 2
+        # The full LP knows circuits, but sees little of the drives to and from a night's place.
+        parameters.linearization_level = 1 if self.task.arrays.nights_at_places else 2
+        parameters.extra_subsolvers.append("default_lp" if self.task.arrays.nights_at_places else "max_lp")
         # General cuts slow the LP by more than they tighten it. Those for routes stay.
         parameters.add_zero_half_cuts = parameters.add_mir_cuts = False
         parameters.add_cg_cuts = parameters.add_rlt_cuts = False
@@ -75,6 +77,10 @@ class Solver:
         parameters.merge_text_format(self.overrides)
         self._run(solver, cp, on_solution, share)
         self.spent += solver.deterministic_time
+        if solver.response_proto.status == cp_model.INFEASIBLE:  # presolve is known to say so wrongly
+            parameters.cp_model_presolve = False
+            self._run(solver, cp, on_solution, share)
+            self.spent += solver.deterministic_time
         return solver.response_proto
 
     def _solver(self, cp: cp_model.CpModel, threads: int) -> cp_model.CpSolver:

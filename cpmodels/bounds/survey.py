@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpmodels.reach import SLACK, Reach, reaches
+from cpmodels.reach import SLACK, Leg, Reach, reaches
 from cpmodels.stopping import Deadline
-from fieldmodel.arrays import Array, Arrays, record
+from fieldmodel.arrays import OPEN, Array, Arrays, record
 
+MOST_SETTLED = 5000
+"""Places times searches for shortest ways, which is what a few hundredths of a second allow."""
 LEAST = record(
     earliest="f8",
     work="f8",
@@ -40,6 +42,7 @@ class Survey:
         self.latest, self.latest_end = np.full((2, count), -np.inf)
         self.kinds: list[Kind] = []
         self.idle_cost = 0.0
+        self._shortest: dict[tuple[int, bool], Leg] = {}
         self._shares = np.tile(self.prices, (self.sizes.shape[1] + 1, 1))
         for reach in reaches(net, deadline):
             idle = reach.idle_cost(net)
@@ -51,7 +54,7 @@ class Survey:
                 self._add(net, reach, room)
 
     def share_bound(self) -> float:
-        """Each job pays for its vehicle and its round trip, in the proportion of the room or time it takes."""
+        """Each job pays for its vehicle and round trip, by the share of room or time that it takes."""
         return float(self._shares.sum(axis=1).max() * (1 - 1e-12))
 
     def _add(self, net: Arrays, reach: Reach, room: Array) -> None:
@@ -76,8 +79,35 @@ class Survey:
         self.latest_end[jobs] = np.maximum(self.latest_end[jobs], reach.latest + reach.work)
 
         trip, at_work = reach.standing_costs(net), reach.span
-        if net.metric:
-            trip = trip + outward + homeward
-            at_work = at_work - reach.outward.minutes - reach.homeward.minutes
+        for leg in self._round_trip(net, reach):
+            trip = trip + np.nan_to_num(leg.cost(vehicle), posinf=0.0)
+            at_work = np.maximum(reach.work, at_work - leg.minutes)
         shares = np.vstack([(self.sizes[jobs] / room).T, reach.work / (at_work + 2 * SLACK)])
         self._shares[:, jobs] = np.minimum(self._shares[:, jobs], own + shares * trip)
+
+    def _round_trip(self, net: Arrays, reach: Reach) -> list[Leg]:
+        """The least ways out to each job and home from it, by any other places; those that are known."""
+        if net.metric:
+            return [reach.outward, reach.homeward]
+        legs, places = [], net.jobs["place"][reach.jobs]
+        for key in ((int(reach.vehicle["start"]), False), (int(reach.vehicle["end"]), True)):
+            affordable = (len(self._shortest) + 1) * len(net.points) <= MOST_SETTLED
+            if key not in self._shortest and key[0] != OPEN and affordable:
+                self._shortest[key] = _shortest_ways(net, *key)
+            if key in self._shortest:
+                legs.append(self._shortest[key].pick(places))
+        return legs
+
+
+def _shortest_ways(net: Arrays, place: int, inward: bool) -> Leg:
+    """Dijkstra's method on a full matrix."""
+    layers = []
+    for matrix in net.legs[: net.km_layer + 1]:
+        legs = matrix.T if inward else matrix
+        shortest, settled = legs[place].copy(), np.zeros(len(legs))
+        for _ in legs:
+            nearest = (shortest + settled).argmin()
+            settled[nearest] = np.inf
+            np.minimum(shortest, shortest[nearest] + legs[nearest], out=shortest)
+        layers.append(shortest)
+    return Leg(layers[0], layers[1] if net.km_layer else layers[0] * net.km_per_minute)

@@ -1,7 +1,7 @@
 """Working time in whole ticks.
 
-Every rounding is in the plan's favour, so that no feasible plan is lost and the solver's bound holds. The rare
-route that fits only by rounding is found out by the exact timing and cut off.
+Every rounding is in the plan's favour, so that no feasible plan is lost and the solver's bound holds. The
+rare route that fits only by rounding is found out by the exact timing and cut off.
 """
 
 import math

@@ -14,7 +14,7 @@ from fieldmodel.arrays import Arrays
 from fieldmodel.engine import Sequences
 
 
-def build_model(net: Arrays, fleets: list[Fleet], deadline: Deadline) -> Variables:
+def build_model(net: Arrays, fleets: list[Fleet], customized: bool, deadline: Deadline) -> Variables:
     """Every rule, and no objective yet."""
     model = Variables(net, fleets, deadline)
     routes.serve_each_job_once(model)
@@ -22,7 +22,8 @@ def build_model(net: Arrays, fleets: list[Fleet], deadline: Deadline) -> Variabl
     for own, add in itertools.product(model.fleets, PER_FLEET):
         deadline.check()
         add(model, own)
-    times.leave_time_to_drive(model)
+    if customized or times.can_bind(model):
+        times.leave_time_to_drive(model)
     return model
 
 

@@ -18,7 +18,7 @@ MOST_UNITS = 2**59
 class Cost:
     """Sets the model's objective. `ceiling` is the cost of a known plan.
 
-    No term need count for more than that, so a huge price that can be avoided takes no precision from the rest.
+    No term need count for more than that, so an avoidable huge price takes no precision from the rest.
     """
 
     def __init__(self, model: Variables, ceiling: float) -> None:
@@ -78,12 +78,13 @@ class Cost:
         cp, grid = self.model.cp, self.model.grid
         most = self.units(self._most_wages(own)) + 1
         per_tick = min(own.vehicle["per_paid_minute"] / grid.per_minute * self.per_unit, most)
-        parts = 10 ** min(len(str(grid.horizon)), len(str(MOST_UNITS // most)) - 1)
-        per_tick = min(per_tick, MOST_UNITS / parts / (grid.horizon + 2))
+        longest = int(min(grid.horizon, most / max(per_tick, 1e-18)) + 2)
+        parts = 10 ** min(len(str(longest)), len(str(MOST_UNITS // (3 * most))) - 1)
         rate = Fraction(math.floor(per_tick * parts * (1 + 1e-14)), parts)
-        wages = cp.new_int_var(0, most, "")
+        wages, paid = cp.new_int_var(0, most, ""), cp.new_int_var(0, longest, "")
+        cp.add(paid == own.paid)
         # Two instants rounded down can lie one tick further apart than they really do.
-        cp.add(rate.denominator * (wages + 1) > rate.numerator * (own.paid - 1))
+        cp.add(rate.denominator * (wages + 1) > rate.numerator * (paid - 1))
         return wages
 
     def _hops(self, own: FleetVariables) -> Term:

@@ -10,6 +10,13 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 from cpmodels.exact.fleets import DEPOT, within_periods
 from cpmodels.exact.variables import FleetVariables, Term, Variables
 from cpmodels.reach import SLACK
+from fieldmodel.clock import NEVER
+
+
+def can_bind(model: Variables) -> bool:
+    """Whether the clock could forbid a route or change its cost."""
+    ends = (span[1] for own in model.fleets for spans in own.fleet.spans.values() for span in spans)
+    return any(own.clocked for own in model.fleets) or min(ends, default=NEVER) < NEVER / 2
 
 
 def start_within_windows(model: Variables, own: FleetVariables) -> None:

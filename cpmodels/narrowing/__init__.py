@@ -1,8 +1,8 @@
 """A bound by column generation, and the legs that it rules out of any plan as cheap as a known one.
 
-Give each job any prize. No plan then costs less than all the prizes, plus each vehicle's cheapest route net of
-prizes. The duals of a linear program over routes are the best prizes. A leg whose cheapest route would lift
-that bound above the known plan is not worth a variable.
+Give each job any prize. No plan then costs less than all the prizes, plus each vehicle's cheapest route net
+of prizes. The duals of a linear program over routes are the best prizes. A leg whose cheapest route would
+lift that bound above the known plan is not worth a variable.
 """
 
 import contextlib
