@@ -1,18 +1,26 @@
 """The `routing` engine: build the model, search it, and mend what it cannot see."""
 
+import dataclasses
 import math
+
+import numpy as np
 
 from fieldmodel import timing
 from fieldmodel.engine import Outcome, Sequences, Task
 from fieldmodel.errors import RefusedError
 from fieldmodel.params import read_params
-from routing.incumbent import Incumbent
+from routing.incumbent import MOST_PASSES, Incumbent
 from routing.model import Model
 from routing.network import Network, refuse_size
-from routing.run import Run
+from routing.parts import parts
+from routing.run import Run, most_iterations
 from routing.settings import RoutingParams, configure
 
-SECONDS_PER_CELL = 2.5e-7
+MOST_JOBS_WHOLE = 150
+PART_ITERATIONS = 60
+SHORT_STAFFED = 0.15
+"""The share of jobs outsourced in the first plan from which workers count as scarce."""
+SECONDS_PER_CELL = 1e-6
 """Roughly what building takes for each pair of jobs. It cannot be interrupted."""
 
 
@@ -32,11 +40,14 @@ class Routing:
             return _solve_customized(task, params, best)
         # A plan by cheapest insertion stands in until OR-Tools has a better one, however soon time runs out.
         best.mend(task.start or {})
-        start = best.routes if task.start else None
-        iterations = 0
-        if task.iterations != 0 and task.remaining() > SECONDS_PER_CELL * len(task.arrays.jobs) ** 2:
-            iterations = _search(task, params, best, start)
-        best.mend(best.routes, polish=task.iterations != 0)
+        if task.iterations == 0:
+            return Outcome(best.routes, iterations=0)
+        in_parts = len(task.arrays.jobs) > MOST_JOBS_WHOLE and params.first_solution is None
+        if in_parts if params.parts is None else params.parts:
+            iterations = _search_parts(task, params, best)
+        else:
+            iterations = _search(task, params, best, best.routes if task.start else None)
+        best.mend(best.routes, passes=MOST_PASSES)
         return Outcome(best.routes, iterations=iterations)
 
 
@@ -44,19 +55,45 @@ def _solve_customized(task: Task, params: RoutingParams, best: Incumbent) -> Out
     """Only OR-Tools knows the user's constraints, so no plan counts that it has not found itself."""
     iterations = _search(task, params, best, task.start)
     if best.score[0] == math.inf:
-        raise RefusedError("the routing engine found no plan that meets the constraints added by `customize`")
+        raise RefusedError(
+            "the routing engine found no plan within its limits that meets the constraints of `customize`"
+        )
     return Outcome(best.routes, iterations=iterations)
 
 
 def _search(task: Task, params: RoutingParams, best: Incumbent, start: Sequences | None) -> int:
+    """Offer what one OR-Tools model finds to `best`, and return the number of iterations."""
+    if task.remaining() <= SECONDS_PER_CELL * len(task.arrays.jobs) ** 2:
+        return 0
     network = Network(task.arrays, start or best.routes, task.seed)
     if not len(network.jobs):
         best.offer({})
         return 0
     model = Model(task, network, night_breaks=params.nights == "breaks")
-    configure(model, params)
+    configure(model, params, best.outsourced() > SHORT_STAFFED * len(network.jobs))
     if params.customize is not None:
         params.customize(model)
     run = Run(task, model, best, mend=params.customize is None)
     run.search(start)
     return run.iterations
+
+
+def _search_parts(task: Task, params: RoutingParams, best: Incumbent) -> int:
+    draw = np.random.default_rng(task.seed)
+    most, iterations = most_iterations(task) or math.inf, 0
+    best.mend(best.routes, passes=1)
+    for part in parts(task.arrays, best, draw):
+        if iterations >= most or task.remaining() <= 0:
+            break
+        own = dataclasses.replace(
+            task,
+            arrays=part.arrays(task.arrays),
+            iterations=int(min(PART_ITERATIONS, most - iterations)),
+            seed=int(draw.integers(2**31)),
+            on_progress=None,
+        )
+        found = Incumbent(own)
+        found.offer(part.cut(best.routes))
+        iterations += max(1, _search(own, params, found, found.routes))
+        best.offer(part.paste(found.routes, best.routes))
+    return iterations

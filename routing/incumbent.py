@@ -39,12 +39,17 @@ class Incumbent:
             self.task.report(cost, missing)
         return True
 
-    def mend(self, routes: Sequences, polish: bool = False) -> None:
-        """Offer these routes once they keep every rule and hold whatever else fits."""
+    def outsourced(self) -> int:
+        """Jobs with a price that the best plan leaves out; none while there is no plan."""
+        served = sum(map(len, self.routes.values()))
+        return int(max(0, len(self.task.arrays.jobs) - served - self.score[0]))
+
+    def mend(self, routes: Sequences, passes: int = 0) -> None:
+        """Offer these routes, made valid, filled with what else fits, and improved by moving jobs."""
         mender = Mender(self.task.arrays, routes, self._in_grace)
         mender.fill()
         mender.go_on = lambda: self.task.remaining() > 0
-        for _ in range(MOST_PASSES * polish):
+        for _ in range(passes):
             if not mender.relocate():
                 break
             mender.fill()

@@ -7,6 +7,7 @@ import numpy as np
 from ortools.constraint_solver import pywrapcp
 
 from fieldmodel.arrays import Array
+from fieldmodel.clock import WorkingClock
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.errors import InputError
 from routing import costs, loads, schedule
@@ -62,8 +63,9 @@ class Model:
         self._allow()
         costs.add_costs(self)
         loads.add_loads(self)
-        self.time = schedule.add_time(self, night_breaks)
-        """The time dimension, or None where time neither limits nor costs anything."""
+        # Only the user's own constraints could need time where it neither limits nor costs anything.
+        timed = "customize" in task.params or schedule.time_matters(self)
+        self.time: Any = schedule.add_time(self, night_breaks) if timed else None
 
     def index(self, job: str) -> int | None:
         """A job's routing index, or None for a job that nobody can do."""
@@ -73,6 +75,14 @@ class Model:
         """A worker's vehicle numbers: one for each shift and copy."""
         row = _row("worker", worker, self.problem.workers)
         return np.flatnonzero(self.network.vehicles["worker"] == row).tolist()
+
+    def tick(self, minute: float) -> int:
+        """A clock time in the time dimension's units."""
+        return int(self.clock.until(WorkingClock(self.problem.periods).at_or_before(minute)))
+
+    def ticks(self, minutes: float) -> int:
+        """A duration in the time dimension's units."""
+        return int(self.clock.lasting(minutes))
 
     def matrix(self, values: Array) -> int:
         return self.routing.RegisterTransitMatrix(values.tolist())

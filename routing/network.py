@@ -38,8 +38,8 @@ def refuse_size(arrays: Arrays) -> None:
     nodes = len(arrays.jobs) + len(np.unique(fleet["start"])) + len(np.unique(fleet["end"]))
     if nodes > MOST_NODES:
         raise RefusedError(
-            f"the problem's size is beyond the routing engine: it holds {MOST_NODES:,} jobs, start places and "
-            f"end places together, and this problem has {nodes:,}. Use the search or auto engine"
+            f"the problem's size is beyond the routing engine: it holds {MOST_NODES:,} jobs, start places "
+            f"and end places together, and this problem has {nodes:,}. Use the search or auto engine"
         )
 
 

@@ -5,13 +5,18 @@ from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 
 from fieldmodel.engine import Sequences, Task
-from routing.incumbent import Incumbent
+from routing.incumbent import MOST_PASSES, Incumbent
 from routing.model import Model, Stopped
 
 MENDING_INTERVAL = 50
 """Solutions between two mendings, where the model admits routes that break a rule."""
 FINISH_SECONDS_PER_NODE = 3e-4
 """Kept from the time limit for OR-Tools to unwind, and for the last mending."""
+
+
+def most_iterations(task: Task) -> int | None:
+    unlimited = task.time_limit is None and task.iterations is None
+    return 1000 + 5 * len(task.arrays.jobs) if unlimited else task.iterations
 
 
 class Run:
@@ -22,7 +27,7 @@ class Run:
         jobs = len(model.network.jobs)
         # With no limit a run ends once it has stalled. With one, only a tiny problem stalls for long enough.
         unlimited = task.time_limit is None and task.iterations is None
-        self.most = 1000 + 5 * jobs if unlimited else task.iterations
+        self.most = most_iterations(task)
         self.patience = min(100 + 10 * jobs**2, 500 if unlimited else math.inf)
         self.iterations = self._improved_at = self._mended_at = 0
         self._least = math.inf
@@ -67,7 +72,7 @@ class Run:
     def _solve(self, first: Sequences | None) -> None:
         routing, search = self.model.routing, self.model.search
         if search.use_iterated_local_search:
-            # It takes no starting solution. So the routes are locked until it has made them its first one.
+            # It takes no starting solution, so the routes are locked until they are its first one.
             self._locked = first is not None and routing.ApplyLocksToAllVehicles(
                 self.model.tours(first), False
             )
@@ -88,7 +93,7 @@ class Run:
     def _guarded(self, step: Callable[[], None]) -> Generator[None, None, None]:
         """OR-Tools drops what a callback raises, so that is kept for afterwards.
 
-        Ctrl-C strikes as Python code resumes. A function would be outside its `try` then; a generator is inside.
+        Ctrl-C strikes as Python resumes: a function is then outside its `try`, but a generator is inside.
         """
         while True:
             try:
@@ -132,5 +137,5 @@ class Run:
 
     def _mend(self) -> None:
         if self.mend and self._unmended is not None:
-            self.best.mend(self._unmended, polish=True)
+            self.best.mend(self._unmended, passes=MOST_PASSES)
             self._unmended, self._mended_at = None, self.iterations

@@ -13,8 +13,6 @@ if TYPE_CHECKING:
 
 
 def add_time(model: "Model", night_breaks: bool) -> Any:
-    if not _time_matters(model):
-        return None
     network, clock = model.network, model.clock
     work = network.per_node(network.jobs["work"])
     paces, pace_of = _paces(network.vehicles["pace"], model.most_matrices if work.any() else 1)
@@ -39,7 +37,7 @@ def add_time(model: "Model", night_breaks: bool) -> Any:
     return time
 
 
-def _time_matters(model: "Model") -> bool:
+def time_matters(model: "Model") -> bool:
     arrays, jobs, fleet = model.network.arrays, model.network.jobs, model.network.vehicles
     if arrays.calendar or fleet["timed"].any() or fleet["rich"].any():
         return True

@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     from routing.model import Model
 
 COSTLY_MOVES = ("_lns", "expensive_chain", "insert_unperformed", "lin_kernighan", "swap_active_chain")
+REBUILDS = (
+    "use_global_cheapest_insertion_path_lns",
+    "use_relocate_path_global_cheapest_insertion_insert_unperformed",
+)
 SPELLINGS = {"ils": "iterated_local_search", "gls": "guided_local_search"}
 
 
@@ -52,16 +56,19 @@ Metaheuristic = Literal[
 class RoutingParams(Params):
     first_solution: Annotated[FirstSolution, BeforeValidator(_spelt)] | None = None
     metaheuristic: Annotated[Metaheuristic, BeforeValidator(_spelt)] = "iterated_local_search"
+    parts: bool | None = None
+    """Search a few routes at a time. By default, where the problem is large."""
     nights: Literal["gaps", "breaks"] = "gaps"
     """Nights as gaps in the jobs' windows, or as break intervals."""
     customize: Callable[[Any], object] | None = None
     """Called with the `Model` before it is closed."""
 
 
-def configure(model: "Model", params: RoutingParams) -> None:
+def configure(model: "Model", params: RoutingParams, short_staffed: bool) -> None:
     """Fill in `model.search`, all but its limits."""
     search = model.search
-    first = params.first_solution or "local_cheapest_insertion"
+    # Where much has to be outsourced, it pays to fill one route after another and to rebuild routes whole.
+    first = params.first_solution or ("path_cheapest_arc" if short_staffed else "local_cheapest_insertion")
     search.first_solution_strategy = getattr(FirstSolutionStrategy, first.upper())
     # The exact timing sets the clock times. OR-Tools would solve a linear program for each route it tries.
     search.disable_scheduling_beware_this_may_degrade_performance = True
@@ -71,7 +78,7 @@ def configure(model: "Model", params: RoutingParams) -> None:
     search.use_iterated_local_search = True
     # Ruin and recreate does the work of these costly moves, and more rounds are worth more than deeper ones.
     for move in search.local_search_operators.DESCRIPTOR.fields:
-        if any(word in move.name for word in COSTLY_MOVES):
+        if any(word in move.name for word in COSTLY_MOVES) and not (short_staffed and move.name in REBUILDS):
             setattr(search.local_search_operators, move.name, BOOL_FALSE)
     iterated = search.iterated_local_search_parameters
     ruin = iterated.ruin_recreate_parameters.ruin_strategies.add().sisr

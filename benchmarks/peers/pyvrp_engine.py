@@ -76,7 +76,7 @@ class _Model:
         self.job_of = np.repeat(np.arange(len(layout.jobs)), list(map(len, self.windows)))
         self.rows = layout.rows[self.job_of].tolist()
         self.nodes = np.concatenate([np.arange(layout.depots), layout.depots + self.job_of])
-        # PyVRP counts the price of every client not visited: a job's other windows too, but no job left out here.
+        # PyVRP counts the price of each client not visited: a job's other windows too, but no screened job.
         clients = np.bincount(self.rows, minlength=len(every))
         self.offset = float((every["price"] * (1 - clients)).sum())
         self.missing = int(every["must"][clients == 0].sum())

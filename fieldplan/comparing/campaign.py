@@ -58,7 +58,7 @@ def compare(
         problems: Problems or their paths, or a dict of them by label.
         engines: Names or engine objects, or a dict of them by label.
         seeds: How many, counted from 0, or the seeds themselves.
-        time_limit: Seconds a run; 10 unless `iterations` is given. None lets each engine stop by its own rule.
+        time_limit: Seconds a run; 10 unless `iterations` is given. With None, engines stop by themselves.
         params: Each engine's own settings, by its label.
         best_known: Costs to measure gaps from, by the problem's label. Otherwise the best found here counts.
         bound: Work out a lower bound for each problem that no run proves optimal, off the clock.
@@ -90,7 +90,7 @@ def compare(
         for label, engine in entrants.items()
     }
     check_outputs(
-        outputs, SUFFIXES, [Path(path) for path in sources.values() if not isinstance(path, Problem)]
+        outputs, SUFFIXES, [Path(path) for path in sources.values() if isinstance(path, str | os.PathLike)]
     )
     read = entries.read_sources(sources)
     known = {label: entries.published_cost(sources[label], problem) for label, problem in read.items()}

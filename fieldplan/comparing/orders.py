@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib.machinery
+import numbers
 import pickle
 import sys
 import types
@@ -104,8 +105,10 @@ def _digest(*values: Any) -> str:
 
 
 def _content(value: Any, depth: int) -> Any:
-    """Plain data that is the same from one process to the next, and changes with the user's code and values."""
-    if isinstance(value, str | bytes | int | float | None):
+    """Plain data that is the same in every process, and changes with the user's code and values."""
+    if isinstance(value, float | numbers.Integral):
+        return int(value) if float(value).is_integer() else float(value)
+    if isinstance(value, str | bytes | None):
         return value
     if depth > DEEPEST:
         return type(value).__qualname__

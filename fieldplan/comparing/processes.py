@@ -22,7 +22,12 @@ from fieldplan.comparing.orders import Order, Result
 PREPARE_SECONDS = 900.0
 """For starting, importing and compiling, before a run's own clock starts."""
 LAST_WORDS = 300
-_SERVE = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from fieldplan.comparing.worker import serve; serve()"
+_SERVE = """
+import json, sys
+sys.path[:] = json.loads(sys.argv[1])
+from fieldplan.comparing.worker import serve
+serve()
+"""
 
 
 class Worker:

@@ -12,7 +12,7 @@ FAILURES = ("refused", "crashed", "hung", "invalid")
 CENT = 0.005
 """Costs closer than this are a tie."""
 LOST = 1e6
-"""The gap, in per cent, that stands for a failed run or one that serves too few jobs, in ranking and testing."""
+"""The gap that stands, in the test, for a failed run or one that serves too few jobs."""
 MEASURES = ["cost", "missing", "bound", "seconds", "time_to_best", "iterations"]
 COLUMNS = [
     *[

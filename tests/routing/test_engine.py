@@ -89,6 +89,16 @@ def test_a_constraint_of_the_users_holds_even_against_the_starting_plan():
     assert served_by(plan) == {"a": "w2", "b": "w1"}
 
 
+def test_a_constraint_on_time_is_given_in_the_users_minutes():
+    def b_first(model):
+        a, b = (model.time.CumulVar(model.index(name)) for name in "ab")
+        model.solver.Add(b <= model.tick(515))
+        model.solver.Add(a >= b + model.ticks(5))
+
+    problem = on_a_line([job(10), job(30)], periods=[[480, 900]])
+    assert solve(problem, params={"customize": b_first}).routes[0].jobs == ["b", "a"]
+
+
 def test_constraints_that_cannot_hold_and_unknown_ids_are_reported():
     problem = on_a_line([job(10)])
     with pytest.raises(fp.RefusedError, match="customize"):
@@ -142,6 +152,18 @@ def test_it_stops_by_its_own_rule_and_gives_a_plan_with_no_time_at_all():
     problem = tiny_problem(1)
     assert score(problem, solve(problem, None)) == pytest.approx(best(problem), abs=0.01)
     assert solve(on_a_line([job(10)]), None, time_limit=0).routes
+
+
+def test_a_search_in_parts_improves_the_plan_repeatably_and_keeps_its_iterations():
+    problem = company(160, rules="plain")
+    plan = solve(problem, 70)
+    assert plan == solve(problem, 70) and plan.iterations == 70
+    assert score(problem, plan) < score(problem, solve(problem, 0))
+
+
+def test_parts_hold_every_rule():
+    for problem in map(tiny_problem, range(25)):
+        assert score(problem, solve(problem, 20, params={"parts": True})) <= score(problem, solve(problem, 0))
 
 
 def test_the_seed_varies_the_run():

@@ -1,0 +1,51 @@
+"""The candidates for the routing engine's defaults, beside a plain OR-Tools model.
+
+python -m benchmarks.routing_defaults --data ../shared/data
+"""
+
+import fieldplan as fp
+from benchmarks import campaigns
+from benchmarks.peers import PlainOrTools
+from instances.generators.company import company
+
+CANDIDATES = {
+    "default": {},
+    "ILS from savings": {"first_solution": "savings"},
+    "whole model": {"parts": False},
+    "guided local search": {"metaheuristic": "guided_local_search"},
+    "tabu search": {"metaheuristic": "tabu_search"},
+}
+
+
+def problems(data):
+    return {
+        "X-n101": data / "cvrp" / "X-n101-k25.vrp",
+        "RC105": data / "solomon" / "RC105.txt",
+        "PR04": data / "site-dependent" / "PR04.vrp",
+        "Kovacs, reduced": campaigns.kovacs(data, "C103_6x6", "reduced"),
+        "Kovacs, complete": campaigns.kovacs(data, "RC203_5x4", "complete"),
+        "company, 100": company(100, seed=1),
+        "company, 1,000, plain rules": company(1000, seed=1, rules="plain"),
+    }
+
+
+def main():
+    given = campaigns.arguments(__doc__, 5, "routing_defaults").parse_args()
+    engines = dict.fromkeys(CANDIDATES, "routing") | {"plain model": PlainOrTools()}
+    runs = campaigns.run(problems(given.data), engines, given, params=CANDIDATES, bound=False)
+    rows = [
+        [problem, *(campaigns.verdict(own) for _, own in group.groupby("engine", sort=False))]
+        for problem, group in runs.groupby("problem", sort=False)
+    ]
+    print(campaigns.markdown([["Gap to the best known", *engines], *rows]))
+
+    tour = company(100, days=5, tours=True, seed=1)
+    rows = [["Five-day tours, 100 jobs", "Cost", "Status"]]
+    for nights in ("gaps", "breaks"):
+        plan = fp.solve(tour, "routing", time_limit=given.seconds, params={"nights": nights})
+        rows.append([f"`nights={nights}`", f"{plan.cost:,.2f}", plan.status])
+    print(f"\n{campaigns.markdown(rows)}")
+
+
+if __name__ == "__main__":
+    main()
