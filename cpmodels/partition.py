@@ -28,13 +28,14 @@ mip_heuristic_run_feasibility_jump=false
 mip_heuristic_run_rins=false
 mip_heuristic_run_rens=false
 mip_heuristic_run_root_reduced_cost=false"""
-SAT_SETTINGS = """num_workers:1 catch_sigint_signal:false linearization_level:2 add_lp_constraints_lazily:false
+SAT_SETTINGS = """num_workers:1 catch_sigint_signal:false linearization_level:2
+add_lp_constraints_lazily:false
 cut_level:0 cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0"""
 """CP-SAT is slower here than HiGHS, but takes an amount of work in place of a time."""
 
 
 class Columns(NamedTuple):
-    """Feasible routes. Route r is for a vehicle of `kinds[r]`, and does `jobs[starts[r]:starts[r + 1]]`."""
+    """Feasible routes. Route r takes a vehicle of `kinds[r]` to `jobs[starts[r]:starts[r + 1]]`."""
 
     kinds: Array
     costs: Array

@@ -79,19 +79,21 @@ class Reach(NamedTuple):
         return float(vehicle["fixed"] + vehicle["per_crew"] * vehicle["min_crew"] + drive)
 
 
-def reaches(net: Arrays, deadline: Deadline) -> Iterator[Reach]:
+def reaches(net: Arrays, deadline: Deadline, from_anywhere: bool = False) -> Iterator[Reach]:
+    """With `from_anywhere`, a route begins at its first job."""
     kinds = net.vehicles["kind"]
     order = np.argsort(kinds, kind="stable")
     for vehicles in np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1) if len(kinds) else ():
         deadline.check()
-        yield _reach(net, vehicles)
+        yield _reach(net, vehicles, from_anywhere)
 
 
-def _reach(net: Arrays, vehicles: Array) -> Reach:
+def _reach(net: Arrays, vehicles: Array, from_anywhere: bool) -> Reach:
     vehicle = net.vehicles[vehicles[0]]
     jobs = np.flatnonzero(net.allowed[:, vehicle["kind"]])
     places = net.jobs["place"][jobs]
-    outward, homeward = least_leg(net, np.asarray(vehicle["start"]), places), leg_home(net, vehicle, places)
+    start = places if from_anywhere else np.asarray(vehicle["start"])
+    outward, homeward = least_leg(net, start, places), leg_home(net, vehicle, places)
     there, back = outward.minutes, homeward.minutes
     if not net.metric:
         # The way by other jobs may be quicker than the direct road.

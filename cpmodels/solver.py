@@ -14,7 +14,7 @@ ITERATIONS_PER_SECOND = 1000
 """Of CP-SAT's deterministic time."""
 LARGE = 20_000
 """Variables, above which the costlier steps of presolve would eat a usual time limit."""
-SECONDS_PER_VARIABLE = 1e-5
+SECONDS_PER_VARIABLE = 2e-5
 """Kept in hand, since CP-SAT does not look at the clock while it loads or frees a model."""
 
 OnSolution = Callable[[Callable[[Any], int]], bool]

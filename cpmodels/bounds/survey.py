@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpmodels.bounds import coarse
 from cpmodels.reach import SLACK, Leg, Reach, reaches
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import OPEN, Array, Arrays, record
@@ -44,7 +45,9 @@ class Survey:
         self.idle_cost = 0.0
         self._shortest: dict[tuple[int, bool], Leg] = {}
         self._shares = np.tile(self.prices, (self.sizes.shape[1] + 1, 1))
-        for reach in reaches(net, deadline):
+        self._merged = net.allowed.size > coarse.MOST_PAIRS
+        net = coarse.coarsen(net) if self._merged else net
+        for reach in reaches(net, deadline, from_anywhere=self._merged):
             idle = reach.idle_cost(net)
             self.idle_cost += idle * len(reach.vehicles)
             if len(reach.jobs):
@@ -87,7 +90,7 @@ class Survey:
 
     def _round_trip(self, net: Arrays, reach: Reach) -> list[Leg]:
         """The least ways out to each job and home from it, by any other places; those that are known."""
-        if net.metric:
+        if net.metric or self._merged:
             return [reach.outward, reach.homeward]
         legs, places = [], net.jobs["place"][reach.jobs]
         for key in ((int(reach.vehicle["start"]), False), (int(reach.vehicle["end"]), True)):

@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from cpmodels.bounds import flow, knapsack_bound, lower_bound
+from cpmodels.bounds import coarse, flow, knapsack_bound, lower_bound
 from cpmodels.bounds.survey import Survey
 from cpmodels.stopping import Deadline
 from fieldmodel.build import build_arrays
@@ -30,6 +30,16 @@ def test_no_bound_is_above_brute_force(seeds):
             assert bound <= cost + 1e-5, seed
             ratios.append(bound / cost if cost else 1)
     assert np.mean(ratios) > 0.6
+
+
+def test_merged_kinds_of_vehicle_still_give_a_bound(monkeypatch):
+    monkeypatch.setattr(coarse, "MOST_PAIRS", 6)
+    for seed in range(60):
+        missing, cost = best(tiny_problem(seed))
+        if not missing:
+            net = build_arrays(tiny_problem(seed))
+            survey = Survey(net, Deadline(60))
+            assert max(survey.share_bound(), flow.flow_bound(net, survey, Deadline(60))) <= cost + 1e-5, seed
 
 
 def test_jobs_cannot_loop_among_themselves():

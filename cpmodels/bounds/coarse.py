@@ -1,0 +1,41 @@
+"""Fewer kinds of vehicle, for a problem too large to survey kind by kind."""
+
+import numpy as np
+
+from fieldmodel.arrays import OPEN, Arrays
+
+MOST_PAIRS = 1_000_000
+"""Jobs times kinds."""
+LEAST_OF = (
+    "earliest",
+    "pace",
+    "min_crew",
+    "fixed",
+    "per_paid_minute",
+    "per_drive_minute",
+    "per_km",
+    "per_crew",
+)
+MOST_OF = ("latest", "max_paid", "seats")
+
+
+def coarsen(net: Arrays) -> Arrays:
+    """Merge kinds whose work costs about the same into one that has the best of each.
+
+    Its routes end with their last job, and its start is not to be counted.
+    """
+    vehicles, jobs = net.vehicles.copy(), net.jobs.copy()
+    capacities, kinds = net.capacities.copy(), net.vehicles["kind"]
+    first = np.unique(kinds, return_index=True)[1]
+    order = np.argsort((vehicles["per_paid_minute"] * vehicles["pace"])[first], kind="stable")
+    groups = np.array_split(order, min(len(order), max(1, MOST_PAIRS // len(jobs))))
+    for kind, group in enumerate(groups):
+        members = np.isin(kinds, group)
+        vehicles["kind"][members] = kind
+        capacities[members] = capacities[members].max(axis=0)
+        for names, best in ((LEAST_OF, np.min), (MOST_OF, np.max)):
+            for name in names:
+                vehicles[name][members] = best(vehicles[name][members])
+    vehicles["end"], vehicles["underway"], jobs["move_cost"] = OPEN, False, 0.0
+    allowed = np.column_stack([net.allowed[:, group].any(axis=1) for group in groups])
+    return net._replace(vehicles=vehicles, jobs=jobs, capacities=capacities, allowed=allowed)
