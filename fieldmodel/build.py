@@ -29,7 +29,8 @@ class Commitments:
     """
 
 
-def build_arrays(problem: Problem, commitments: Commitments | None = None) -> Arrays:
+def build_arrays(problem: Problem, commitments: Commitments | None = None, tabulate: bool = True) -> Arrays:
+    """Without `tabulate`, legs between coordinates are computed when asked for, which suits a quick look."""
     commitments = commitments or Commitments()
     clock = WorkingClock(problem.periods)
     places = {place.id: index for index, place in enumerate(problem.places)}
@@ -57,7 +58,7 @@ def build_arrays(problem: Problem, commitments: Commitments | None = None) -> Ar
         capacities=np.ascontiguousarray(capacities[workers]),
         calendar=calendar,
         nights_at_places=nights_at_places,
-        **build_legs(problem, nights_at_places),
+        **build_legs(problem, nights_at_places, tabulate),
     )
 
 

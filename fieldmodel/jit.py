@@ -2,8 +2,9 @@
 
 Kernels run without the GIL and without Numba's reference counting, which would cost more than the work
 itself when named tuples of arrays are passed about. So they cannot allocate or return arrays: callers
-bring the scratch space. This module and `pipeline` reach into Numba's internals, which is why its version
-is pinned.
+bring the scratch space. Nor does a computed negative index count from the end.
+
+This module and `pipeline` reach into Numba's internals, which is why its version is pinned.
 """
 
 import contextlib
@@ -30,6 +31,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _ROOT = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(rb"^from ((?:fieldmodel|metaheuristics|fieldplan)[\w.]*) import", re.MULTILINE)
 _FEEDS_KERNELS = re.compile(rb"^(from numba|from fieldmodel.jit|[A-Z_]+ = )", re.MULTILINE)
+_NO_KERNELS = {"fieldmodel.problem", "fieldmodel.plan"}
 _on_compile: contextvars.ContextVar[Callable[[], None] | None] = contextvars.ContextVar(
     "notice", default=None
 )
@@ -58,7 +60,7 @@ def _stamp(module: str) -> str:
     seen, waiting = {module}, [module]
     while waiting:
         for name in map(bytes.decode, _IMPORT.findall(_source(waiting.pop()))):
-            if name not in seen and _FEEDS_KERNELS.search(_source(name)):
+            if name not in seen | _NO_KERNELS and _FEEDS_KERNELS.search(_source(name)):
                 seen.add(name)
                 waiting.append(name)
     sources = b"".join(_source(name) for name in sorted(seen))
@@ -111,7 +113,8 @@ class _Cache(caching.FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # A damaged cache file only costs a compilation.
         with contextlib.suppress(Exception):
-            if (found := super().load_overload(sig, target_context)) is not None:
+            # The public method would first import all that compiling needs, which takes half a second.
+            if (found := self._load_overload(sig, target_context)) is not None:
                 return found
         if (notice := _on_compile.get()) is not None:
             notice()

@@ -13,7 +13,7 @@ MOST_SHORTCUTS = 600
 """With more places, quickest paths take too long, and are only worked out to bridge missing roads."""
 
 
-def build_legs(problem: Problem, waypoints: bool) -> dict[str, Any]:
+def build_legs(problem: Problem, waypoints: bool, tabulate: bool) -> dict[str, Any]:
     """The travel fields of `Arrays`."""
     points, on_globe = points_of(problem)
     km_per_minute = problem.speed_kmh / 60
@@ -25,7 +25,7 @@ def build_legs(problem: Problem, waypoints: bool) -> dict[str, Any]:
         if minutes is None:
             legs /= km_per_minute
         legs[:, ~np.isfinite(legs).all(axis=0)] = NO_ROAD
-    elif len(points) <= MOST_TABULATED:
+    elif tabulate and len(points) <= MOST_TABULATED:
         places = np.arange(len(points))
         legs = distances(points, places[:, None], places, on_globe)[None] / km_per_minute
     else:

@@ -6,7 +6,7 @@ helper five calls deep is optimised twelve times.
 
 from typing import Any
 
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, compiler_machinery, ir, typed_passes, types
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
@@ -43,13 +43,42 @@ class _InnerLibrary(_KernelLibrary):
         return 0
 
 
+def _unsigned(index: Any) -> Any:
+    if isinstance(index, types.BaseTuple):
+        return types.Tuple([_unsigned(part) for part in index])
+    return types.uint64 if isinstance(index, types.Integer) else index
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _UnsignedIndices(compiler_machinery.FunctionPass):
+    """Drops the test for a negative index from every array access, unless the index is a negative constant."""
+
+    _name = "fieldplan_unsigned_indices"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for node, signature in list(state.calltypes.items()):
+            if isinstance(node, ir.SetItem) or getattr(node, "op", None) == "getitem":
+                array, index, *value = signature.args
+                constant = getattr(state.typemap[node.index.name], "literal_value", 0)
+                if isinstance(array, types.Array) and not (isinstance(constant, int) and constant < 0):
+                    del state.calltypes[node]
+                    state.calltypes[node] = signature.replace(args=(array, _unsigned(index), *value))
+        return True
+
+
 class KernelCompiler(compiler.Compiler):
     library = _KernelLibrary
 
     def define_pipelines(self) -> Any:
         self.state.library = self.library(self.state.targetctx.codegen(), "kernel")
         self.state.library.enable_object_caching()
-        return super().define_pipelines()
+        (passes,) = super().define_pipelines()
+        passes.add_pass_after(_UnsignedIndices, typed_passes.NopythonTypeInference)
+        passes.finalize()
+        return [passes]
 
 
 class InnerCompiler(KernelCompiler):

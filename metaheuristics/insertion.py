@@ -7,6 +7,7 @@ from fieldmodel.clock import TOLERANCE
 from fieldmodel.jit import inline
 from fieldmodel.timing.costs import move_cost
 from fieldmodel.timing.driving import larger, leg_cost, leg_minutes, smaller
+from metaheuristics.refresh import beyond
 from metaheuristics.routes import NOWHERE, Routes
 from metaheuristics.windows import earliest_start
 
@@ -15,11 +16,13 @@ from metaheuristics.windows import earliest_start
 def boarding_cost(net: Arrays, routes: Routes, route: int, job: int) -> float:
     """What the job costs wherever it goes in the route; infinity if skills, loads or seats forbid it."""
     vehicle, total, new = net.vehicles[route], routes.totals[route], net.jobs[job]
-    if total.load + new.load > vehicle.capacity + TOLERANCE or not net.allowed[job, vehicle.kind]:
+    overload, steering = beyond(total.load + new.load, vehicle.capacity), routes.steering[0]
+    if (overload > 0 and not steering.lenient) or not net.allowed[job, vehicle.kind]:
         return math.inf
     if total.size + 3 > routes.visits.shape[1]:
         return math.inf
     cost = vehicle.fixed if total.size == 0 and not vehicle.underway else 0.0
+    cost += steering.per_overload * (overload - total.overload)
     if routes.extras:
         crew = new.crew if new.crew > total.crew else total.crew
         if total.seats + new.seats + crew > vehicle.seats + TOLERANCE:
@@ -50,27 +53,30 @@ def detour_cost(net: Arrays, routes: Routes, route: int, job: Record, position: 
     back = leg_minutes(net, layer, job.place, onward)
     cost = leg_cost(net, layer, vehicle, origin, target, there) - before.leg_cost
     cost += leg_cost(net, layer, vehicle, job.place, onward, back)
-    if routes.guide:
-        cost += routes.guide * (there + back - before.minutes)
+    steering, total = routes.steering[0], routes.totals[route]
+    cost += steering.guide * (there + back - before.minutes)
     if cost >= bound:
         return math.inf
     if not routes.clocked:
         return cost
     work = job.work * vehicle.pace
     begins = earliest_start(net, job, work, before.ready + there)
-    arrival = begins + work + back
-    if begins > job.latest + TOLERANCE or arrival > after.latest + TOLERANCE:
+    arrival = smaller(begins, job.latest + TOLERANCE) + work + back
+    late = beyond(begins, job.latest) + beyond(arrival, after.latest)
+    if late > 0 and not steering.lenient:
         return math.inf
     if vehicle.timed:
-        total = routes.totals[route]
         busy = before.busy + there + work + back
         leave_by = smaller(smaller(before.leave_by, job.latest - before.busy - there), after.latest - busy)
-        finish = larger(arrival + after.rest, after.finish)
+        finish = larger(smaller(arrival, after.latest) + after.rest, after.finish)
         paid = larger(busy + after.rest + total.resting, finish - leave_by)
-        if paid > vehicle.max_paid + TOLERANCE:
+        late += beyond(paid, vehicle.max_paid)
+        if late > 0 and not steering.lenient:
             return math.inf
         wages = vehicle.per_paid_minute * paid - total.wages
         cost += larger(wages, 0.0) if net.metric else wages
+    if steering.lenient:
+        cost += steering.per_late_minute * larger(0.0, before.late + late + after.late_after - total.late)
     return cost
 
 

@@ -3,7 +3,7 @@
 import math
 
 from fieldmodel.arrays import OPEN, Array, Arrays, Record
-from fieldmodel.clock import TOLERANCE
+from fieldmodel.clock import NEVER, TOLERANCE
 from fieldmodel.jit import inline, kernel
 from fieldmodel.timing.costs import standing_cost
 from fieldmodel.timing.driving import larger, leg_cost, leg_minutes, smaller
@@ -13,30 +13,43 @@ from metaheuristics.windows import earliest_start, latest_start
 
 
 @inline
+def beyond(amount: float, limit: float) -> float:
+    return amount - limit if amount > limit + TOLERANCE else 0.0
+
+
+@inline
+def steered_cost(routes: Routes, total: Record) -> float:
+    """A route's cost with the prices that steer the search."""
+    steering = routes.steering[0]
+    strain = steering.per_late_minute * total.late + steering.per_overload * total.overload
+    return total.cost + steering.guide * total.minutes + strain
+
+
+@inline
 def _set_ends(vehicle: Record, row: Array, size: int) -> None:
     start, end = row[0], row[size + 1]
     start.job, start.place = DEPOT, vehicle.start
     start.ready, start.busy, start.leave_by = vehicle.earliest, 0.0, vehicle.leave_by
+    start.late = end.late_after = 0.0
     end.job = NOWHERE if vehicle.end == OPEN else DEPOT
     end.place = vehicle.start if vehicle.end == OPEN else vehicle.end
     end.latest, end.rest, end.finish = vehicle.latest, 0.0, 0.0
 
 
 @inline
-def _pass_forward(net: Arrays, vehicle: Record, row: Array, size: int, first: int) -> bool:
-    """Update the sums before each visit from `first` on, and say whether all are on time."""
-    on_time = True
+def _pass_forward(net: Arrays, vehicle: Record, row: Array, size: int, first: int) -> float:
+    """Update the sums before each visit from `first` on, and return the route's time warp."""
     for position in range(first, size + 1):
         before, visit = row[position - 1], row[position]
         job = net.jobs[visit.job]
         work = job.work * vehicle.pace
         begins = earliest_start(net, job, work, before.ready + before.minutes)
-        on_time &= begins <= job.latest + TOLERANCE
-        visit.ready = begins + work
+        visit.late = before.late + beyond(begins, job.latest)
+        visit.ready = smaller(begins, job.latest + TOLERANCE) + work
         if vehicle.timed:
             visit.leave_by = smaller(before.leave_by, job.latest - before.busy - before.minutes)
             visit.busy = before.busy + before.minutes + work
-    return on_time and row[size].ready + row[size].minutes <= vehicle.latest + TOLERANCE
+    return row[size].late + beyond(row[size].ready + row[size].minutes, vehicle.latest)
 
 
 @inline
@@ -46,7 +59,9 @@ def _pass_backward(net: Arrays, vehicle: Record, row: Array, last: int) -> None:
         visit, after = row[position], row[position + 1]
         job = net.jobs[visit.job]
         work = job.work * vehicle.pace
-        visit.latest = latest_start(net, job, work, after.latest - visit.minutes - work)
+        latest = latest_start(net, job, work, after.latest - visit.minutes - work)
+        visit.latest = larger(latest, job.earliest)
+        visit.late_after = after.late_after + beyond(job.earliest, latest)
         if vehicle.timed:
             visit.rest = work + visit.minutes + after.rest
             visit.finish = larger(after.finish, job.earliest + visit.rest)
@@ -75,7 +90,7 @@ def refresh(net: Arrays, routes: Routes, route: int, first: int, last: int) -> f
     if size == 0 and not vehicle.underway:
         row[0].minutes = row[0].leg_cost = 0.0
         total.cost = total.load = total.seats = total.driving = total.wages = total.resting = 0.0
-        total.crew, total.minutes = 0, 0.0
+        total.crew, total.minutes, total.late, total.overload = 0, 0.0, 0.0, 0.0
         return 0.0
     for position in range(first, last + 1):
         row[position].place = net.jobs[row[position].job].place
@@ -92,17 +107,19 @@ def refresh(net: Arrays, routes: Routes, route: int, first: int, last: int) -> f
         minutes += row[position].minutes
     total.minutes = minutes
     total.load, total.driving, total.wages, total.cost = load, driving, 0.0, math.inf
-    if load > vehicle.capacity + TOLERANCE:
+    strict = not routes.steering[0].lenient
+    total.overload = beyond(load, vehicle.capacity)
+    total.late = _pass_forward(net, vehicle, row, size, first) if routes.clocked else 0.0
+    if (strict and total.overload + total.late > 0) or total.late > NEVER:
         return math.inf
     if routes.clocked:
-        if not _pass_forward(net, vehicle, row, size, first):
-            return math.inf
         _pass_backward(net, vehicle, row, last)
     if vehicle.timed:
         busy, finish = row[size].busy + row[size].minutes, row[size].ready + row[size].minutes
         leave_by = smaller(row[size].leave_by, vehicle.latest - busy)
         paid = larger(busy, finish - leave_by)
-        if paid > vehicle.max_paid + TOLERANCE:
+        total.late += beyond(paid, vehicle.max_paid)
+        if strict and total.late > 0:
             return math.inf
         total.wages = vehicle.per_paid_minute * paid
         total.resting = _sure_breaks(net, vehicle, leave_by, finish)

@@ -30,6 +30,8 @@ VISIT = record(
     latest="f8",  # the latest arrival that keeps the rest on time
     leg_cost="f8",  # to the next visit
     minutes="f8",  # to the next visit
+    late="f8",  # time warp up to here, where lateness is tolerated
+    late_after="f8",  # and from here on
     # Kept for `timed` vehicles only:
     busy="f8",  # driving and work from the start until it is done
     leave_by="f8",  # the latest departure that is on time up to here
@@ -45,7 +47,15 @@ ROUTE = record(
     minutes="f8",  # of its legs
     driving="f8",  # the cost of its legs
     wages="f8",  # the cost of its paid time, and of detours to waypoints
+    late="f8",  # minutes of time warp and overtime, where tolerated
+    overload="f8",
     resting="f8",  # minutes of the breaks that it is sure to owe
+)
+STEERING = record(
+    guide="f8",  # a price per minute driven, for problems where driving is free
+    lenient="?",  # lateness and overload are tolerated, at the next two prices; not for rich vehicles or calendars
+    per_late_minute="f8",
+    per_overload="f8",
 )
 
 
@@ -56,6 +66,8 @@ class Routes(NamedTuple):
     """[route, position]."""
     totals: Array
     route_of: Array
+    steering: Array
+    """One record of prices that insertions pay, but that are no part of a route's cost."""
     sequence: Array
     """Scratch space for the exact timing, like the next two."""
     ready: Array
@@ -64,8 +76,6 @@ class Routes(NamedTuple):
     """Time can make a route infeasible, or has a price."""
     extras: bool
     """There are seats, crews, prices on moving, or several kinds of load."""
-    guide: float
-    """A price per minute driven that `detour_cost` adds, to steer a search where driving is free."""
 
 
 def _longest_route(net: Arrays) -> int:
@@ -78,7 +88,7 @@ def _longest_route(net: Arrays) -> int:
     return int(min(by_time, by_load, max(16, MOST_VISITS // max(1, len(vehicles)))))
 
 
-def new_routes(net: Arrays, guide: float = 0.0) -> Routes:
+def new_routes(net: Arrays) -> Routes:
     """Space for a plan. `moves.load_sequences` fills it, with no routes too."""
     jobs, vehicles = net.jobs, net.vehicles
     width = (_longest_route(net) + 2) | 1  # an odd stride spreads the rows over the cache
@@ -91,12 +101,12 @@ def new_routes(net: Arrays, guide: float = 0.0) -> Routes:
         visits=np.zeros((len(vehicles), width), VISIT),
         totals=np.zeros(len(vehicles), ROUTE),
         route_of=np.full(len(jobs), LEFT_OUT, np.int32),
+        steering=np.zeros(1, STEERING),
         sequence=np.zeros(len(jobs) + 1, np.int64),
         ready=np.zeros(len(jobs) + 1),
         labels=label_pool(),
         clocked=bool(clocked),
         extras=bool(crews or jobs["move_cost"].any() or net.loads.shape[1] > 1),
-        guide=float(guide),
     )
 
 

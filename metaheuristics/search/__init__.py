@@ -4,7 +4,6 @@ from fieldmodel.build import build_arrays
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.params import Params, read_params
 from fieldmodel.timing import sample_problem
-from metaheuristics.search.anneal import anneal
 from metaheuristics.search.run import Run
 
 
@@ -12,14 +11,16 @@ class Search:
     """Compiled ruin and recreate under simulated annealing, for every rule and any size."""
 
     name = "search"
+    _prepared = False
 
     def prepare(self) -> None:
-        if not anneal.signatures:  # type: ignore[attr-defined]
+        if not Search._prepared:
             problem = sample_problem()
-            self.solve(Task(problem, build_arrays(problem), iterations=1))
+            Run(Task(problem, build_arrays(problem), iterations=0))
+            Search._prepared = True
 
     def solve(self, task: Task) -> Outcome:
         read_params(Params, task.params)
-        if not len(task.arrays.jobs) or not len(task.arrays.vehicles):
-            return Outcome({}, iterations=0)
-        return Run(task).solve()
+        run = Run(task)
+        run.improve()
+        return run.outcome()

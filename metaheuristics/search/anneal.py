@@ -4,6 +4,7 @@ import math
 
 from fieldmodel.arrays import Arrays
 from fieldmodel.jit import inline, kernel
+from fieldmodel.timing.driving import smaller
 from metaheuristics.insertion import open_gap
 from metaheuristics.refresh import refresh
 from metaheuristics.rng import below, uniform
@@ -48,13 +49,13 @@ def anneal(net: Arrays, routes: Routes, state: State, iterations: int) -> None:
                 add_to_pool(routes, state, seed)
         else:
             allowance = -control.temperature * math.log(1 - uniform(rng))
-            if control.absent and uniform(rng) < 0.1:
+            if control.absent and uniform(rng) < smaller(0.1, 10 * control.absent / control.seeds):
                 seed = state.absent[below(rng, control.absent)]
             strings = 1 + int(uniform(rng) * (4 * control.removals / (1 + control.longest_string) - 1))
             draw = uniform(rng)
             if draw < control.tails + control.trades + control.leaps:
                 trade(net, routes, state, seed, draw)
-                strings = below(rng, 3)
+                strings = below(rng, 3) if control.touched else strings
             ruin(net, routes, state, seed, strings)
             if uniform(rng) < control.opening:
                 _open_route(routes, state, seed)

@@ -1,5 +1,6 @@
 """One thread's annealing chain, seen from Python."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,10 +11,33 @@ from fieldmodel.engine import Sequences
 from metaheuristics.routes import LEFT_OUT, new_routes
 from metaheuristics.search.anneal import anneal
 from metaheuristics.search.nearness import Nearness
-from metaheuristics.search.state import ELSEWHERE, new_state
+from metaheuristics.search.state import ELSEWHERE, FILLING, SERVING_ALL, new_state
 
 Score = tuple[int, float]
 """Must-serve jobs left out, then cost."""
+
+import os, json
+
+D = dict(
+    longest_string=10,
+    removals=10,
+    tails=0.2,
+    trades=0.1,
+    opening=0.01,
+    generous=0.05,
+    split=0.5,
+    blink=0.01,
+    retried=6,
+    hope=1.0,
+    penalty_growth=1.002,
+    keepall=1,
+    draws=10,
+    misfit=1,
+    tolerate=6,
+    able=0.3,
+    spread=0.25,
+)
+D0 = dict(near=16, clearing=0.02)
 
 
 @dataclass(frozen=True)
@@ -54,6 +78,12 @@ class Chain:
         notes["remoteness"] = np.linalg.norm(nearness.spots[net.jobs["place"]] - starts, axis=1)
         notes["choices"] = net.allowed.sum(axis=1)
         notes["penalty"] = self._price
+        self.configure(
+            **D,
+            near=min(D0["near"], nearness.jobs.shape[1]),
+            leaps=0 if net.metric or net.symmetric and len(net.jobs) > 20 else 0.02,
+            clearing=D0["clearing"] * net.vehicles["fixed"].any(),
+        )
 
     def configure(self, **settings: Any) -> None:
         for name, value in settings.items():
@@ -68,7 +98,7 @@ class Chain:
         routes.visits["job"][:, : table.shape[1]] = table
         self._sizes[:], self._cost[:] = state.best[:, 0], 0
         routes.route_of[:] = np.where(zone.jobs & ~self._unreachable, LEFT_OUT, ELSEWHERE)
-        notes = state.route_notes
+        notes = state.route_notes[:-1]
         notes["own"], notes["saved_at"], notes["changed"] = zone.routes, -1, False
         self.control["stale"] = True
         anneal(self.net, routes, state, 0)
@@ -76,13 +106,31 @@ class Chain:
         state.absent[: len(absent)] = absent
         state.job_notes["absent_at"] = -1
         state.job_notes["absent_at"][absent] = np.arange(len(absent))
-        self.configure(absent=len(absent), changed=0, excess=0, missing=0)
+        self.configure(absent=len(absent), changed=0, excess=0, missing=0, strained=0)
         self._stranded = self._score_of(np.flatnonzero(zone.jobs & self._unreachable))
-        self.visit_in_order(self.nearness.sweep[zone.jobs[self.nearness.sweep]])
+        self._visit_in_order(self.nearness.sweep[zone.jobs[self.nearness.sweep]])
+        self.control["cursor"] = self.control["iteration"] * 7919 % max(1, self.control["seeds"])
 
-    def visit_in_order(self, seeds: Array) -> None:
+    def build(self, afresh: bool, may_go_on: Callable[[], bool]) -> None:
+        """Place the jobs left out: must-serve ones first, the remote before the near."""
+        absent = self.state.absent[: self.control["absent"]]
+        order = absent[np.lexsort((-self.state.job_notes["remoteness"][absent], ~self._must[absent]))]
+        self.charge_for_missing(0, 0)
+        self.configure(building=SERVING_ALL if afresh else FILLING)
+        for first in range(0, len(order), 100):
+            if may_go_on():
+                self._visit_in_order(order[first : first + 100])
+                self.run(len(order[first : first + 100]), 0)
+        self.configure(building=0)
+
+    def charge_for_missing(self, penalty: float, cap: float) -> None:
+        """Price the must-serve jobs. The price of one that stays out grows, up to the cap."""
+        self.state.job_notes["penalty"][self._must] = penalty
+        self.control["penalty_cap"] = cap
+
+    def _visit_in_order(self, seeds: Array) -> None:
         self.state.seeds[: len(seeds)] = seeds
-        self.configure(seeds=len(seeds), cursor=self.control["iteration"] * 7919 % max(1, len(seeds)))
+        self.configure(seeds=len(seeds), cursor=len(seeds))
 
     def run(self, iterations: int, temperature: float) -> None:
         if self.control["seeds"]:

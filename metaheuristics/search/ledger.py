@@ -69,6 +69,7 @@ def keep(net: Arrays, routes: Routes, state: State) -> bool:
         route = state.touched[index]
         note, now, before = state.route_notes[route], routes.totals[route], state.saved_totals[index]
         control.excess += now.cost - before.cost
+        control.strained += int(now.late + now.overload > 0) - int(before.late + before.overload > 0)
         spares_changed |= (now.size == 0) != (before.size == 0)
         note.saved_at = -1
         if not note.changed:
@@ -95,7 +96,8 @@ def keep(net: Arrays, routes: Routes, state: State) -> bool:
             control.missing -= net.jobs[job].must
             prices -= net.jobs[job].price
     control.excess += prices
-    if control.missing < 0 or (control.missing == 0 and control.excess < -1e-7):
+    better = control.missing < 0 or (control.missing == 0 and control.excess < -1e-7)
+    if better and not control.strained:
         control.excess, control.missing = 0.0, 0
         for index in range(control.changed):
             route = state.changed[index]

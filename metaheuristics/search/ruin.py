@@ -56,6 +56,10 @@ def ruin(net: Arrays, routes: Routes, state: State, seed: int, strings: int) -> 
             retried += 1
         elif route >= 0 and strings > 0 and state.route_notes[route].seen != control.stamp:
             state.route_notes[route].seen = control.stamp
+            if not net.allowed[seed, net.vehicles[route].kind] and uniform(rng) < control.able:
+                continue
+            if rank and uniform(rng) < control.spread:
+                continue
             size = int(routes.totals[route].size)
             length = 1 + int(uniform(rng) * smaller(float(size), control.longest_string))
             if uniform(rng) < control.clearing:

@@ -15,6 +15,7 @@ CONTROL = record(
     temperature="f8",
     excess="f8",  # the plan's cost above the best plan's
     missing="i8",  # its must-serve jobs left out, above the best plan's
+    strained="i8",  # its routes that are late or overloaded
     penalty_cap="f8",
     penalty_growth="f8",
     iteration="i8",
@@ -40,6 +41,12 @@ CONTROL = record(
     blink="f8",
     near="i8",
     retried="i8",
+    keepall="i8",
+    draws="i8",
+    misfit="f8",
+    tolerate="f8",
+    able="f8",
+    spread="f8",
     hope="f8",
     accepted="i8",
     failed="i8",
@@ -71,6 +78,7 @@ class State(NamedTuple):
     homes: Array
     job_notes: Array
     route_notes: Array
+    """One for each route, and a last one that stands for none."""
     seeds: Array
     """This thread's jobs."""
     absent: Array
@@ -98,7 +106,7 @@ def new_state(net: Arrays, routes: Routes, nearness: Nearness, rng: Array) -> St
         near=nearness.jobs,
         homes=nearness.homes,
         job_notes=np.zeros(jobs, JOB_NOTE),
-        route_notes=np.zeros(vehicles, ROUTE_NOTE),
+        route_notes=np.zeros(vehicles + 1, ROUTE_NOTE),
         seeds=np.zeros(jobs, np.int32),
         absent=np.zeros(jobs, np.int32),
         pool=np.zeros(jobs, POOLED),

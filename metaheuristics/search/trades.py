@@ -34,7 +34,9 @@ def _drop_misfits(net: Arrays, routes: Routes, state: State, route: int) -> None
         job = net.jobs[index]
         begins = larger(job.earliest, ready + leg_minutes(net, net.quick_layer, place, job.place))
         fits = begins <= job.latest + TOLERANCE and load + job.load <= vehicle.capacity + TOLERANCE
-        if fits and net.allowed[index, vehicle.kind]:
+        if (fits or (routes.steering[0].lenient and state.control[0].keepall)) and net.allowed[
+            index, vehicle.kind
+        ]:
             size += 1
             row[size].job = index
             place, ready, load = job.place, begins + job.work * vehicle.pace, load + job.load
@@ -89,31 +91,70 @@ def _leap(net: Arrays, routes: Routes, state: State, seed: int) -> None:
             routes.route_of[job] = route
 
 
+@inline
+def _graft(net: Arrays, routes: Routes, head: tuple[int, int], tail: tuple[int, int], leg: float) -> float:
+    """Roughly the minutes that one route gains if, from a position on, it takes another's tail for its own."""
+    vehicle, row, size = net.vehicles[head[0]], routes.visits[head[0]], routes.totals[head[0]].size
+    other_row, other_size = routes.visits[tail[0]], routes.totals[tail[0]].size
+    last, end = row[head[1] - 1], row[size + 1]
+    minutes = -last.minutes - (row[size].minutes if head[1] <= size else 0.0)
+    if tail[1] > other_size:
+        return minutes + leg_minutes(net, net.quick_layer, last.place, end.place)
+    joint = leg_minutes(net, net.quick_layer, last.place, other_row[tail[1]].place)
+    minutes += joint + leg_minutes(net, net.quick_layer, other_row[other_size].place, end.place)
+    if routes.clocked:
+        minutes += larger(0.0, last.ready + joint - other_row[tail[1]].latest)
+    load = routes.totals[head[0]].load
+    for position in range(head[1], size + 1):
+        load -= net.jobs[row[position].job].load
+    for position in range(tail[1], other_size + 1):
+        job = other_row[position].job
+        load += net.jobs[job].load
+        minutes += leg * ((not net.allowed[job, vehicle.kind]) + (load > vehicle.capacity))
+    return minutes
+
+
+@inline
+def _draw_trade(net: Arrays, routes: Routes, state: State, seed: int, tails: bool) -> tuple[int, int, int]:
+    """Another route or -1, and the positions from which the seed's route and that one would swap."""
+    route, rng = routes.route_of[seed], state.rng
+    here = position_of(routes, route, seed)
+    if tails:
+        job = state.near[seed, below(rng, state.control[0].near)]
+        other = routes.route_of[job]
+        if other < 0 or other == route:
+            return -1, 0, 0
+        there = position_of(routes, other, job)
+        seed_first = routes.visits[route, here].ready < routes.visits[other, there].ready
+        return (other, here + 1, there) if seed_first or not routes.clocked else (other, here, there + 1)
+    other = routes.route_of[state.near[seed, below(rng, state.near.shape[1])]]
+    if uniform(rng) < 0.5:
+        other = random_home(state, seed)
+    if other < 0 or other == route:
+        return -1, 0, 0
+    if routes.totals[other].size == 0 and uniform(rng) < 0.2:
+        return other, here, 1
+    return -1 if net.vehicles[other].kind == net.vehicles[route].kind else other, 1, 1
+
+
 @inner
 def trade(net: Arrays, routes: Routes, state: State, seed: int, draw: float) -> None:
-    """Swap the tails of two routes that pass close by, hand a whole route to another worker, or leap."""
-    control, rng = state.control[0], state.rng
+    """Swap the tails of two routes that pass close by, swap two workers' whole routes, or leap."""
+    control = state.control[0]
     route = routes.route_of[seed]
     if draw >= control.tails + control.trades:
         _leap(net, routes, state, seed)
     elif route >= 0:
-        other, cuts = -1, (1, 1)
-        if draw < control.tails:
-            for rank in range(1 + below(rng, 6), state.near.shape[1]):
-                job = state.near[seed, rank]
-                if 0 <= routes.route_of[job] != route:
-                    other = routes.route_of[job]
-                    here, there = position_of(routes, route, seed), position_of(routes, other, job)
-                    seed_first = routes.visits[route, here].ready < routes.visits[other, there].ready
-                    cuts = (here + 1, there) if seed_first or not routes.clocked else (here, there + 1)
-                    break
-        else:
-            other = random_home(state, seed)
-            if other >= 0 and routes.totals[other].size == 0 and uniform(rng) < 0.3:
-                cuts = (position_of(routes, route, seed), 1)
-            elif other >= 0 and net.vehicles[other].kind == net.vehicles[route].kind:
-                other = -1
-        if 0 <= other != route:
-            _swap_tails(routes, state, route, other, cuts)
+        best, least = (-1, 0, 0), math.inf
+        leg = control.misfit * routes.totals[route].minutes / (routes.totals[route].size + 1)
+        for _ in range(1 + below(state.rng, control.draws)):
+            other, cut, other_cut = _draw_trade(net, routes, state, seed, draw < control.tails)
+            if other >= 0:
+                minutes = _graft(net, routes, (route, cut), (other, other_cut), leg)
+                minutes += _graft(net, routes, (other, other_cut), (route, cut), leg)
+                if minutes < least:
+                    best, least = (other, cut, other_cut), minutes
+        if best[0] >= 0 and least < control.tolerate * leg:
+            _swap_tails(routes, state, route, best[0], (best[1], best[2]))
     for index in range(control.touched):
         mend(net, routes, state, state.touched[index])

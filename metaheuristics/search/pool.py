@@ -1,0 +1,103 @@
+"""The routes that a search has seen, kept for set partitioning to recombine."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldmodel.arrays import Array, Arrays, record
+from fieldmodel.jit import kernel
+from fieldmodel.timing.costs import sequence_cost
+from metaheuristics.routes import Routes
+
+SLOTS = 1 << 16
+SEEN = record(
+    key="u8",  # of its set of jobs, its vehicle's start and end, and its shift
+    cost="f8",
+    plan_cost="f8",  # of the best plan that held it
+    route="i4",
+    start="i4",  # of its jobs in `Pool.jobs`
+    size="i4",
+)
+COLUMN = record(cost="f8", kind="i4", slot="i4")
+
+
+class Pool(NamedTuple):
+    slots: Array
+    """A hash table of routes."""
+    jobs: Array
+    used: Array
+    """The number of slots, then of entries of `jobs`."""
+    marks: Array
+    """A random number for each job and then each vehicle; those of a route add up to its key."""
+
+
+def new_pool(net: Arrays) -> Pool:
+    marks = np.random.default_rng(0).integers(1, 2**64, len(net.jobs) + len(net.vehicles), np.uint64)
+    alike = net.vehicles[["start", "end", "earliest"]]
+    marks[len(net.jobs) :] = marks[len(net.jobs) + np.unique(alike, return_inverse=True)[1]]
+    return Pool(np.zeros(SLOTS, SEEN), np.zeros(SLOTS * 16, np.int64), np.zeros(2, np.int64), marks)
+
+
+@kernel
+def collect(pool: Pool, routes: Routes, plan_cost: float) -> None:
+    """Note each route of a plan, in the cheapest order seen for its jobs."""
+    for route in range(len(routes.totals)):
+        total, row = routes.totals[route], routes.visits[route]
+        if total.size == 0 or total.late + total.overload > 0:
+            continue
+        key = pool.marks[len(routes.route_of) + route]
+        for position in range(1, total.size + 1):
+            key += pool.marks[row[position].job]
+        index = np.int64(key >> np.uint64(32)) % SLOTS
+        while pool.slots[index].size and pool.slots[index].key != key:
+            index = (index + 1) % SLOTS
+        seen = pool.slots[index]
+        if seen.size == 0:
+            if pool.used[0] > 0.8 * SLOTS or pool.used[1] + total.size > len(pool.jobs):
+                continue
+            seen.key, seen.start, seen.size = key, pool.used[1], total.size
+            seen.cost = seen.plan_cost = math.inf
+            pool.used[0] += 1
+            pool.used[1] += total.size
+        if plan_cost < seen.plan_cost:
+            seen.plan_cost = plan_cost
+        if total.cost < seen.cost and total.size == seen.size:
+            seen.cost, seen.route = total.cost, route
+            for position in range(total.size):
+                pool.jobs[seen.start + position] = row[position + 1].job
+
+
+@kernel
+def _offer_round(net: Arrays, routes: Routes, pool: Pool, fleet: tuple[Array, Array], columns: Array) -> int:
+    """List each chosen route for every kind of vehicle that could drive it, and return the number listed."""
+    chosen, samples = fleet
+    count = 0
+    for slot in chosen:
+        seen = pool.slots[slot]
+        jobs = pool.jobs[seen.start : seen.start + seen.size]
+        if count + len(samples) > len(columns):
+            break
+        for kind in range(len(samples)):
+            able = True
+            for job in jobs:
+                able &= net.allowed[job, kind]
+            if able:
+                cost = sequence_cost(net, samples[kind], jobs, routes.labels, routes.ready, False)
+                if cost <= 1.2 * seen.cost:
+                    columns[count].cost, columns[count].kind, columns[count].slot = cost, kind, slot
+                    count += 1
+    return count
+
+
+def best_columns(net: Arrays, routes: Routes, pool: Pool, most: int) -> tuple[Array, Array, Array, Array]:
+    """The routes of the best plans, as vehicle kinds, costs, and where each starts in a list of jobs."""
+    filled = np.flatnonzero(pool.slots["size"])
+    chosen = filled[np.argsort(pool.slots["plan_cost"][filled], kind="stable")]
+    samples = np.unique(net.vehicles["kind"], return_index=True)[1]
+    columns = np.zeros(most + len(samples), COLUMN)
+    columns = columns[: _offer_round(net, routes, pool, (chosen, samples), columns)]
+    seen = pool.slots[columns["slot"]]
+    starts = np.concatenate([[0], np.cumsum(seen["size"])])
+    jobs = pool.jobs[np.arange(starts[-1]) + np.repeat(seen["start"] - starts[:-1], seen["size"])]
+    return columns["kind"], columns["cost"], starts, jobs
