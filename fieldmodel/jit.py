@@ -40,7 +40,8 @@ _on_compile: contextvars.ContextVar[Callable[[], None] | None] = contextvars.Con
 @contextlib.contextmanager
 def compile_notice(callback: Callable[[], None]) -> Iterator[None]:
     """Call back once if, within this block, a kernel is missing from the cache and must be compiled."""
-    token = _on_compile.set(functools.cache(callback))
+    outer = _on_compile.get() or (lambda: None)
+    token = _on_compile.set(functools.cache(lambda: outer() or callback()))
     try:
         yield
     finally:

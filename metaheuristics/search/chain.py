@@ -26,7 +26,7 @@ D = dict(
     opening=0.01,
     generous=0.05,
     split=0.5,
-    blink=0.01,
+    careless=0.04,
     retried=6,
     hope=1.0,
     penalty_growth=1.002,
@@ -81,7 +81,7 @@ class Chain:
         self.configure(
             **D,
             near=min(D0["near"], nearness.jobs.shape[1]),
-            leaps=0 if net.metric or net.symmetric and len(net.jobs) > 20 else 0.02,
+            leaps=0 if net.metric else 0.1 / len(net.jobs) ** 0.75,
             clearing=D0["clearing"] * net.vehicles["fixed"].any(),
         )
 

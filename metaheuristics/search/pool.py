@@ -9,13 +9,14 @@ from fieldmodel.arrays import Array, Arrays, record
 from fieldmodel.jit import kernel
 from fieldmodel.timing.costs import sequence_cost
 from metaheuristics.routes import Routes
+from metaheuristics.search.chain import Chain
 
 SLOTS = 1 << 16
+MOST_COLUMNS = 8000
 SEEN = record(
     key="u8",  # of its set of jobs, its vehicle's start and end, and its shift
     cost="f8",
-    plan_cost="f8",  # of the best plan that held it
-    route="i4",
+    excess="f8",  # the least, over the best plan at the time, of a plan that held it
     start="i4",  # of its jobs in `Pool.jobs`
     size="i4",
 )
@@ -32,7 +33,7 @@ class Pool(NamedTuple):
     """A random number for each job and then each vehicle; those of a route add up to its key."""
 
 
-def new_pool(net: Arrays) -> Pool:
+def _new_pool(net: Arrays) -> Pool:
     marks = np.random.default_rng(0).integers(1, 2**64, len(net.jobs) + len(net.vehicles), np.uint64)
     alike = net.vehicles[["start", "end", "earliest"]]
     marks[len(net.jobs) :] = marks[len(net.jobs) + np.unique(alike, return_inverse=True)[1]]
@@ -40,7 +41,7 @@ def new_pool(net: Arrays) -> Pool:
 
 
 @kernel
-def collect(pool: Pool, routes: Routes, plan_cost: float) -> None:
+def _collect(pool: Pool, routes: Routes, missing: int, excess: float) -> None:
     """Note each route of a plan, in the cheapest order seen for its jobs."""
     for route in range(len(routes.totals)):
         total, row = routes.totals[route], routes.visits[route]
@@ -57,13 +58,13 @@ def collect(pool: Pool, routes: Routes, plan_cost: float) -> None:
             if pool.used[0] > 0.8 * SLOTS or pool.used[1] + total.size > len(pool.jobs):
                 continue
             seen.key, seen.start, seen.size = key, pool.used[1], total.size
-            seen.cost = seen.plan_cost = math.inf
+            seen.cost = seen.excess = math.inf
             pool.used[0] += 1
             pool.used[1] += total.size
-        if plan_cost < seen.plan_cost:
-            seen.plan_cost = plan_cost
+        if missing <= 0 and excess < seen.excess:
+            seen.excess = excess
         if total.cost < seen.cost and total.size == seen.size:
-            seen.cost, seen.route = total.cost, route
+            seen.cost = total.cost
             for position in range(total.size):
                 pool.jobs[seen.start + position] = row[position + 1].job
 
@@ -84,20 +85,44 @@ def _offer_round(net: Arrays, routes: Routes, pool: Pool, fleet: tuple[Array, Ar
                 able &= net.allowed[job, kind]
             if able:
                 cost = sequence_cost(net, samples[kind], jobs, routes.labels, routes.ready, False)
-                if cost <= 1.2 * seen.cost:
+                if cost <= 1.2 * seen.cost + 1e-6:
                     columns[count].cost, columns[count].kind, columns[count].slot = cost, kind, slot
                     count += 1
     return count
 
 
-def best_columns(net: Arrays, routes: Routes, pool: Pool, most: int) -> tuple[Array, Array, Array, Array]:
-    """The routes of the best plans, as vehicle kinds, costs, and where each starts in a list of jobs."""
-    filled = np.flatnonzero(pool.slots["size"])
-    chosen = filled[np.argsort(pool.slots["plan_cost"][filled], kind="stable")]
-    samples = np.unique(net.vehicles["kind"], return_index=True)[1]
-    columns = np.zeros(most + len(samples), COLUMN)
-    columns = columns[: _offer_round(net, routes, pool, (chosen, samples), columns)]
-    seen = pool.slots[columns["slot"]]
-    starts = np.concatenate([[0], np.cumsum(seen["size"])])
-    jobs = pool.jobs[np.arange(starts[-1]) + np.repeat(seen["start"] - starts[:-1], seen["size"])]
-    return columns["kind"], columns["cost"], starts, jobs
+class RoutePools:
+    """A pool for each chain of a run."""
+
+    def __init__(self, net: Arrays) -> None:
+        self.net = net
+        self.pools: dict[int, Pool] = {}
+
+    def collect(self, number: int, chain: Chain) -> None:
+        if number not in self.pools:
+            self.pools[number] = _new_pool(self.net)
+        _collect(self.pools[number], chain.routes, chain.control["missing"], chain.control["excess"])
+
+    def columns(self, chain: Chain) -> tuple[Array, Array, Array, Array]:
+        """The routes of this chain's plan and of the best plans seen, each for every kind that can drive it.
+
+        They come as vehicle kinds, costs, where each starts in a list of jobs, and that list.
+        """
+        self.collect(-1, chain)
+        samples = np.unique(self.net.vehicles["kind"], return_index=True)[1]
+        parts = []
+        for _, pool in sorted(self.pools.items()):
+            filled = np.flatnonzero(pool.slots["size"])
+            chosen = filled[np.argsort(pool.slots["excess"][filled], kind="stable")]
+            room = (
+                len(samples) * len(chosen)
+                if pool is self.pools[-1]
+                else MOST_COLUMNS // (len(self.pools) - 1)
+            )
+            columns = np.zeros(room + len(samples), COLUMN)
+            columns = columns[: _offer_round(self.net, chain.routes, pool, (chosen, samples), columns)]
+            starts, sizes = (pool.slots[field][columns["slot"]] for field in ("start", "size"))
+            jobs = pool.jobs[np.arange(sizes.sum()) + np.repeat(starts + sizes - np.cumsum(sizes), sizes)]
+            parts.append((columns["kind"], columns["cost"], sizes, jobs))
+        kinds, costs, sizes, jobs = map(np.concatenate, zip(*parts, strict=True))
+        return kinds, costs, np.concatenate([[0], np.cumsum(sizes)]), jobs

@@ -13,6 +13,8 @@ from metaheuristics.search.ledger import touch
 from metaheuristics.search.places import ALL, NEAR, TOUCHED, cheapest_place, gather
 from metaheuristics.search.state import SERVING_ALL, State
 
+BLINK, CARELESS_BLINK = 0.01, 0.4
+"""The chance of overlooking a better place, in most iterations and in a few."""
 ATTEMPTS = 4
 """Places tried for one job, while the exact timing rejects what the O(1) test let through."""
 
@@ -88,6 +90,7 @@ def recreate(net: Arrays, routes: Routes, state: State, seed: int, allowance: fl
     most_hope *= control.hope
     # Now and then jobs are placed at a loss, since several may pay together where none does alone.
     generous = control.building == SERVING_ALL or uniform(rng) < control.generous
+    control.blink = CARELESS_BLINK if uniform(rng) < control.careless else BLINK
     for index in range(control.pool):
         job = state.pool[index].job
         note = state.job_notes[job]

@@ -105,7 +105,9 @@ class Run:
     def _heat(self, iterations: float) -> float:
         """The first temperature: the more iterations there are for each job, the further a plan may melt."""
         legs = float(np.clip((iterations / self.size / 500) ** 0.4, 0.1, 3))
-        return K["hot"] * legs * self.scale.leg + K["stake"] * min(1.0, legs) * self.scale.stake
+        stakes = K["stake"] * min(1.0, legs) * self.scale.stake
+        # A handful of jobs can afford to forget the plan altogether.
+        return K["hot"] * legs * self.scale.leg + stakes + self.scale.job * min(2.0, (10 / self.size) ** 3)
 
     def _team(self) -> tuple[int, bool]:
         """How many chains to run, and whether the plan is large enough to share out among them."""

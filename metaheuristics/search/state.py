@@ -47,6 +47,7 @@ CONTROL = record(
     tolerate="f8",
     able="f8",
     spread="f8",
+    careless="f8",
     hope="f8",
     accepted="i8",
     failed="i8",
