@@ -52,13 +52,7 @@ def load_engine(engine: str | Engine) -> Engine:
     if not isinstance(engine, str):
         return engine
     entry = ENGINES[engine]
-    try:
-        module = import_own(entry.module, entry.needs)
-    except ModuleNotFoundError as error:
-        if error.name != "fieldplan.auto":
-            raise
-        return load_engine("search")
-    made: Engine = getattr(module, entry.cls)()
+    made: Engine = getattr(import_own(entry.module, entry.needs), entry.cls)()
     return made
 
 

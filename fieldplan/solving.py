@@ -161,8 +161,9 @@ def run_engine(
         outcome = _accepted(engine.solve(_engine_task(task, engine, settings)), name)
         sequences = accepted_sequences(arrays, outcome.routes, name)
         bound = outcome.bound if outcome.bound is not None and math.isfinite(outcome.bound) else None
-        if bound is None and settings.bound:
-            bound = _lower_bound(task, sequences)
+        if settings.bound and (bound is None or not getattr(engine, "proves_bound", False)):
+            found = [each for each in (bound, _lower_bound(task, sequences, bound)) if each is not None]
+            bound = max(found, default=None)
     else:
         outcome, sequences = Outcome({}), accepted_sequences(arrays, {}, name)
         bound = timing.plan_cost(arrays, sequences)[1]  # the only plan there is
@@ -212,10 +213,10 @@ def _engine_task(task: Task, engine: Engine, settings: Settings) -> Task:
     return task
 
 
-def _lower_bound(task: Task, sequences: Sequences) -> float | None:
+def _lower_bound(task: Task, sequences: Sequences, known: float | None) -> float | None:
     missing, cost = timing.plan_cost(task.arrays, sequences)
     seconds = min(BOUND_SECONDS, task.remaining())
-    if missing or not seconds or math.isinf(cost):
+    if missing or not seconds or math.isinf(cost) or (known is not None and cost - known <= 0.01):
         return None
     bound: float | None = import_own("cpmodels.bounds").lower_bound(task.arrays, seconds, cost, task.cancel)
     return bound

@@ -1,0 +1,114 @@
+"""The `auto` engine: search, set partitioning over the routes seen, and a proof where one is in reach."""
+
+import dataclasses
+import math
+import sys
+
+from fieldmodel import timing
+from fieldmodel.build import build_arrays
+from fieldmodel.engine import Outcome, Task
+from fieldmodel.errors import RefusedError
+from fieldmodel.jit import compile_notice
+from fieldmodel.params import Params, read_params
+from fieldplan.imports import import_own
+from metaheuristics.search import Search
+from metaheuristics.search.pool import RoutePools
+from metaheuristics.search.run import Run
+
+MOST_PROVED = 50
+MOST_RECOMBINED = 400
+"""Jobs. With more, the search makes better use of the time."""
+LOADING_SECONDS = 0.8
+"""OR-Tools loads on the clock, so that short runs start quickly. With less time left it is not loaded."""
+FEWEST_ITERATIONS = 5000
+"""For a run by iterations to use OR-Tools."""
+PROOF_SECONDS, RECOMBINING_SECONDS, BOUND_SECONDS = 3.0, 0.4, 0.3
+"""With no time limit. With one, each step gets a share of it."""
+
+
+class Auto:
+    """The default: search, then set partitioning over its routes, and a CP-SAT proof on small problems."""
+
+    name = "auto"
+    _prepared = False
+
+    def prepare(self) -> None:
+        if Auto._prepared:
+            return
+        cold: list[bool] = []
+        with compile_notice(lambda: cold.append(True)):
+            Search().prepare()
+            problem = timing.sample_problem()
+            net = build_arrays(problem)
+            RoutePools(net).columns(Run(Task(problem, net, iterations=0)).chains[0])
+        if cold:
+            import_own("cpmodels.engine").CpSat().prepare()
+        Auto._prepared = True
+
+    def solve(self, task: Task) -> Outcome:
+        read_params(Params, task.params)
+        size = len(task.arrays.jobs)
+        pools = RoutePools(task.arrays) if size <= MOST_RECOMBINED else None
+        run = Run(task, pools and pools.collect)
+        bound = None
+        if size <= MOST_PROVED:
+            run.improve(0.2, most=2000 + 40 * size**2)
+            if _can_load(task) and _is_proved(run, bound := _prove(task, run)):
+                return dataclasses.replace(run.outcome(), bound=bound)
+        # On a short run, the search needs all of the time.
+        if not _can_load(task, 0.15):
+            run.improve()
+            return dataclasses.replace(run.outcome(), bound=bound)
+        run.improve(0.85)
+        if pools is not None:
+            _recombine(task, run, pools)
+        if bound is None and task.iterations is None and not run.score[0]:
+            seconds = BOUND_SECONDS if task.time_limit is None else min(2.0, 0.25 * task.remaining())
+            bounds = import_own("cpmodels.bounds")
+            bound = bounds.lower_bound(task.arrays, min(seconds, task.remaining()), run.score[1], task.cancel)
+        if not _is_proved(run, bound):
+            run.improve(polish=True)
+        return dataclasses.replace(run.outcome(), bound=bound)
+
+
+def _can_load(task: Task, share: float = 1.0) -> bool:
+    """Whether this share of what is left of the run is worth turning to OR-Tools for."""
+    if task.iterations is not None and task.iterations < FEWEST_ITERATIONS:
+        return False
+    loaded = share == 1 and "cpmodels.engine" in sys.modules
+    return share * task.remaining() > (0.05 if loaded else LOADING_SECONDS)
+
+
+def _is_proved(run: Run, bound: float | None) -> bool:
+    return bound is not None and not run.score[0] and run.score[1] - bound <= 0.01
+
+
+def _prove(task: Task, run: Run) -> float | None:
+    """Hand the best plan to CP-SAT, and return its bound."""
+    engine = import_own("cpmodels.engine").CpSat()
+    engine.prepare()
+    share = 0.6 if len(task.arrays.jobs) <= MOST_PROVED / 2 else 0.3
+    seconds = PROOF_SECONDS if task.time_limit is None else share * task.remaining()
+    proof = dataclasses.replace(
+        task, start=run.outcome().routes, time_limit=task.elapsed() + seconds, on_progress=None
+    )
+    if task.iterations is not None:
+        effort = min(task.iterations // 20, 1000)
+        proof = dataclasses.replace(proof, time_limit=task.time_limit, iterations=effort, threads=1)
+    try:
+        outcome: Outcome = engine.solve(proof)
+    except RefusedError:  # only the proof is lost: the search takes every problem
+        return None
+    run.adopt(outcome.routes)
+    return outcome.bound
+
+
+def _recombine(task: Task, run: Run, pools: RoutePools) -> None:
+    partition = import_own("cpmodels.partition")
+    run.chains[0].load(run.best)
+    columns = partition.Columns(*pools.columns(run.chains[0]))
+    by_clock = task.iterations is None and task.time_limit is not None
+    seconds = min(0.4 * task.remaining(), math.inf if by_clock else RECOMBINING_SECONDS)
+    exact = not by_clock and task.remaining() > 10 * seconds
+    if better := partition.recombine(task.arrays, columns, run.outcome().routes, seconds, task.cancel, exact):
+        run.adopt(better)
