@@ -64,7 +64,7 @@ class Run:
             return start
         kept: Sequences = {}
         for vehicle, jobs in start.items():
-            if self.task.remaining() > self.task.elapsed():
+            if self.task.remaining() > 0:
                 if self.model.admits(kept | {vehicle: jobs}):
                     kept[vehicle] = jobs
         return kept or None

@@ -2,7 +2,7 @@
 
 import importlib
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,12 +11,19 @@ from fieldmodel.arrays import Array
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.errors import RefusedError
 from fieldmodel.params import Params, read_params
+from fieldmodel.problem import Problem
 from fieldplan.engines import InvalidPlanError
 
 KNOWN = ("outsource_cost", "max_duration", "cost_per_hour", "several windows", "periods")
 PATIENCE = 10_000
 """Iterations without a better plan that end a run with no limit."""
 MOST_BYTES = 8 * 2**30
+MOST_PROFILE_CELLS = 30_000_000
+
+
+class PyVrpParams(Params):
+    skills: Literal["auto", "profiles", "loads"] = "auto"
+    """Profiles are PyVRP's own way, but where most workers differ they take seconds and gigabytes."""
 
 
 class PyVrp:
@@ -30,9 +37,9 @@ class PyVrp:
     def solve(self, task: Task) -> Outcome:
         import pyvrp
 
-        read_params(Params, task.params)
+        params = read_params(PyVrpParams, task.params)
         refuse_all_but("PyVRP", task.arrays, KNOWN)
-        model = _Model(Layout(task.arrays))
+        model = _Model(Layout(task.arrays), task.problem, params.skills)
         if not model.rows:
             return Outcome({})
         least, calls, improved_at = np.iinfo(np.int64).max, 0, 0
@@ -68,7 +75,7 @@ class PyVrp:
 class _Model:
     """A client for each window of each job, a vehicle type for each kind, and profiles for skills."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, problem: Problem, skills: str) -> None:
         self.layout = layout
         fleet, every = layout.fleet, layout.arrays.jobs
         self.kinds = [np.flatnonzero(fleet["kind"] == kind).tolist() for kind in np.unique(fleet["kind"])]
@@ -81,12 +88,33 @@ class _Model:
         self.offset = float((every["price"] * (1 - clients)).sum())
         self.missing = int(every["must"][clients == 0].sum())
 
+        self.allowed = layout.arrays.allowed[self.rows]
+        self.loads, self.capacities = layout.loads, layout.capacities
+        cells = len({column.tobytes() for column in self.allowed.T}) * len(self.nodes) ** 2
+        if skills == "loads" or (skills == "auto" and cells > MOST_PROFILE_CELLS):
+            self._skills_as_loads(problem)
+
         # Rates are whole numbers. Where all workers share one, it is 1, as in PyVRP's own benchmarks.
         legs = np.array([layout.travel_cost(fleet[own[0]]).mean() for own in self.kinds[:50]])
         alike = np.ptp(fleet["per_km"]) == np.ptp(fleet["per_drive_minute"]) == 0
         self.rate = 1 if alike and not fleet["per_paid_minute"].any() else 1000
         per_minute = legs.mean() / (layout.minutes.mean() or 1) + fleet["per_paid_minute"].mean()
         self.money = self.rate * SCALE / (per_minute or 1)
+
+    def _skills_as_loads(self, problem: Problem) -> None:
+        """A dimension for each skill level and each list of workers, with no room on those who lack it."""
+        jobs = [problem.jobs[row] for row in self.layout.rows]
+        workers = [problem.workers[row] for row in self.layout.fleet["worker"]]
+        needs, meets = [], []
+        for skill, level in sorted({need for job in jobs for need in job.skills.items()}):
+            needs.append([job.skills.get(skill) == level for job in jobs])
+            meets.append([worker.skills.get(skill, -math.inf) >= level for worker in workers])
+        for names in sorted({job.workers for job in jobs if job.workers is not None}):
+            needs.append([job.workers == names for job in jobs])
+            meets.append([worker.id in names for worker in workers])
+        self.loads = np.column_stack([self.loads, *(SCALE * np.array(needs, int))])
+        self.capacities = np.column_stack([self.capacities, *(SCALE * len(jobs) * np.array(meets, int))])
+        self.allowed = np.ones_like(self.allowed)
 
     def data(self) -> Any:
         import pyvrp
@@ -95,9 +123,13 @@ class _Model:
         one_pace = np.ptp(fleet["pace"]) == 0
         clients, groups = self._clients(fleet["pace"][0] if one_pace else 0)
         profiles: dict[Any, int] = {}
-        distances, durations, types = [], [], []
+        lengths: dict[Any, tuple[Array, int]] = {}
+        times: dict[float, tuple[Array, int]] = {}
+        distances: list[Array] = []
+        durations, types = [], []
         for own in self.kinds:
-            vehicle, allowed = fleet[own[0]], layout.allowed[self.job_of, own[0]]
+            vehicle = fleet[own[0]]
+            allowed = self.allowed[:, vehicle["kind"]]
             by_km = self.rate > 1 and vehicle["per_km"] and not vehicle["per_drive_minute"]
             tariff = None if by_km else (vehicle["per_km"], vehicle["per_drive_minute"])
             profile = profiles.setdefault((allowed.tobytes(), vehicle["pace"], tariff), len(profiles))
@@ -106,15 +138,24 @@ class _Model:
                     raise RefusedError(
                         "PyVRP cannot hold this size: it needs two matrices for each set of skills"
                     )
-                costs = layout.km * SCALE if by_km else layout.travel_cost(vehicle) * self.money / self.rate
-                minutes = layout.minutes + layout.work(0 if one_pace else vehicle["pace"])[:, None]
-                distances.append(self._barred(np.rint(costs).astype(np.int64), allowed))
-                durations.append(self._barred(layout.lasting(minutes), allowed))
+                pace = 0 if one_pace else vehicle["pace"]
+                if tariff not in lengths:
+                    costs = (
+                        layout.km * SCALE if by_km else layout.travel_cost(vehicle) * self.money / self.rate
+                    )
+                    lengths[tariff] = self._between_clients(np.rint(costs).astype(np.int64))
+                if pace not in times:
+                    times[pace] = self._between_clients(
+                        layout.lasting(layout.minutes + layout.work(pace)[:, None])
+                    )
+                barred = layout.depots + np.flatnonzero(~allowed)
+                distances.append(_barring(*lengths[tariff], barred))
+                durations.append(_barring(*times[pace], barred))
             opens, closes = layout.span(vehicle["earliest"], vehicle["latest"])
             types.append(
                 pyvrp.VehicleType(
                     len(own),
-                    layout.capacities[own[0]].tolist(),
+                    self.capacities[own[0]].tolist(),
                     layout.starts[own[0]],
                     layout.ends[own[0]],
                     fixed_cost=round(vehicle["fixed"] * self.money),
@@ -142,7 +183,7 @@ class _Model:
             clients += [
                 pyvrp.Client(
                     *self._point(layout.depots + index),
-                    delivery=layout.loads[index].tolist(),
+                    delivery=self.loads[index].tolist(),
                     service_duration=int(layout.lasting(job["work"] * pace)),
                     tw_early=opens,
                     tw_late=closes,
@@ -157,11 +198,15 @@ class _Model:
     def _point(self, node: int) -> list[float]:
         return self.layout.arrays.points[self.layout.places[node], :2].tolist()
 
-    def _barred(self, matrix: Array, allowed: Array) -> Array:
-        """PyVRP's way with skills: the legs to a job that is not allowed are too long to drive."""
-        layout, pairs = self.layout, np.ix_(self.nodes, self.nodes)
-        barred = np.concatenate([np.zeros(layout.depots, bool), ~allowed])
-        too_long = 100 * max(layout.horizon + 1, matrix.max())
-        matrix = np.where(layout.no_road[pairs] | barred | barred[:, None], too_long, matrix[pairs])
-        np.fill_diagonal(matrix, 0)
-        return matrix
+    def _between_clients(self, matrix: Array) -> tuple[Array, int]:
+        """The matrix with a row for each client, and its entry for a leg that cannot be driven."""
+        too_long = 100 * max(self.layout.horizon + 1, int(matrix.max()))
+        return np.where(self.layout.no_road, too_long, matrix)[np.ix_(self.nodes, self.nodes)], too_long
+
+
+def _barring(matrix: Array, too_long: int, barred: Array) -> Array:
+    """PyVRP's way with skills: the legs to and from a job that is not allowed are too long to drive."""
+    matrix = matrix.copy()
+    matrix[barred] = matrix[:, barred] = too_long
+    np.fill_diagonal(matrix, 0)
+    return matrix

@@ -99,9 +99,8 @@ def compare(
     campaign.run(workers, executor, bound, on_run or (lambda done, total: None))
     comparison = campaign.comparison()
     if plans:
-        comparison.runs["plan"] = [
-            result.plan_for(read[label]) for (label, _, _), result in comparison.results.items()
-        ]
+        found: Any = [result.plan_for(read[label]) for (label, _, _), result in comparison.results.items()]
+        comparison.runs["plan"] = found
     return comparison.runs
 
 

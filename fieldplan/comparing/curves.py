@@ -28,7 +28,8 @@ def charts(comparison: Comparison) -> list[Chart]:
     runs = comparison.runs.reset_index(drop=True)
     results = list(comparison.results.values())
     plotted = runs[runs["gap"].notna()]
-    made, gaps = [], {}
+    made = []
+    gaps: dict[str, list[Curve]] = {}
     for problem, rows in plotted.groupby("problem", sort=False):
         costs: dict[str, list[Curve]] = {}
         known, bound = rows["best_known"].iloc[0], rows["bound"].iloc[0]

@@ -53,3 +53,10 @@ def test_vroom_takes_breaks_windows_and_efficiency_and_on_request_prices_as_prio
     worker = {"efficiency": 2, "shifts": [[0, 80]], "breaks": [{"duration": 30, "window": [40, 45]}]}
     plan = fp.solve(on_a_line(jobs, [worker]), Vroom(), params={"outsourcing": "priority"})
     assert served_by(plan) == {"b": "w1"}
+
+
+@pytest.mark.parametrize("rule", ["skill levels", "allowed workers", "capacity"])
+def test_pyvrp_can_take_skills_as_loads(rule):
+    pytest.importorskip("pyvrp")
+    problem, cost = RULES[rule]
+    assert fp.solve(problem, PyVrp(), iterations=100, params={"skills": "loads"}).cost == cost
