@@ -117,7 +117,7 @@ def solve_integer(
 
 
 def _solve(program: Program, backend: str, settings: str, deadline: Deadline, integer: bool) -> Any:
-    model = builder.ModelBuilderHelper()
+    model: Any = builder.ModelBuilderHelper()
     width = len(program.costs)
     model.fill_model_from_sparse_data(
         np.zeros(width), program.most, program.costs, program.low, program.high, program.matrix.tocsr()

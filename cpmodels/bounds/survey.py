@@ -81,7 +81,7 @@ class Survey:
         self.latest[jobs] = np.maximum(self.latest[jobs], reach.latest)
         self.latest_end[jobs] = np.maximum(self.latest_end[jobs], reach.latest + reach.work)
 
-        trip, at_work = reach.standing_costs(net), reach.span
+        trip, at_work = reach.standing_costs(net), np.full(len(jobs), reach.span)
         for leg in self._round_trip(net, reach):
             trip = trip + np.nan_to_num(leg.cost(vehicle), posinf=0.0)
             at_work = np.maximum(reach.work, at_work - leg.minutes)

@@ -162,8 +162,8 @@ def _legs(
             first[at], last[at] = min(first[at], opens), max(last[at], closes)
     first[:, -1], last[:, -1] = vehicle["earliest"], vehicle["latest"]
     possible = np.zeros(minutes.shape, bool)
-    for opens, closes in zip(first, last, strict=True):
-        possible |= (opens + busy)[:, None] + minutes <= closes + SLACK
+    for day in range(days):
+        possible |= (first[day] + busy)[:, None] + minutes <= last[day] + SLACK
     possible &= (minutes < NO_ROAD) & (busy[:, None] + minutes + busy <= vehicle["max_paid"] + SLACK)
     for size, room in sizes:
         possible[:-1, :-1] &= size[jobs, None] + size[jobs] <= room + SLACK

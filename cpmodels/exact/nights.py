@@ -40,7 +40,7 @@ def _hops(
     if tail in inns and head in inns:
         return [
             Hop([driven, there], inns[head], *travel(net, place, places))
-            for place, there in zip(places, inns[tail], strict=True)
+            for place, there in zip(places[:, None], inns[tail], strict=True)
         ]
     if head in inns:
         origin = own.vehicle["start"] if tail == DEPOT else net.jobs["place"][tail]

@@ -106,5 +106,9 @@ def _terms(model: Variables, own: FleetVariables) -> tuple[list[IntVar], Array]:
     """Variables, and what one of each costs."""
     vehicle, legs, jobs = own.vehicle, own.fleet.legs, model.net.jobs[list(own.serves)]
     moves = np.where(jobs["keeper"] != vehicle["owner"], jobs["move_cost"], 0.0)
-    costs = [_drive_costs(vehicle, legs.minutes, legs.km), moves, [vehicle["fixed"], vehicle["per_crew"]]]
+    costs = [
+        _drive_costs(vehicle, legs.minutes, legs.km),
+        moves,
+        np.array([vehicle["fixed"], vehicle["per_crew"]]),
+    ]
     return [*own.direct, *own.serves.values(), own.used, own.crew], np.concatenate(costs)

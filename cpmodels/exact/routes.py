@@ -8,7 +8,7 @@ import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
 from cpmodels.exact.fleets import DEPOT
-from cpmodels.exact.variables import FleetVariables, Variables
+from cpmodels.exact.variables import FleetVariables, Term, Variables
 from cpmodels.reach import SLACK
 from fieldmodel.arrays import Array
 
@@ -24,7 +24,7 @@ def serve_each_job_once(model: Variables) -> None:
 def join_legs_into_routes(model: Variables, own: FleetVariables) -> None:
     cp = model.cp
     index = {node: row for row, node in enumerate([DEPOT, *own.visits])}
-    arcs = [(index[tail], index[head], driven) for (tail, head), driven in own.arcs.items()]
+    arcs: list[Term] = [(index[tail], index[head], driven) for (tail, head), driven in own.arcs.items()]
     arcs += [(index[node], index[node], ~visited) for node, visited in own.visits.items()]
     cp.add(LinearExpr.sum([driven for (tail, _), driven in own.arcs.items() if tail == DEPOT]) == own.used)
     if own.shared:
