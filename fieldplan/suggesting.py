@@ -124,7 +124,7 @@ class Adviser:
         if job in self.booked:
             raise InputError(f"{job} is in the plan already, with {self.booked[job][0]}")
         self.rest = rest = Remainder(problem, plan, terms)
-        self.arrays = build_arrays(rest.problem, rest.commitments)
+        self.arrays = build_arrays(rest.problem, rest.commitments, tabulate=False)
         self.owners = self.arrays.vehicles[["worker", "shift"]].tolist()
         open_jobs = {own.id: row for row, own in enumerate(rest.problem.jobs)}
         self.job = open_jobs[job]

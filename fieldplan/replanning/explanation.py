@@ -15,6 +15,7 @@ from fieldplan.replanning.history import shift_of
 from fieldplan.replanning.remainder import Remainder
 
 MOST_TO_RECALL = 20
+NOBODY_LEFT = "The qualified workers are off duty, finished or out of room."
 
 
 def explain_rest(
@@ -26,7 +27,7 @@ def explain_rest(
     workers = tuple(own.model_copy(update={"id": rest.real[own.id]}) for own in rest.problem.workers)
     renamed = rest.problem.model_copy(update={"workers": workers})
     hopeless = {
-        job.id for job, able in zip(renamed.jobs, arrays.allowed.any(axis=1), strict=True) if not able
+        job.id for job, able in zip(renamed.jobs, arrays.allowed.sum(axis=1), strict=True) if not able
     }
     workforce = Workforce(rest.whole)
     finished = list(_finished_early(rest))[:MOST_TO_RECALL]
@@ -36,7 +37,7 @@ def explain_rest(
             if lasting := workforce.obstacle(rest.facts.jobs[row.job]):
                 reasons.append(lasting)
                 continue
-            row.code, row.reason = "full", "The qualified workers are off duty, finished or out of room."
+            row.code, row.reason = "full", NOBODY_LEFT
         row.reason = " ".join([row.reason, *_conditions(rest, row, finished)])
         reasons.append(row)
     return reasons
@@ -59,9 +60,8 @@ def _conditions(rest: Remainder, row: Unassigned, finished: list[Worker]) -> lis
     if row.job in rest.commitments.keepers and row.code in ("outsourced", "overlooked"):
         notes.append("Prices include that of moving it.")
     if rest.terms.now is not None and row.code in ("full", "unreachable"):
-        notes.append(
-            f"That is for those still at work at {clock(rest.terms.now)}, after what they have started."
-        )
+        if row.reason != NOBODY_LEFT:
+            notes.append(f"That is as of {clock(rest.terms.now)}, for those on duty who have room left.")
         job = rest.facts.jobs[row.job]
         if idle := next((worker for worker in finished if not any(qualifications(worker, job))), None):
             notes.append(f"{idle.id} is qualified but has finished, and was not recalled.")

@@ -94,7 +94,7 @@ def _best(
     if len(choices) == 1:
         return choices[0]
     before = appointments(old)
-    scores = []
+    scores: list[tuple[int, int, float]] = []
     for _, routes in choices:
         after = {job: route.worker for route in routes for job in route.jobs}
         out = [job for job in rest.whole.jobs if job.id not in after]

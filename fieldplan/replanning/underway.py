@@ -118,13 +118,10 @@ def _straight_home(facts: Facts, cuts: list[Cut]) -> list[tuple[Route | None, fl
     going = {str(row): cut for row, cut in enumerate(cuts) if cut.free_at < math.inf}
     workers = tuple(cut.stand_in(facts, name) for name, cut in going.items())
     problem = facts.problem.model_copy(update={"workers": workers, "jobs": ()})
-    if problem.travel.minutes is None and problem.travel.km is None and problem.overnight == "anywhere":
-        # Tabulating the legs between all the other places would take longer than everything else here.
-        used = {place for worker in workers for place in (worker.start, worker.end)}
-        problem = problem.model_copy(update={"places": tuple(p for p in problem.places if p.id in used)})
     endings = [(joined(facts, cut, None) if cut.free_at == math.inf else None, 0.0) for cut in cuts]
     if workers:
-        arrays = build_arrays(problem, Commitments({name: cut.crew(facts) for name, cut in going.items()}))
+        crews = {name: cut.crew(facts) for name, cut in going.items()}
+        arrays = build_arrays(problem, Commitments(crews), tabulate=False)
         for vehicle, worker in enumerate(arrays.vehicles["worker"].tolist()):
             row = int(workers[worker].id)
             if ending := timing.time_route(problem, arrays, vehicle, []):

@@ -62,7 +62,7 @@ def _panel(title: str, stack: list[Series], top: int, bottom: int, slot: float) 
         yield f'<rect x="{x}" y="{top - 35}" width="12" height="12" fill="{series.colour}"/>'
         yield _text(x + 17, top - 24, series.name, "start")
     for line in range(lines + 1):
-        y = bottom - line * step * scale
+        y: float = bottom - line * step * scale
         yield f'<path d="M{LEFT} {y:.1f}H{WIDTH - RIGHT}" stroke="{GRID}"/>'
         yield _text(LEFT - 6, y + 4, _amount(line * step), "end")
     width = min(70.0, 0.7 * slot)

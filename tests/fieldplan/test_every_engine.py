@@ -53,8 +53,8 @@ RULES = {
     ),
     "work within a period": (on_a_line([job(10, 60)] * 2, [WAGE], periods=DAYS), 140),
     "night in mid-drive": (on_a_line([job(120)], [WAGE], periods=DAYS), 240),
-    "night at a waypoint": (on_a_line([job(120)], places=["60"], periods=DAYS, overnight="places"), 240),
-    "no waypoint": (on_a_line([job(120, outsource_cost=999)], periods=DAYS, overnight="places"), 999),
+    "night at a waypoint": (on_a_line([job(110)], places=["70"], periods=DAYS, overnight="places"), 220),
+    "no waypoint": (on_a_line([job(110, outsource_cost=999)], periods=DAYS, overnight="places"), 999),
 }
 STRESSES = {
     "huge beside tiny prices": on_a_line(

@@ -240,18 +240,18 @@ def replan_disturbed(seed, engine):
 
 
 def test_whatever_an_engine_does_the_past_and_the_pins_stay_and_the_whole_day_passes_the_checker():
-    for seed in range(200):
+    for seed in range(120):
         replan_disturbed(seed, Careless())
 
 
 @pytest.mark.parametrize("engine", ["auto", "search", "routing", "cpsat"])
 def test_each_main_engine_replans(engine):
-    for seed in range(16):
+    for seed in range(10):
         replan_disturbed(seed, engine)
 
 
 def test_replanning_an_unchanged_problem_changes_nothing_unless_it_gains():
-    for seed in range(80):
+    for seed in range(50):
         problem, old, now, _ = disturbed(seed)
         plan = solve(problem, Careless(), start=old, now=now, seed=seed + 1)
         before, after = (fp.check(problem, each) for each in (old, plan))

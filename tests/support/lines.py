@@ -5,7 +5,7 @@ from fieldmodel.problem import Problem
 
 def on_a_line(jobs, workers=({},), places=(), **rest):
     """Jobs are named a, b, c... and workers w1, w2..., who start at "0" unless they say otherwise."""
-    jobs = [{"id": chr(ord("a") + row), **job} for row, job in enumerate(jobs)]
+    jobs = [{"id": "abcdefghij"[row] if row < 10 else f"job-{row}", **job} for row, job in enumerate(jobs)]
     workers = [{"id": f"w{row + 1}", "start": "0", **worker} for row, worker in enumerate(workers)]
     ends = (worker.get(key) for worker in workers for key in ("start", "end"))
     names = {"0", *places, *(job["place"] for job in jobs), *filter(None, ends)}
