@@ -31,45 +31,66 @@ class AnnealingParams(DescentParams):
 
 
 class _Schedule(NamedTuple):
-    start: float
+    start_share: float
     cooling: float
     temperatures: int
     moves: int
 
 
 @inner
-def _anneal(net: Arrays, routes: Routes, run: Run, state: State, schedule: _Schedule) -> bool:
-    """Cool from the best plan, with transfers and then swaps at each temperature. False if there are none."""
-    restore_plan(net, routes, run.best)
-    temperature, before = schedule.start, run.iterations[0]
-    for _ in range(schedule.temperatures):
-        for kind in (TRANSFER, SWAP):
-            for _ in range(schedule.moves):
-                change, neighbour = random_neighbour(net, routes, run, state, kind)
-                if change == math.inf or not next_iteration(run):
-                    break
-                if change <= -temperature * math.log(1 - uniform(run.rng)):
-                    adopt(net, routes, state, routes.route_of[neighbour.job])
-                    adopt(net, routes, state, neighbour.route)
-                    if change < 0:
-                        save_if_better(net, routes, run.best)
-        if finished(run) or run.iterations[0] == before:
-            return False
-        temperature *= schedule.cooling
-    return True
+def _hold(
+    net: Arrays, routes: Routes, run: Run, state: State, kind: int, temperature: float, moves: int
+) -> None:
+    """Try so many random moves of one neighbourhood at one temperature, or as many as there are."""
+    for _ in range(moves):
+        if finished(run):
+            return
+        change, neighbour = random_neighbour(net, routes, run, state, kind)
+        if change == math.inf or not next_iteration(run):
+            return
+        if change <= -temperature * math.log(1 - uniform(run.rng)):
+            adopt(net, routes, state, routes.route_of[neighbour.job])
+            adopt(net, routes, state, neighbour.route)
+            if change < 0:
+                save_if_better(net, routes, run.best)
+
+
+@inner
+def _use_spare_time(net: Arrays, routes: Routes, run: Run, state: State, schedule: _Schedule) -> None:
+    """Ever slower schedules that follow the cost of one job, with both neighbourhoods at each temperature.
+
+    The thesis's temperatures grow with the whole plan's cost, so on large problems they gain nothing.
+    """
+    moves, cooling = schedule.moves, (COLD / HOT) ** (1 / schedule.temperatures)
+    while True:
+        restore_plan(net, routes, run.best)
+        temperature, before = HOT * run.best.score[0].cost / len(net.jobs), run.iterations[0]
+        for _ in range(schedule.temperatures):
+            _hold(net, routes, run, state, TRANSFER, temperature, moves)
+            _hold(net, routes, run, state, SWAP, temperature, moves)
+            if finished(run) or run.iterations[0] == before:
+                return
+            temperature *= cooling
+        moves = min(moves + moves // 2 + 1, MOST)
 
 
 @kernel
-def _search(net: Arrays, routes: Routes, run: Run, state: State, shares: _Schedule) -> None:
+def _search(net: Arrays, routes: Routes, run: Run, state: State, schedule: _Schedule) -> None:
     local_optimum(net, routes, run, state, False)
-    start, cooling, temperatures, moves = shares
-    schedule = _Schedule(start * run.best.score[0].cost, cooling, temperatures, moves)
-    # The thesis's temperatures grow with the whole plan's cost, and past some 50 jobs never get low enough to
-    # gain anything. So what a limit leaves goes to ever slower schedules that follow the cost of one job.
-    while _anneal(net, routes, run, state, schedule) and not run.own_rule:
-        per_job = run.best.score[0].cost / len(net.jobs)
-        schedule = _Schedule(HOT * per_job, (COLD / HOT) ** (1 / temperatures), temperatures, moves)
-        moves += moves // 2 + 1 if moves < MOST else 0
+    start, gained = schedule.start_share * run.best.score[0].cost, True
+    while gained:
+        before = run.best.score[0].missing, run.best.score[0].cost
+        for kind in (TRANSFER, SWAP):
+            temperature = start
+            for _ in range(schedule.temperatures):
+                if finished(run):
+                    return
+                restore_plan(net, routes, run.best)
+                _hold(net, routes, run, state, kind, temperature, schedule.moves)
+                temperature *= schedule.cooling
+        gained = (run.best.score[0].missing, run.best.score[0].cost) < before
+    if not run.own_rule:
+        _use_spare_time(net, routes, run, state, schedule)
 
 
 class Annealing:
@@ -83,7 +104,7 @@ class Annealing:
     def solve(self, task: Task) -> Outcome:
         params = read_params(AnnealingParams, task.params)
         state = new_state(task.arrays, params)
-        shares = _Schedule(
+        schedule = _Schedule(
             float(params.start_share), float(params.cooling), params.temperatures, params.moves
         )
-        return drive(task, lambda routes, run: _search(task.arrays, routes, run, state, shares))
+        return drive(task, lambda routes, run: _search(task.arrays, routes, run, state, schedule))

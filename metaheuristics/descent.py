@@ -4,7 +4,7 @@ import math
 
 from fieldmodel.arrays import Arrays
 from fieldmodel.engine import Outcome, Task
-from fieldmodel.jit import inline, inner, kernel
+from fieldmodel.jit import inner, kernel
 from fieldmodel.params import read_params
 from metaheuristics.driver import Run, drive, next_iteration, stopped, warm_up
 from metaheuristics.greedy import leaving_price
@@ -33,7 +33,7 @@ def _improve_routes(net: Arrays, routes: Routes, run: Run, state: State, close: 
             splice(net, routes, route, (1, total.size + 1), state.jobs[:0])
 
 
-@inline
+@inner
 def _gained(net: Arrays, routes: Routes, run: Run, state: State) -> bool:
     """Whether the plan is better than when this was last asked."""
     save_if_better(net, routes, run.best)

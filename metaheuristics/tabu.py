@@ -7,7 +7,7 @@ from pydantic import Field
 
 from fieldmodel.arrays import Arrays
 from fieldmodel.engine import Outcome, Task
-from fieldmodel.jit import inline, kernel
+from fieldmodel.jit import inner, kernel
 from fieldmodel.params import read_params
 from metaheuristics.descent import local_optimum
 from metaheuristics.driver import Run, drive, finished, next_iteration, warm_up
@@ -19,6 +19,7 @@ from metaheuristics.routes import Routes
 from metaheuristics.snapshot import NOISE, plan_totals, restore_plan, save_if_better
 
 MOST_RESTART_MOVES = 50
+RESTARTS_FOR_A_FULL_PLAN = 10
 
 
 class TabuParams(DescentParams):
@@ -35,7 +36,7 @@ class _Patience(NamedTuple):
     total: int
 
 
-@inline
+@inner
 def _phase(net: Arrays, routes: Routes, run: Run, state: State, kind: int, patience: int) -> int:
     """Search one neighbourhood, and end on the best plan met. Returns the last iteration to set a record."""
     kept, record, stale = state.kept.score[0], 0, 0
@@ -59,7 +60,7 @@ def _phase(net: Arrays, routes: Routes, run: Run, state: State, kind: int, patie
     return record
 
 
-@inline
+@inner
 def _restart(net: Arrays, routes: Routes, run: Run, state: State) -> bool:
     """Go some random moves away from the best plan, if it has any neighbours."""
     restore_plan(net, routes, run.best)
@@ -76,14 +77,17 @@ def _restart(net: Arrays, routes: Routes, run: Run, state: State) -> bool:
 @kernel
 def _search(net: Arrays, routes: Routes, run: Run, state: State, patience: _Patience) -> None:
     local_optimum(net, routes, run, state, False)
-    record = 0
+    record = restarts = 0
     while not finished(run):
         for kind in (TRANSFER, SWAP):
             record = max(record, _phase(net, routes, run, state, kind, patience.phase))
         if run.iterations[0] - record >= patience.total:
-            if run.own_rule or not _restart(net, routes, run, state):
+            # The thesis only ever searches among full plans, so its rule does not say when to give up on one.
+            if run.own_rule and (run.best.score[0].missing == 0 or restarts == RESTARTS_FOR_A_FULL_PLAN):
                 return
-            record = run.iterations[0]
+            if not _restart(net, routes, run, state):
+                return
+            record, restarts = run.iterations[0], restarts + 1
 
 
 class Tabu:

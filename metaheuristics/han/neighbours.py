@@ -10,7 +10,7 @@ import numpy as np
 
 from fieldmodel.arrays import Arrays
 from fieldmodel.clock import TOLERANCE
-from fieldmodel.jit import inline, inner
+from fieldmodel.jit import inline, inner, kernel
 from metaheuristics.driver import Run, stopped
 from metaheuristics.greedy import Rule, best_place, leaving_price, list_routes
 from metaheuristics.han.reversal import reverse_subtours
@@ -33,7 +33,7 @@ class Neighbour(NamedTuple):
     """The job of that route that takes its place in a swap, or NOBODY."""
 
 
-@inner
+@kernel
 def refit(net: Arrays, routes: Routes, run: Run, state: State, route: int, change: tuple[int, int]) -> float:
     """The cost of the route, built in `state.trial`, without the first of these jobs and with the second."""
     leaving, joining = change

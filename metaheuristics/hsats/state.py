@@ -29,7 +29,7 @@ MOST = 10**12
 
 class HsatsParams(Params):
     no_impr: int = Field(10, ge=0, le=MOST)
-    """After more iterations than this without a gain, the search goes back to the best plan."""
+    """After more iterations than this without a gain, the search goes back to the round's best plan."""
     rand: float = Field(0.1, ge=0, le=1)
     """The chance that the random removal takes each job."""
     tabu_length: int = Field(20, ge=0, le=MOST)
@@ -40,13 +40,13 @@ class HsatsParams(Params):
     p_low: float = Field(0.1, ge=0, le=1)
     """The same for a type that is no dearer."""
     # The paper leaves the rest open.
-    rounds: int = Field(200, ge=1, le=MOST)
+    rounds: int = Field(500, ge=1, le=MOST)
     """Changes of personnel types, when the task sets no limit."""
-    round_iterations: int = Field(50, ge=1, le=MOST)
+    round_iterations: int = Field(20, ge=1, le=MOST)
     empty_paths: int = Field(2, ge=0, le=10**6)
     """Offered in each round, of random types."""
-    delay_weight: float = Field(0.0, ge=0)
-    """In Solomon's criterion, against 1 on the extra cost."""
+    delay_weight: float = Field(1.0, ge=0)
+    """In Solomon's criterion, against 1 on the extra cost. Each iteration draws a weight up to this."""
 
 
 class Settings(NamedTuple):
@@ -70,6 +70,8 @@ class State(NamedTuple):
     operators: Array
     bench: Workbench
     local_best: Snapshot
+    """The plan that the annealing has accepted."""
+    round_best: Snapshot
     offered: Array
     """The kinds of vehicle that have an empty path for Solomon's insertion: at first the most skilled."""
     retyped_until: Array
@@ -84,6 +86,7 @@ def new_state(net: Arrays, params: HsatsParams) -> State:
         operators=np.array(IPP, np.int64),
         bench=new_workbench(net),
         local_best=new_snapshot(net),
+        round_best=new_snapshot(net),
         offered=reach == reach.max(initial=0),
         retyped_until=np.zeros(len(net.vehicles), np.int64),
     )

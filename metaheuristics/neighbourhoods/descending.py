@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldmodel.arrays import Array, Arrays
-from fieldmodel.jit import inline, inner
+from fieldmodel.jit import inline, inner, kernel
 from metaheuristics.driver import Run, stopped
 from metaheuristics.greedy import MUST, list_routes, position_of
 from metaheuristics.neighbourhoods.operators import (
@@ -120,7 +120,7 @@ def _find_move(
     return best, chosen
 
 
-@inner
+@kernel
 def descend(
     net: Arrays, routes: Routes, run: Run, bench: Workbench, operators: Array, policy: Policy
 ) -> bool:

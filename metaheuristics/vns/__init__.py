@@ -8,7 +8,7 @@ from pydantic import Field
 
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.engine import Outcome, Task
-from fieldmodel.jit import inline, kernel
+from fieldmodel.jit import inner, kernel
 from fieldmodel.params import Params, read_params
 from metaheuristics.driver import Run, drive, finished, next_iteration, warm_up
 from metaheuristics.greedy import Rule, insert_jobs
@@ -61,7 +61,7 @@ class _Search(NamedTuple):
     keys: Array
 
 
-@inline
+@inner
 def _local_search(net: Arrays, routes: Routes, run: Run, search: _Search, optimum: Snapshot) -> None:
     focus(routes, run, search.bench, optimum)
     descend(net, routes, run, search.bench, search.operators, search.policy)
