@@ -143,7 +143,7 @@ def test_search_equals_brute_force_on_tiny_problems():
     wrong = []
     for seed in range(240):
         problem = tiny_problem(seed)
-        plan, (missing, cost) = fp.solve(problem, "search", iterations=1000, threads=1), best(problem)
+        plan, (missing, cost) = fp.solve(problem, "search", iterations=3000, threads=1), best(problem)
         if len(fp.check(problem, plan).missing) != missing or abs(plan.cost - cost) > 0.01:
             wrong.append(seed)
     assert wrong == []

@@ -37,7 +37,7 @@ def test_more_workers_never_do_worse_and_every_plan_is_checked():
 def test_the_mix_to_hire_combines_skills_only_where_that_pays():
     jobs = [job(10, 60, at=10, skills=["gas"]), job(10, 60, at=100, skills=["oil"])]
     problem = on_a_line([*jobs, job(10, 60, at=10, skills={"gas": 2})], [{"count": 0, "fixed_cost": 50}])
-    result = fp.whatif(problem, [], skill_cost=100, **QUICK)
+    result = fp.whatif(problem, [], skill_cost=100, **QUICK | {"iterations": 2000})
     hired = result.mix[result.mix["hired"] > 0]
     assert hired["hired"].sum() == 2 and sum("oil" in skills for skills in hired["skills"]) == 1
     assert result.hiring_plan.cost == 2 * (50 + 20) + 3 * 100
