@@ -58,13 +58,13 @@ def _panel(title: str, stack: list[Series], top: int, bottom: int, slot: float) 
     scale = (bottom - top) / (lines * step)
     yield _text(LEFT, top - 24, title, "start", "bold")
     for index, series in enumerate(stack):
-        x = WIDTH - 290 + 115 * index
+        x = WIDTH - 290.0 + 115 * index
         yield f'<rect x="{x}" y="{top - 35}" width="12" height="12" fill="{series.colour}"/>'
         yield _text(x + 17, top - 24, series.name, "start")
     for line in range(lines + 1):
-        y: float = bottom - line * step * scale
-        yield f'<path d="M{LEFT} {y:.1f}H{WIDTH - RIGHT}" stroke="{GRID}"/>'
-        yield _text(LEFT - 6, y + 4, _amount(line * step), "end")
+        level = bottom - line * step * scale
+        yield f'<path d="M{LEFT} {level:.1f}H{WIDTH - RIGHT}" stroke="{GRID}"/>'
+        yield _text(LEFT - 6, level + 4, _amount(line * step), "end")
     width = min(70.0, 0.7 * slot)
     for column, total in enumerate(totals):
         x, y = LEFT + slot * (column + 0.5), float(bottom)
