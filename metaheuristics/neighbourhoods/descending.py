@@ -48,8 +48,8 @@ def focus(routes: Routes, run: Run, bench: Workbench, optimum: Snapshot) -> None
     """Begin a descent, in a new order. Routes that are as in this local optimum have no moves among them."""
     bench.clock[0] += 1
     for route in range(len(routes.totals)):
-        bench.changed[route] = bench.clock[0] if differs(routes, optimum, route) else 0
-    bench.changed[LEFT_OUT] = bench.clock[0]
+        bench.changed[route + 1] = bench.clock[0] if differs(routes, optimum, route) else 0
+    bench.changed[LEFT_OUT + 1] = bench.clock[0]
     shuffle(run.rng, bench.order, len(bench.order))
 
 
@@ -58,13 +58,18 @@ def _unsettled_partners(
     routes: Routes, bench: Workbench, listed: int, own: int, since: int
 ) -> tuple[int, int]:
     """List the routes that a job of this one must be tried with. Returns how many, and their length."""
-    count, positions, all_new = 0, 0, bench.changed[own] > since
+    count, positions, all_new = 0, 0, bench.changed[own + 1] > since
     for route in bench.listed[:listed]:
-        if route != own and (all_new or bench.changed[route] > since):
+        if route != own and (all_new or bench.changed[route + 1] > since):
             bench.partners[count] = route
             count += 1
             positions += routes.totals[route].size + 1
     return count, positions
+
+
+@inline
+def _cost(routes: Routes, route: int) -> float:
+    return 0.0 if route == LEFT_OUT else routes.totals[route].cost
 
 
 @inner
@@ -83,7 +88,7 @@ def _find_move(
             if (own == LEFT_OUT) != (REPLACE <= operator <= TAKE_IN) or since == bench.clock[0]:
                 continue
             if operator <= SHIFT_PAIR or operator == LEAVE_OUT:
-                if bench.changed[own] <= since or (operator == LEAVE_OUT and net.jobs[job].must):
+                if bench.changed[own + 1] <= since or (operator == LEAVE_OUT and net.jobs[job].must):
                     continue
                 count, positions = 0, int(routes.totals[own].size)
             else:
@@ -104,7 +109,7 @@ def _find_move(
                 if candidates[index].estimate >= own_best or stopped(run):
                     continue
                 move = Move(operator, job, own, here, route, candidates[index].position)
-                bound = own_best + SAVING - NOISE * (routes.totals[own].cost + routes.totals[route].cost)
+                bound = own_best + SAVING - NOISE * (_cost(routes, own) + _cost(routes, route))
                 if policy.tenure and bench.tabu_until[tabu_slot(routes, move, route)] > run.iterations[0]:
                     bound = record if record < bound else bound
                 if candidates[index].estimate < bound:
@@ -136,6 +141,6 @@ def descend(
         if not perform(net, routes, bench, move, math.inf, True) < 0:
             return False
         bench.clock[0] += 1
-        bench.changed[move.route] = bench.changed[move.target_route] = bench.clock[0]
+        bench.changed[move.route + 1] = bench.changed[move.target_route + 1] = bench.clock[0]
         improved = True
     return improved

@@ -63,7 +63,7 @@ class Workbench(NamedTuple):
     clock: Array
     """One number, which goes up with every change."""
     changed: Array
-    """When each route last changed. The last entry is for the jobs left out."""
+    """[route + 1]: when it last changed, so that LEFT_OUT has the first entry."""
     settled: Array
     """[operator, job]: when it was last seen to have no improving move."""
     tabu_until: Array

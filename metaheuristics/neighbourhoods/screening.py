@@ -1,7 +1,8 @@
 """Which of a job's moves are worth pricing exactly.
 
-Each screen estimates a move from the few legs that it changes, and never above its true change in cost. It
-lists the targets whose estimate is a saving and that pass the quick tests of skill, load and time.
+Each screen estimates a move from the few legs that it changes, and lists the targets whose estimate is a
+saving and that pass the quick tests of skill, load and time. An estimate is never above the true change in
+cost, unless the move frees a route of a paid break: allowing for that would let nearly every move through.
 """
 
 import math
@@ -42,10 +43,11 @@ def onward_cost(vehicle: Record, visit: Record) -> float:
 
 @inline
 def slack_change(net: Arrays, routes: Routes, route: int) -> float:
-    """The least change in a route's cost with the same driving and work: waiting and crew may all go."""
+    """The least change in cost with the same driving, work and breaks: waiting and crew may all go."""
     vehicle, total = net.vehicles[route], routes.totals[route]
     last = routes.visits[route, total.size]
-    return vehicle.fixed + total.driving + vehicle.per_paid_minute * (last.busy + last.minutes) - total.cost
+    paid = last.busy + last.minutes + total.resting
+    return vehicle.fixed + total.driving + vehicle.per_paid_minute * paid - total.cost
 
 
 @inline
@@ -133,7 +135,8 @@ def screen_within(net: Arrays, routes: Routes, move: Move, candidates: Array) ->
 def screen_exchanges(net: Arrays, routes: Routes, move: Move, partners: Array, candidates: Array) -> int:
     """EXCHANGE and REPLACE."""
     job, count, base = net.jobs[move.job], 0, 0.0
-    own, own_total, own_row = net.vehicles[move.route], routes.totals[move.route], routes.visits[move.route]
+    home = max(move.route, 0)  # not looked at for a job that is left out
+    own, own_total, own_row = net.vehicles[home], routes.totals[home], routes.visits[home]
     if move.operator == EXCHANGE:
         base = slack_change(net, routes, move.route) - _visit_cost(net, own, own_row, move.position)
     for route in partners:
@@ -229,7 +232,7 @@ def screen_tails(net: Arrays, routes: Routes, move: Move, partners: Array, candi
                 estimate = floor + cost - onward_cost(vehicle, row[there - 1])
                 cost, minutes = leg_to(net, own, before, row[there])
                 if move.position == 1 and there > total.size:
-                    cost = -own.fixed
+                    cost = -own.fixed - own.per_paid_minute * routes.totals[move.route].resting
                 elif routes.clocked and before.ready + minutes > row[there].latest + TOLERANCE:
                     continue
                 estimate += cost

@@ -29,7 +29,7 @@ class _Chain:
 
 
 def savings_plan(net: Arrays, run: Run) -> Sequences:
-    """No routes if time runs short before the savings are known, and fewer if it does after."""
+    """If time runs short, the jobs that have no vehicle yet are left out."""
     models = np.unique(net.vehicles["kind"], return_index=True)[1]
     chains: dict[int, _Chain] = {}
     for job in range(len(net.jobs)):
