@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from fieldplan.staffing.study import whatif as whatif
     from fieldplan.suggesting import Suggestion as Suggestion
     from fieldplan.suggesting import suggest as suggest
+    from fieldplan.suites.running import bench as bench
     from instances.osrm import road_times as road_times
 
 __version__ = "0.1.0"
@@ -58,6 +59,7 @@ _NAMES = {
     "fieldplan.staffing.result": ["WhatIf"],
     "fieldplan.staffing.study": ["whatif"],
     "fieldplan.suggesting": ["Suggestion", "suggest"],
+    "fieldplan.suites.running": ["bench"],
     "instances.osrm": ["road_times"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}

@@ -14,7 +14,7 @@ from tests.support.commands import MONDAY, ROOT, fieldplan
 PUBLIC = """
     Break Job Place Problem Travel Worker read road_times
     Plan Route Stop Unassigned solve check read_plan
-    compare solve_many generate
+    compare solve_many generate bench
     suggest Suggestion whatif WhatIf
     Engine Outcome Progress Task route_cost
     FieldplanError InputError InputWarning RefusedError
