@@ -20,6 +20,8 @@ from metaheuristics.routes import Routes
 from metaheuristics.snapshot import new_snapshot, restore_plan, save_if_better
 
 MOST = 10**9
+FIRST_MOVES_PER_STEP = 3
+"""A move that is not the steepest does less, so the weights take this many to change by 1 + delta."""
 
 
 class IlsParams(Params):
@@ -37,10 +39,8 @@ class IlsParams(Params):
     """The iterations without improvement that add one cross exchange."""
     strategy: int = Field(3, ge=1, le=3)
     """Moves within a route: never (1), beside those between routes (2), or after them (3)."""
-    steepest: bool = False
+    steepest: bool = True
     """Make the best move of all, not the best at the first position with one. The paper leaves it open."""
-    longest_exchange: int = Field(4, ge=1, le=MOST)
-    """The most jobs in a path of a cross exchange, which it also leaves open."""
 
 
 class Ils:
@@ -58,8 +58,8 @@ class Ils:
 
 def _multi_start(net: Arrays, routes: Routes, run: Run, params: IlsParams) -> None:
     """Algorithm 1. The kernels keep the incumbent and the best solution as they meet them."""
-    solution, rng = new_solution(net, routes, run, params.delta), np.random.default_rng(run.rng)
-    solution.state["steepest"], solution.state["longest_exchange"] = params.steepest, params.longest_exchange
+    growth = (1 + params.delta) ** (1 if params.steepest else 1 / FIRST_MOVES_PER_STEP)
+    solution, rng = new_solution(net, routes, run, growth, params.steepest), np.random.default_rng(run.rng)
     most_fruitless = len(net.jobs) + params.patience * len(net.vehicles)
     for start in itertools.count(1):
         _initial_solution(net, routes, solution, rng)
@@ -85,12 +85,13 @@ def _initial_solution(net: Arrays, routes: Routes, solution: Solution, rng: np.r
     save_if_better(net, routes, solution.incumbent)
     solution.tours["differs"] = True
     return_to_incumbent(net, solution)
-    solution.tours["stale"], solution.state["returned_at"] = True, 0
+    solution.state["returned_at"] = 0
 
 
 def _local_search(net: Arrays, solution: Solution, strategy: int) -> None:
     solution.run.iterations[0] += 1
     began = solution.state[0]["returned_at"]
+    solution.tours["stale"] = True
     descend(net, solution, True, strategy == 2)
     if strategy == 3:
         solution.tours["stale"] = solution.tours["changed_at"] > began

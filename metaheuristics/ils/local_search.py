@@ -1,7 +1,7 @@
 """Algorithm 2: make an improving move, adjust the weights of the violations, and repeat.
 
-A route is searched again only when it has changed. A move that outsources more is remembered, and made only
-when no route has any other.
+A route is searched again only when it has changed or its penalty has grown. A move that outsources more is
+remembered, and made only when no route has any other.
 """
 
 import math
@@ -23,13 +23,16 @@ from metaheuristics.spans import POOL, stored_move
 
 LIGHTEST, HEAVIEST = 1e-3, 1e18
 REPAIR_BOOST = 10.0
+REOPEN_FACTOR = 2.0
+FLOOR_RISE = 4.0
+"""A weight that let a violation in does not fall as low again, or the search would go round in circles."""
 MOVES_PER_JOB = 5
-"""At most, in one search: weights that rise and fall can lead round in a circle."""
+"""At most, in one search."""
 
 
 @inline
-def _adjusted(weight: float, violation: float, growth: float) -> float:
-    return min(HEAVIEST, weight * growth) if violation > 0 else max(LIGHTEST, weight / growth)
+def _adjusted(weight: float, floor: float, violation: float, growth: float) -> float:
+    return min(HEAVIEST, weight * growth) if violation > 0 else max(min(floor, weight), weight / growth)
 
 
 @inline
@@ -55,6 +58,23 @@ def _is_overtaken(solution: Solution, tour: Record, move: Record) -> bool:
 
 
 @inline
+def _penalty(state: Record, tour: Record) -> float:
+    return state.alpha * tour.overtime + state.beta * tour.warp
+
+
+@inline
+def _reopen(solution: Solution, factor: float) -> bool:
+    """Have each route searched again whose penalty has grown by this factor, and say if there is one."""
+    state, found = solution.state[0], False
+    state.clock += 1
+    for route in range(len(solution.tours)):
+        tour = solution.tours[route]
+        if _penalty(state, tour) > factor * tour.scanned_penalty and not tour.stale:
+            tour.stale, tour.changed_at, found = True, state.clock, True
+    return found
+
+
+@inline
 def _press_for_repair(solution: Solution) -> bool:
     """At an infeasible local optimum that could yet beat the incumbent, raise the weights and say so."""
     state = solution.state[0]
@@ -64,18 +84,14 @@ def _press_for_repair(solution: Solution) -> bool:
         return False
     state.alpha *= REPAIR_BOOST if overtime else 1.0
     state.beta *= REPAIR_BOOST if warp else 1.0
-    state.clock += 1
-    for route in range(len(solution.tours)):
-        tour = solution.tours[route]
-        if tour.overtime + tour.warp > 0:
-            tour.stale, tour.changed_at = True, state.clock
-    return True
+    return _reopen(solution, 1.0)
 
 
 @inline
 def _find_best_move(net: Arrays, solution: Solution, route: int, between: bool, within: bool) -> None:
     tour = solution.tours[route]
     tour.stale, tour.outsourcing, tour.scanned_at = False, math.inf, solution.state[0].clock
+    tour.scanned_penalty = _penalty(solution.state[0], tour)
     for _ in range(tour.size + 1):
         if stopped(solution.run) or (tour.outsourcing <= 0 and not solution.state[0].steepest):
             break
@@ -94,10 +110,11 @@ def descend(net: Arrays, solution: Solution, between: bool, within: bool) -> Non
     """Go down to a local optimum."""
     state = solution.state[0]
     moves_left = MOVES_PER_JOB * len(net.jobs) + 50
+    feasible, alpha_floor, beta_floor = True, LIGHTEST, LIGHTEST
     while moves_left and not stopped(solution.run):
         route = _next_route(net, solution)
         if route < 0:
-            if between and _press_for_repair(solution):
+            if _reopen(solution, 1.0) or (between and _press_for_repair(solution)):
                 continue
             break
         tour, move = solution.tours[route], solution.moves[route]
@@ -112,5 +129,9 @@ def descend(net: Arrays, solution: Solution, between: bool, within: bool) -> Non
         make_move(net, solution, stored_move(move))
         moves_left -= 1
         _, overtime, warp = sums(solution)
-        state.alpha = _adjusted(state.alpha, overtime, state.growth)
-        state.beta = _adjusted(state.beta, warp, state.growth)
+        if feasible and overtime + warp > 0:
+            alpha_floor, beta_floor = FLOOR_RISE * state.alpha, FLOOR_RISE * state.beta
+        feasible = overtime + warp == 0
+        state.alpha = _adjusted(state.alpha, alpha_floor, overtime, state.growth)
+        state.beta = _adjusted(state.beta, beta_floor, warp, state.growth)
+        _reopen(solution, REOPEN_FACTOR)

@@ -46,10 +46,7 @@ def _random_path(net: Arrays, solution: Solution, route: int, receiver: int) -> 
     """A path, perhaps empty, whose jobs the receiver is qualified for."""
     size, kind = solution.tours[route].size, net.vehicles[receiver].kind
     first = end = 1 + below(solution.run.rng, size + 1)
-    while (
-        end <= min(size, first + solution.state[0].longest_exchange - 1)
-        and net.allowed[solution.jobs[route, end], kind]
-    ):
+    while end <= size and net.allowed[solution.jobs[route, end], kind]:
         end += 1
     return first, first + below(solution.run.rng, end - first + 1)
 

@@ -19,6 +19,7 @@ TOUR = record(
     warp="f8",  # w(s), with the other violations as minutes
     changed_at="i8",  # on the state's clock, like the next
     scanned_at="i8",
+    scanned_penalty="f8",  # its weighted violations at that time
     cursor="i8",  # the position where its last scan ended
     outsourcing="f8",  # what its best move adds to the outsourcing cost; infinite if it has no move
     change="f8",  # what that move adds to f(s)
@@ -29,12 +30,11 @@ TOUR = record(
 STATE = record(
     alpha="f8",
     beta="f8",
-    growth="f8",  # 1 + delta
+    growth="f8",  # of the weights, at each move
     minutes_per_load="f8",
     minutes_per_visit="f8",  # counted for each job of a route that breaks a rule which has no measure
     kept_value="f8",  # f(s) of the incumbent
     steepest="?",  # scan a whole route before making a move
-    longest_exchange="i8",
     clock="i8",  # counts changes to routes
     returned_at="i8",  # to the incumbent
     pool_size="i8",
@@ -70,14 +70,15 @@ class Solution(NamedTuple):
     run: Run
 
 
-def new_solution(net: Arrays, routes: Routes, run: Run, delta: float) -> Solution:
+def new_solution(net: Arrays, routes: Routes, run: Run, growth: float, steepest: bool) -> Solution:
     shape, jobs = routes.visits.shape, net.jobs
     tours, state = np.zeros(shape[0], TOUR), np.zeros(1, STATE)
     tours["exact"] = net.vehicles["rich"] | net.calendar | routes.extras
     roads = net.legs[0, :50]
     roads = roads[roads < NO_ROAD]
     visit = max(1.0, float(jobs["work"].sum()) / max(1, len(jobs)), roads.sum() / max(1, 4 * roads.size))
-    state["growth"], state["minutes_per_visit"] = 1 + delta, visit / 4
+    state["growth"], state["minutes_per_visit"] = growth, visit / 4
+    state["steepest"] = steepest
     state["minutes_per_load"] = visit * len(jobs) / (jobs["load"].sum() or 1)
     return Solution(
         jobs=np.zeros(shape, np.int32),
