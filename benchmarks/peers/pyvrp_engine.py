@@ -27,7 +27,7 @@ class PyVrpParams(Params):
 
 
 class PyVrp:
-    """PyVRP's iterated local search, with its default settings."""
+    """PyVRP's iterated local search, with its default settings but for the range of its penalties."""
 
     name = "pyvrp"
 
@@ -56,8 +56,9 @@ class PyVrp:
 
         # Its penalties are per unit of cost, so their range grows with the rates.
         usual = pyvrp.PenaltyParams()
+        most = usual.max_penalty * model.rate
         penalty = pyvrp.PenaltyParams(
-            min_penalty=usual.min_penalty, max_penalty=usual.max_penalty * model.rate
+            min_penalty=min(most, max(usual.min_penalty, model.deterrent())), max_penalty=most
         )
         result = pyvrp.solve(model.data(), stop, task.seed, False, params=pyvrp.SolveParams(penalty=penalty))
         if not result.is_feasible():
@@ -115,6 +116,15 @@ class _Model:
         self.loads = np.column_stack([self.loads, *(SCALE * np.array(needs, int))])
         self.capacities = np.column_stack([self.capacities, *(SCALE * len(jobs) * np.array(meets, int))])
         self.allowed = np.ones_like(self.allowed)
+
+    def deterrent(self) -> float:
+        """A penalty on lateness at which squeezing in one more job no longer pays.
+
+        PyVRP's first penalties ignore prices. With high ones it would spend its first seconds on late routes.
+        """
+        layout = self.layout
+        ticks = layout.ticks * (layout.jobs["work"].mean() + layout.minutes.mean())
+        return float(2 * layout.jobs["price"].mean() * self.money / (ticks or 1))
 
     def data(self) -> Any:
         import pyvrp
