@@ -57,13 +57,13 @@ def _read_afresh(_typing: Any, flag: Any) -> Any:
 @inline
 def stopped(run: Run) -> bool:
     """The time is up, or the task was cancelled."""
-    return _read_afresh(run.signal) == STOP  # type: ignore[call-arg]
+    return _read_afresh(run.signal) == STOP
 
 
 @inline
 def hurried(run: Run) -> bool:
     """A third of the time is gone, so a slow construction should give way to a quick one."""
-    return _read_afresh(run.signal) != GO  # type: ignore[call-arg]
+    return _read_afresh(run.signal) != GO
 
 
 @inline
@@ -85,14 +85,18 @@ def drive(task: Task, method: Callable[[Routes, Run], object]) -> Outcome:
     """Call the method on the task's starting plan, and return the best plan that it saves in `run.best`."""
     net = task.arrays
     routes = new_routes(net)
+    # With thousands of vehicles the rows are shortened, and a route too long for its row has to be rebuilt.
+    start = {
+        route: jobs for route, jobs in (task.start or {}).items() if len(jobs) + 2 <= routes.visits.shape[1]
+    }
     run = Run(
         rng=new_rng(task.seed),
-        best=new_snapshot(net, task.start),
+        best=new_snapshot(net, start),
         signal=np.zeros(1, np.uint8),
         iterations=np.zeros(1, np.int64),
         most_iterations=ENDLESS if task.iterations is None else min(int(task.iterations), ENDLESS),
         own_rule=task.time_limit is None and task.iterations is None,
-        has_start=bool(task.start),
+        has_start=bool(start),
     )
     restore_plan(net, routes, run.best)
     save_if_better(net, routes, run.best)

@@ -127,6 +127,12 @@ def insert_jobs(net: Arrays, routes: Routes, run: Run, jobs: Array, listed: Arra
 
 
 @inline
+def route_of(routes: Routes, job: int) -> int:
+    """As a 64-bit number like any other index, since a kernel's tuples cannot mix widths."""
+    return routes.route_of[job] + 0
+
+
+@inline
 def position_of(routes: Routes, job: int) -> int:
     """Where a job that is on a route lies in it."""
     row, position = routes.visits[routes.route_of[job]], 1

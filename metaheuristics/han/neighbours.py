@@ -6,13 +6,11 @@ The delayed departure needs no step of its own: a route's cost always has the le
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from fieldmodel.arrays import Arrays
 from fieldmodel.clock import TOLERANCE
 from fieldmodel.jit import inline, inner, kernel
 from metaheuristics.driver import Run, stopped
-from metaheuristics.greedy import Rule, best_place, leaving_price, list_routes
+from metaheuristics.greedy import Rule, best_place, leaving_price, list_routes, route_of
 from metaheuristics.han.reversal import reverse_subtours
 from metaheuristics.han.state import State
 from metaheuristics.moves import splice
@@ -82,7 +80,7 @@ def plausible(net: Arrays, routes: Routes, neighbour: Neighbour) -> bool:
 def cost_change(net: Arrays, routes: Routes, run: Run, state: State, neighbour: Neighbour) -> float:
     """What a neighbour costs more than the plan, or infinity. Its routes are left in `state.trial`."""
     job, route, other = neighbour
-    own, change, scale = np.int64(routes.route_of[job]), 0.0, 0.0
+    own, change, scale = route_of(routes, job), 0.0, 0.0
     for side, leaving, joining in ((route, other, job), (own, job, other)):
         if side == LEFT_OUT:
             prices = 0.0 if joining == NOBODY else leaving_price(net.jobs[joining])
@@ -105,7 +103,7 @@ def adopt(net: Arrays, routes: Routes, state: State, route: int) -> None:
 
 @inner
 def move_to(net: Arrays, routes: Routes, run: Run, state: State, neighbour: Neighbour) -> None:
-    own = np.int64(routes.route_of[neighbour.job])
+    own = route_of(routes, neighbour.job)
     if cost_change(net, routes, run, state, neighbour) < math.inf:
         adopt(net, routes, state, own)
         adopt(net, routes, state, neighbour.route)
@@ -141,7 +139,7 @@ def best_neighbour(
             elif jobs[0] <= index <= job:
                 continue
             else:
-                neighbour = Neighbour(job, np.int64(routes.route_of[index]), index)
+                neighbour = Neighbour(job, route_of(routes, index), index)
             if plausible(net, routes, neighbour):
                 change = cost_change(net, routes, run, state, neighbour)
                 if change < best and (change < aspiration or not _is_tabu(routes, state, neighbour)):
@@ -164,7 +162,7 @@ def random_neighbour(
             neighbour = Neighbour(job, state.listed[index] if index < listed else LEFT_OUT, NOBODY)
         else:
             other = below(run.rng, jobs)
-            neighbour = Neighbour(job, np.int64(routes.route_of[other]), other)
+            neighbour = Neighbour(job, route_of(routes, other), other)
         if plausible(net, routes, neighbour) and not stopped(run):
             change = cost_change(net, routes, run, state, neighbour)
             if change < math.inf:

@@ -3,12 +3,10 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.jit import inline, inner, kernel
 from metaheuristics.driver import Run, stopped
-from metaheuristics.greedy import MUST, list_routes, position_of
+from metaheuristics.greedy import MUST, list_routes, position_of, route_of
 from metaheuristics.neighbourhoods.operators import (
     EXCHANGE,
     LEAVE_OUT,
@@ -84,7 +82,7 @@ def _find_move(
         record = MUST * (run.best.score[0].missing - missing) + (run.best.score[0].cost - cost) + SAVING
     for operator in operators:
         for job in bench.order:
-            own, since = np.int64(routes.route_of[job]), bench.settled[operator, job]
+            own, since = route_of(routes, job), bench.settled[operator, job]
             if (own == LEFT_OUT) != (REPLACE <= operator <= TAKE_IN) or since == bench.clock[0]:
                 continue
             if operator <= SHIFT_PAIR or operator == LEAVE_OUT:

@@ -114,7 +114,8 @@ class Vns:
 
         def method(routes: Routes, run: Run) -> None:
             if not run.has_start:
-                restore_plan(net, routes, new_snapshot(net, savings_plan(net, run)))
+                first_plan = savings_plan(net, run, longest=routes.visits.shape[1] - 2)
+                restore_plan(net, routes, new_snapshot(net, first_plan))
             _search(net, routes, run, search)
 
         return drive(task, method)

@@ -28,8 +28,8 @@ class _Chain:
     cost: float
 
 
-def savings_plan(net: Arrays, run: Run) -> Sequences:
-    """If time runs short, the jobs that have no vehicle yet are left out."""
+def savings_plan(net: Arrays, run: Run, longest: int) -> Sequences:
+    """Routes of up to `longest` jobs. If time runs short, the jobs that have no vehicle yet are left out."""
     models = np.unique(net.vehicles["kind"], return_index=True)[1]
     chains: dict[int, _Chain] = {}
     for job in range(len(net.jobs)):
@@ -43,14 +43,14 @@ def savings_plan(net: Arrays, run: Run) -> Sequences:
             break
         jobs = head.jobs + tail.jobs
         cost, model = min((route_cost(net, model, jobs), model) for model in {head.model, tail.model})
-        if cost < math.inf:
+        if cost < math.inf and len(jobs) <= longest:
             chains |= dict.fromkeys(jobs, _Chain(jobs, model, cost))
     return _assign(net, run, list(dict.fromkeys(chains.values())))
 
 
 def _nearest_able(net: Arrays, jobs: list[int], vehicles: Array) -> _Chain | None:
     """The jobs on the nearest of these vehicles that can drive them."""
-    vehicles = vehicles[net.allowed[jobs].all(axis=0)[net.vehicles["kind"][vehicles]]]
+    vehicles = vehicles[net.allowed[jobs][:, net.vehicles["kind"][vehicles]].all(axis=0)]
     minutes = travel(net, net.vehicles["start"][vehicles], net.jobs["place"][jobs[:1]])[0]
     for vehicle in vehicles[np.argsort(minutes, kind="stable")[:VEHICLES_TRIED]].tolist():
         if (cost := route_cost(net, vehicle, jobs)) < math.inf:
