@@ -14,7 +14,7 @@ from routing.model import Model
 from routing.network import Network, refuse_size
 from routing.parts import parts
 from routing.run import Run, most_iterations
-from routing.settings import RoutingParams, configure
+from routing.settings import RoutingParams, configure, only_loads
 
 MOST_JOBS_WHOLE = 150
 PART_ITERATIONS = 60
@@ -81,6 +81,8 @@ def _search(task: Task, params: RoutingParams, best: Incumbent, start: Sequences
 def _search_parts(task: Task, params: RoutingParams, best: Incumbent) -> int:
     draw = np.random.default_rng(task.seed)
     most, iterations = most_iterations(task) or math.inf, 0
+    if only_loads(task.arrays) and not task.start:
+        iterations += _search(dataclasses.replace(task, iterations=1), params, best, None)
     best.mend(best.routes, passes=1)
     for part in parts(task.arrays, best, draw):
         if iterations >= most or task.remaining() <= 0:

@@ -7,6 +7,8 @@ from ortools.constraint_solver.routing_enums_pb2 import FirstSolutionStrategy, L
 from ortools.util.optional_boolean_pb2 import BOOL_FALSE
 from pydantic import BeforeValidator
 
+from fieldmodel.arrays import Arrays
+from fieldmodel.clock import NEVER
 from fieldmodel.params import Params
 
 if TYPE_CHECKING:
@@ -64,11 +66,19 @@ class RoutingParams(Params):
     """Called with the `Model` before it is closed."""
 
 
+def only_loads(arrays: Arrays) -> bool:
+    """Like vehicles, every job to be served and no limit on time: the problem that savings was made for."""
+    jobs, fleet = arrays.jobs, arrays.vehicles
+    timed = min(jobs["latest"].min(), fleet["latest"].min()) < NEVER or fleet["timed"].any()
+    return bool(arrays.allowed.shape[1] == 1 and jobs["must"].all() and not jobs["crew"].any() and not timed)
+
+
 def configure(model: "Model", params: RoutingParams, short_staffed: bool) -> None:
     """Fill in `model.search`, all but its limits."""
     search = model.search
+    first = "savings" if only_loads(model.network.arrays) else "local_cheapest_insertion"
     # Where much has to be outsourced, it pays to fill one route after another and to rebuild routes whole.
-    first = params.first_solution or ("path_cheapest_arc" if short_staffed else "local_cheapest_insertion")
+    first = params.first_solution or ("path_cheapest_arc" if short_staffed else first)
     search.first_solution_strategy = getattr(FirstSolutionStrategy, first.upper())
     # The exact timing sets the clock times. OR-Tools would solve a linear program for each route it tries.
     search.disable_scheduling_beware_this_may_degrade_performance = True
