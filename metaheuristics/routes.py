@@ -20,7 +20,7 @@ DEPOT = -1
 """The job of a route's first and last visit."""
 NOWHERE = -2
 """The job of an open route's last visit, which takes no driving."""
-MOST_VISITS = 3_000_000
+MOST_VISITS = 2_000_000
 """In all rows together. It only binds where thousands of vehicles could each take thousands of jobs."""
 
 VISIT = record(

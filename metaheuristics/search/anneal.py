@@ -15,6 +15,11 @@ from metaheuristics.search.ruin import ruin
 from metaheuristics.search.state import State
 from metaheuristics.search.trades import mend, random_home, trade
 
+REMOVALS = 12
+"""Jobs that a ruin removes, on average."""
+OPENING = 0.04
+"""The share of iterations that start an idle vehicle."""
+
 
 @inline
 def _open_route(routes: Routes, state: State, seed: int) -> None:
@@ -51,13 +56,12 @@ def anneal(net: Arrays, routes: Routes, state: State, iterations: int) -> None:
             allowance = -control.temperature * math.log(1 - uniform(rng))
             if control.absent and uniform(rng) < smaller(0.1, 10 * control.absent / control.seeds):
                 seed = state.absent[below(rng, control.absent)]
-            strings = 1 + int(uniform(rng) * (4 * control.removals / (1 + control.longest_string) - 1))
-            draw = uniform(rng)
-            if draw < control.tails + control.trades + control.leaps:
-                trade(net, routes, state, seed, draw)
-                strings = below(rng, 3) if control.touched else strings
+            strings = 1 + int(uniform(rng) * (4 * REMOVALS / (1 + control.longest_string) - 1))
+            trade(net, routes, state, seed)
+            if control.touched:
+                strings = below(rng, 3)
             ruin(net, routes, state, seed, strings)
-            if uniform(rng) < control.opening:
+            if uniform(rng) < OPENING:
                 _open_route(routes, state, seed)
             for index in range(control.touched):
                 if routes.totals[state.touched[index]].cost == math.inf:
@@ -65,6 +69,5 @@ def anneal(net: Arrays, routes: Routes, state: State, iterations: int) -> None:
         spares_changed = False
         if recreate(net, routes, state, seed, allowance):
             spares_changed = keep(net, routes, state)
-            control.accepted += 1
         else:
             undo(routes, state)

@@ -13,31 +13,10 @@ from metaheuristics.search.anneal import anneal
 from metaheuristics.search.nearness import Nearness
 from metaheuristics.search.state import ELSEWHERE, FILLING, SERVING_ALL, new_state
 
+NEAR = 16
+"""The neighbours whose routes are tried for a job."""
 Score = tuple[int, float]
 """Must-serve jobs left out, then cost."""
-
-import os, json
-
-D = dict(
-    longest_string=10,
-    removals=10,
-    tails=0.2,
-    trades=0.1,
-    opening=0.01,
-    generous=0.05,
-    split=0.5,
-    careless=0.04,
-    retried=6,
-    hope=1.0,
-    penalty_growth=1.002,
-    keepall=1,
-    draws=10,
-    misfit=1,
-    tolerate=6,
-    able=0.3,
-    spread=0.25,
-)
-D0 = dict(near=16, clearing=0.02)
 
 
 @dataclass(frozen=True)
@@ -78,11 +57,13 @@ class Chain:
         notes["remoteness"] = np.linalg.norm(nearness.spots[net.jobs["place"]] - starts, axis=1)
         notes["choices"] = net.allowed.sum(axis=1)
         notes["penalty"] = self._price
+        notes["wages"] = net.jobs["work"] * (samples["per_paid_minute"] * samples["pace"]).min()
+        count = len(net.jobs)
         self.configure(
-            **D,
-            near=min(D0["near"], nearness.jobs.shape[1]),
-            leaps=0 if net.metric else 0.1 / len(net.jobs) ** 0.75,
-            clearing=D0["clearing"] * net.vehicles["fixed"].any(),
+            near=min(NEAR, count),
+            longest_string=1,
+            leaps=0 if net.metric else 0.1 / count**0.75,
+            careless=min(0.1, 0.5 / count),
         )
 
     def configure(self, **settings: Any) -> None:

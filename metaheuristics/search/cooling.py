@@ -6,8 +6,13 @@ from fieldmodel.engine import Task
 
 SPAN = 30
 """The ratio of temperatures over which plans take shape."""
-QUENCH_FROM = 0.9
-"""The part of a cycle after which it falls quickly to `cold`."""
+QUENCH_FROM = 0.88
+"""The part of a cycle after which the temperature falls quickly to `cold`."""
+
+
+def runs_by_clock(task: Task) -> bool:
+    """Otherwise the run is counted in iterations, and its plan must not depend on the clock."""
+    return task.iterations is None and task.time_limit is not None
 
 
 @dataclass
@@ -17,22 +22,21 @@ class Cooling:
     task: Task
     hot: float
     cold: float
-    iterations: float
+    iterations: int
     deadline: float
     began: float = field(init=False)
+    by_clock: bool = field(init=False)
 
     def __post_init__(self) -> None:
-        self.began = self.task.elapsed()
+        self.began, self.by_clock = self.task.elapsed(), runs_by_clock(self.task)
 
     def progress(self, done: int) -> float:
         """From 0, to 1 or more once the cycle is over."""
         if self.task.cancel.is_set() or self.deadline <= self.began or self.iterations < 1:
             return 1.0
-        by_clock = (self.task.elapsed() - self.began) / (self.deadline - self.began)
-        # Given iterations, the plan must not depend on the clock unless time is really running out.
-        if self.task.iterations is not None:
-            by_clock = 2 * by_clock - 1
-        return max(done / self.iterations, by_clock)
+        spent = (self.task.elapsed() - self.began) / (self.deadline - self.began)
+        # In a run by iterations, the clock only takes over once time is really running out.
+        return max(done / self.iterations, spent if self.by_clock else 2 * spent - 1)
 
     def temperature(self, progress: float) -> float:
         cool = self.hot / SPAN

@@ -12,10 +12,8 @@ from fieldmodel.timing.driving import larger, leg_cost, leg_minutes
 
 NEIGHBOURS = 64
 HOMES = 32
-import os
-
-WAITING_WEIGHT = float(os.environ.get("WW", 0.1))
-LATENESS_WEIGHT = float(os.environ.get("LW", 0.5))
+WAITING_WEIGHT, LATENESS_WEIGHT = 0.05, 0.2
+"""What a minute of waiting or lateness between two jobs adds to the drive between them."""
 
 
 class Nearness(NamedTuple):
@@ -27,6 +25,19 @@ class Nearness(NamedTuple):
     """[place, 2]: a flat map, which need not come from coordinates."""
     sweep: Array
     """The jobs that some vehicle may reach, so that those close in the order are close on the map."""
+
+
+def renumbered(net: Arrays) -> Arrays:
+    """The same problem with its places in the order of the map, so that nearby legs share cache lines."""
+    if not 300 < net.legs.shape[1] <= 3000 or net.nights_at_places:
+        return net
+    order = _z_order(_flatten(net))
+    numbers = np.argsort(order)
+    jobs, vehicles = net.jobs.copy(), net.vehicles.copy()
+    jobs["place"], vehicles["start"] = numbers[jobs["place"]], numbers[vehicles["start"]]
+    vehicles["end"] = np.where(vehicles["end"] == OPEN, OPEN, numbers[vehicles["end"]])
+    legs = net.legs.take(order, axis=1).take(order, axis=2)
+    return net._replace(jobs=jobs, vehicles=vehicles, legs=legs, points=net.points[order])
 
 
 def measure_nearness(net: Arrays) -> Nearness:

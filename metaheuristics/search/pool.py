@@ -94,13 +94,12 @@ def _offer_round(net: Arrays, routes: Routes, pool: Pool, fleet: tuple[Array, Ar
 class RoutePools:
     """A pool for each chain of a run."""
 
-    def __init__(self, net: Arrays) -> None:
-        self.net = net
+    def __init__(self) -> None:
         self.pools: dict[int, Pool] = {}
 
     def collect(self, number: int, chain: Chain) -> None:
         if number not in self.pools:
-            self.pools[number] = _new_pool(self.net)
+            self.pools[number] = _new_pool(chain.net)
         _collect(self.pools[number], chain.routes, chain.control["missing"], chain.control["excess"])
 
     def columns(self, chain: Chain) -> tuple[Array, Array, Array, Array]:
@@ -109,7 +108,7 @@ class RoutePools:
         They come as vehicle kinds, costs, where each starts in a list of jobs, and that list.
         """
         self.collect(-1, chain)
-        samples = np.unique(self.net.vehicles["kind"], return_index=True)[1]
+        samples = np.unique(chain.net.vehicles["kind"], return_index=True)[1]
         parts = []
         for _, pool in sorted(self.pools.items()):
             filled = np.flatnonzero(pool.slots["size"])
@@ -120,7 +119,7 @@ class RoutePools:
                 else MOST_COLUMNS // (len(self.pools) - 1)
             )
             columns = np.zeros(room + len(samples), COLUMN)
-            columns = columns[: _offer_round(self.net, chain.routes, pool, (chosen, samples), columns)]
+            columns = columns[: _offer_round(chain.net, chain.routes, pool, (chosen, samples), columns)]
             starts, sizes = (pool.slots[field][columns["slot"]] for field in ("start", "size"))
             jobs = pool.jobs[np.arange(sizes.sum()) + np.repeat(starts + sizes - np.cumsum(sizes), sizes)]
             parts.append((columns["kind"], columns["cost"], sizes, jobs))

@@ -15,12 +15,16 @@ from metaheuristics.search.state import SERVING_ALL, State
 
 BLINK, CARELESS_BLINK = 0.01, 0.4
 """The chance of overlooking a better place, in most iterations and in a few."""
+GENEROUS = 0.03
+"""The share of iterations that place jobs at a loss, since several may pay together where none does alone."""
+SURE_WAGES = 0.9
+PENALTY_GROWTH = 1.002
 ATTEMPTS = 4
 """Places tried for one job, while the exact timing rejects what the O(1) test let through."""
 
 
 @inline
-def _sort_pool(net: Arrays, state: State, seed: int) -> None:
+def _sort_pool(net: Arrays, state: State) -> None:
     """Order the jobs by one key, drawn at random."""
     pool, draw = state.pool, below(state.rng, 16)
     for index in range(state.control[0].pool):
@@ -63,10 +67,8 @@ def _place(net: Arrays, routes: Routes, state: State, job: int, reach: int, boun
         open_gap(routes, route, position + 1, job)
         refresh(net, routes, route, position + 1, position + 1)
         cost = steered_cost(routes, routes.totals[route]) - before
-        state.control[0].placed += 1
         if cost < bound:
             return cost
-        state.control[0].failed += 1
         close_gap(routes, route, position + 1, 1)
         refresh(net, routes, route, 1, routes.totals[route].size)
         routes.route_of[job] = LEFT_OUT
@@ -77,19 +79,22 @@ def _place(net: Arrays, routes: Routes, state: State, job: int, reach: int, boun
 def recreate(net: Arrays, routes: Routes, state: State, seed: int, allowance: float) -> bool:
     """Place the pool, and say whether the plan ends up less than `allowance` dearer. Gives up early if not."""
     control, rng = state.control[0], state.rng
-    _sort_pool(net, state, seed)
+    _sort_pool(net, state)
+    saving = hope = most_hope = owed = 0.0
     for index in range(control.touched):
         now, before = routes.totals[state.touched[index]], state.saved_totals[index]
-        allowance -= steered_cost(routes, now) - steered_cost(routes, before)
-    hope = most_hope = 0.0
+        saving += steered_cost(routes, before) - steered_cost(routes, now)
+    allowance += saving
     for index in range(control.pool):
         note = state.job_notes[state.pool[index].job]
         if note.absent_at >= 0:
             hope += note.penalty
             most_hope = larger(most_hope, note.penalty)
-    most_hope *= control.hope
-    # Now and then jobs are placed at a loss, since several may pay together where none does alone.
-    generous = control.building == SERVING_ALL or uniform(rng) < control.generous
+        else:
+            owed += note.wages
+    # The jobs still to be placed will cost most of their wages, unless waiting absorbs them.
+    sure = SURE_WAGES * (1.0 if owed <= saving else larger(0.0, saving) / (owed + 1e-9))
+    generous = control.building == SERVING_ALL or uniform(rng) < GENEROUS
     control.blink = CARELESS_BLINK if uniform(rng) < control.careless else BLINK
     for index in range(control.pool):
         job = state.pool[index].job
@@ -98,9 +103,12 @@ def recreate(net: Arrays, routes: Routes, state: State, seed: int, allowance: fl
         if was_absent:
             hope -= note.penalty
             allowance += note.penalty
+        else:
+            owed -= note.wages
         if routes.route_of[job] != LEFT_OUT:
             continue
-        affordable = allowance + smaller(hope, most_hope)
+        # Of the jobs left out that are still to come, one at best is counted on to fit.
+        affordable = allowance + smaller(hope, most_hope) - sure * owed
         bound = affordable if generous or net.jobs[job].must else smaller(affordable, note.penalty)
         # A job that was out already is unlikely to fit a route that has not changed.
         reach = TOUCHED if was_absent and job != seed and uniform(rng) > 0.1 else NEAR
@@ -114,7 +122,7 @@ def recreate(net: Arrays, routes: Routes, state: State, seed: int, allowance: fl
             reach = ALL
         allowance -= cost if cost < math.inf else note.penalty
         if cost == math.inf and was_absent and net.jobs[job].must:
-            note.penalty = smaller(note.penalty * control.penalty_growth, control.penalty_cap)
-        if allowance + smaller(hope, most_hope) <= 0:
+            note.penalty = smaller(note.penalty * PENALTY_GROWTH, control.penalty_cap)
+        if allowance + smaller(hope, most_hope) <= sure * owed:
             return False
     return allowance > 0

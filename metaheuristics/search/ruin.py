@@ -10,6 +10,11 @@ from metaheuristics.routes import LEFT_OUT, Routes
 from metaheuristics.search.ledger import add_to_pool, touch
 from metaheuristics.search.state import State
 
+SPLIT, CLEARING, SKIPPING = 0.6, 0.015, 0.2
+"""The chances that a string spares its middle, that it takes the whole route, and that a route is spared."""
+RETRIED = 8
+"""The most jobs left out nearby that one iteration tries again."""
+
 
 @inline
 def position_of(routes: Routes, route: int, job: int) -> int:
@@ -26,7 +31,7 @@ def _cut_string(net: Arrays, routes: Routes, state: State, job: int, length: int
     row, size = routes.visits[route], int(routes.totals[route].size)
     touch(routes, state, route)
     spared = 0
-    if 1 < length < size and uniform(rng) < state.control[0].split:
+    if 1 < length < size and uniform(rng) < SPLIT:
         spared = 1 + below(rng, size - length)
     span = length + spared
     position = position_of(routes, route, job)
@@ -51,22 +56,20 @@ def ruin(net: Arrays, routes: Routes, state: State, seed: int, strings: int) -> 
     for rank in range(state.near.shape[1]):
         job = state.near[seed, rank]
         route = routes.route_of[job]
-        if route == LEFT_OUT and retried < control.retried and state.job_notes[job].absent_at >= 0:
+        if route == LEFT_OUT and retried < RETRIED and state.job_notes[job].absent_at >= 0:
             add_to_pool(routes, state, job)
             retried += 1
         elif route >= 0 and strings > 0 and state.route_notes[route].seen != control.stamp:
             state.route_notes[route].seen = control.stamp
-            if not net.allowed[seed, net.vehicles[route].kind] and uniform(rng) < control.able:
-                continue
-            if rank and uniform(rng) < control.spread:
+            if rank and uniform(rng) < SKIPPING:
                 continue
             size = int(routes.totals[route].size)
             length = 1 + int(uniform(rng) * smaller(float(size), control.longest_string))
-            if uniform(rng) < control.clearing:
+            if uniform(rng) < CLEARING:
                 length = size
             _cut_string(net, routes, state, job, length)
             strings -= 1
-        if strings == 0 and (control.absent == 0 or rank >= 2 * control.retried):
+        if strings == 0 and (control.absent == 0 or rank >= 2 * RETRIED):
             break
     # Time freed on a route can serve a job far from the ruin.
     for _ in range(2 if control.absent else 0):

@@ -14,6 +14,12 @@ from metaheuristics.search.ledger import add_to_pool, touch
 from metaheuristics.search.ruin import position_of
 from metaheuristics.search.state import State
 
+TAILS, HANDOVERS, REVERSALS = 0.4, 0.12, 0.06
+"""The shares of iterations that try each change."""
+DRAWS = 20
+HOPELESS = 10
+"""Legs' worth of extra driving, lateness and jobs that do not fit."""
+
 
 @inline
 def random_home(state: State, job: int) -> int:
@@ -34,9 +40,7 @@ def _drop_misfits(net: Arrays, routes: Routes, state: State, route: int) -> None
         job = net.jobs[index]
         begins = larger(job.earliest, ready + leg_minutes(net, net.quick_layer, place, job.place))
         fits = begins <= job.latest + TOLERANCE and load + job.load <= vehicle.capacity + TOLERANCE
-        if (fits or (routes.steering[0].lenient and state.control[0].keepall)) and net.allowed[
-            index, vehicle.kind
-        ]:
+        if (fits or routes.steering[0].lenient) and net.allowed[index, vehicle.kind]:
             size += 1
             row[size].job = index
             place, ready, load = job.place, begins + job.work * vehicle.pace, load + job.load
@@ -137,24 +141,53 @@ def _draw_trade(net: Arrays, routes: Routes, state: State, seed: int, tails: boo
     return -1 if net.vehicles[other].kind == net.vehicles[route].kind else other, 1, 1
 
 
-@inner
-def trade(net: Arrays, routes: Routes, state: State, seed: int, draw: float) -> None:
-    """Swap the tails of two routes that pass close by, swap two workers' whole routes, or leap."""
-    control = state.control[0]
+@inline
+def _swap_best(net: Arrays, routes: Routes, state: State, seed: int, tails: bool) -> None:
+    """Draw some swaps, and make the most promising unless it is hopeless."""
     route = routes.route_of[seed]
-    if draw >= control.tails + control.trades:
+    leg = routes.totals[route].minutes / (routes.totals[route].size + 1)
+    best, least = (-1, 0, 0), HOPELESS * leg + TOLERANCE
+    for _ in range(1 + below(state.rng, DRAWS)):
+        other, cut, other_cut = _draw_trade(net, routes, state, seed, tails)
+        if other >= 0:
+            minutes = _graft(net, routes, (route, cut), (other, other_cut), leg)
+            minutes += _graft(net, routes, (other, other_cut), (route, cut), leg)
+            if minutes < least:
+                best, least = (other, cut, other_cut), minutes
+    if best[0] >= 0:
+        _swap_tails(routes, state, route, best[0], (best[1], best[2]))
+
+
+@inline
+def _reverse(net: Arrays, routes: Routes, state: State, seed: int) -> None:
+    """Turn round the stretch between the seed and a neighbour (2-opt), or else the whole route."""
+    route, job = routes.route_of[seed], state.near[seed, below(state.rng, (state.control[0].near + 1) // 2)]
+    row, first, last = routes.visits[route], 1, int(routes.totals[route].size)
+    if routes.route_of[job] == route and job != seed:
+        one, other = position_of(routes, route, seed), position_of(routes, route, job)
+        first, last = (one + 1, other) if one < other else (other, one - 1)
+    if first >= last:
+        return
+    for position in range(first, last + 1 if routes.clocked else 0):
+        # Each job would come about as far from the stretch's end as it now is from its beginning.
+        if row[first].ready + row[last].ready - row[position].ready > net.jobs[row[position].job].latest:
+            return
+    touch(routes, state, route)
+    for offset in range((last - first + 1) // 2):
+        row[first + offset].job, row[last - offset].job = row[last - offset].job, row[first + offset].job
+
+
+@inner
+def trade(net: Arrays, routes: Routes, state: State, seed: int) -> None:
+    """Perhaps swap the tails of two routes, swap two workers' whole routes, reverse a stretch, or leap."""
+    control, draw = state.control[0], uniform(state.rng)
+    if draw >= 1 - control.leaps:
         _leap(net, routes, state, seed)
-    elif route >= 0:
-        best, least = (-1, 0, 0), math.inf
-        leg = control.misfit * routes.totals[route].minutes / (routes.totals[route].size + 1)
-        for _ in range(1 + below(state.rng, control.draws)):
-            other, cut, other_cut = _draw_trade(net, routes, state, seed, draw < control.tails)
-            if other >= 0:
-                minutes = _graft(net, routes, (route, cut), (other, other_cut), leg)
-                minutes += _graft(net, routes, (other, other_cut), (route, cut), leg)
-                if minutes < least:
-                    best, least = (other, cut, other_cut), minutes
-        if best[0] >= 0 and least < control.tolerate * leg:
-            _swap_tails(routes, state, route, best[0], (best[1], best[2]))
+    elif routes.route_of[seed] < 0:
+        return
+    elif draw < TAILS + HANDOVERS:
+        _swap_best(net, routes, state, seed, draw < TAILS)
+    elif draw < TAILS + HANDOVERS + REVERSALS:
+        _reverse(net, routes, state, seed)
     for index in range(control.touched):
         mend(net, routes, state, state.touched[index])

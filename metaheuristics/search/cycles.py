@@ -1,0 +1,96 @@
+"""One cycle of annealing: by each chain on a plan of its own, or by all on one plan, zone by zone."""
+
+import dataclasses
+import functools
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fieldmodel.arrays import Array
+from metaheuristics.search.chain import Chain, Zone
+from metaheuristics.search.cooling import Cooling
+from metaheuristics.search.incumbent import Incumbent
+from metaheuristics.search.steering import Steering
+from metaheuristics.search.zones import join_zones, split_zones
+
+Watch = Callable[[int, Chain], None]
+"""Is shown a chain, with its number, again and again as it cools."""
+SLICE = 200
+"""The most iterations between two looks at the clock."""
+ROUND_SECONDS_PER_JOB = 3e-5
+ROUND_ITERATIONS_PER_JOB = 10
+"""How long zones last: far longer than it takes to draw them."""
+
+
+@dataclass
+class Cycle:
+    cooling: Cooling
+    steerings: list[Steering]
+    """One for each chain that takes part."""
+    best: Incumbent
+    spread: Callable[..., Iterable[int]] = map
+    """Like `map`, perhaps over threads."""
+    watch: Watch | None = None
+
+    def apart(self) -> int:
+        """Each chain anneals the best plan by itself. Returns the iterations made."""
+        done = sum(self.spread(self._anneal_whole, range(len(self.steerings))))
+        for steering in self.steerings:
+            self.best.offer(steering.chain.best_table(), steering.chain.best_score())
+        return done
+
+    def in_zones(self, rng: np.random.Generator) -> int:
+        """The chains anneal the best plan together, in zones that are drawn anew every round."""
+        chains, cooling = [steering.chain for steering in self.steerings], self.cooling
+        table, done, size = self.best.table, 0, len(chains[0].net.jobs)
+        while cooling.progress(done) < 1:
+            zones = split_zones(chains[0].net, chains[0].nearness.spots, table, len(chains), rng)
+            quota, ends = min(cooling.iterations - done, ROUND_ITERATIONS_PER_JOB * size), math.inf
+            if cooling.by_clock:
+                quota, ends = cooling.iterations, time.monotonic() + ROUND_SECONDS_PER_JOB * size
+            anneal = functools.partial(self._anneal_zone, table, done, quota, ends)
+            done += sum(self.spread(anneal, range(len(chains)), zones))
+            table = join_zones(zones, [chain.table() for chain in chains])
+            scores = [chain.best_score() for chain in chains]
+            score = (sum(missing for missing, _ in scores), sum(cost for _, cost in scores))
+            self.best.offer(join_zones(zones, [chain.best_table() for chain in chains]), score)
+        return done
+
+    def _share(self, iterations: int, number: int) -> int:
+        return (iterations + number) // len(self.steerings)
+
+    def _anneal_whole(self, number: int) -> int:
+        chain, done, reported = self.steerings[number].chain, 0, 0.0
+        cooling = dataclasses.replace(self.cooling, iterations=self._share(self.cooling.iterations, number))
+        chain.load(self.best.table)
+        while (progress := cooling.progress(done)) < 1:
+            done += self._run_slice(number, progress, cooling.iterations - done)
+            if time.monotonic() > reported + 0.01:
+                reported = time.monotonic()
+                self.best.report(chain.best_score())
+        return done
+
+    def _anneal_zone(
+        self, table: Array, before: int, quota: int, ends: float, number: int, zone: Zone
+    ) -> int:
+        self.steerings[number].chain.load(table, zone)
+        done, share = 0, self._share(quota, number)
+        while done < share and (progress := self.cooling.progress(before + len(self.steerings) * done)) < 1:
+            done += self._run_slice(number, progress, share - done)
+            if time.monotonic() > ends:
+                break
+        return done
+
+    def _run_slice(self, number: int, progress: float, most: int) -> int:
+        steering = self.steerings[number]
+        # Iterations take longer on long routes, and over many days.
+        effort = steering.scale.route * len(steering.chain.net.periods)
+        count = min(most, SLICE, 1 + int(50 * SLICE / effort))
+        steering.adjust(progress)
+        steering.chain.run(count, self.cooling.temperature(progress))
+        if self.watch is not None and progress > 0.3:
+            self.watch(number, steering.chain)
+        return count
