@@ -12,6 +12,7 @@ from fieldmodel.jit import compile_notice
 from fieldmodel.params import Params, read_params
 from fieldplan.imports import import_own
 from metaheuristics.search import Search
+from metaheuristics.search.cooling import runs_by_clock
 from metaheuristics.search.pool import RoutePools
 from metaheuristics.search.run import Run
 
@@ -39,8 +40,7 @@ class Auto:
         with compile_notice(lambda: cold.append(True)):
             Search().prepare()
             problem = timing.sample_problem()
-            net = build_arrays(problem)
-            RoutePools(net).columns(Run(Task(problem, net, iterations=0)).chains[0])
+            RoutePools().columns(Run(Task(problem, build_arrays(problem), iterations=0)).chains[0])
         if cold:
             import_own("cpmodels.engine").CpSat().prepare()
         Auto._prepared = True
@@ -48,27 +48,27 @@ class Auto:
     def solve(self, task: Task) -> Outcome:
         read_params(Params, task.params)
         size = len(task.arrays.jobs)
-        pools = RoutePools(task.arrays) if size <= MOST_RECOMBINED else None
+        pools = RoutePools() if size <= MOST_RECOMBINED else None
         run = Run(task, pools and pools.collect)
         bound = None
         if size <= MOST_PROVED:
             run.improve(0.2, most=2000 + 40 * size**2)
             if _can_load(task) and _is_proved(run, bound := _prove(task, run)):
-                return dataclasses.replace(run.outcome(), bound=bound)
+                return run.outcome(bound)
         # On a short run, the search needs all of the time.
         if not _can_load(task, 0.15):
             run.improve()
-            return dataclasses.replace(run.outcome(), bound=bound)
-        run.improve(0.85)
+            return run.outcome(bound)
+        run.improve(0.88)
         if pools is not None:
             _recombine(task, run, pools)
-        if bound is None and task.iterations is None and not run.score[0]:
+        if bound is None and task.iterations is None and not run.best.score[0]:
             seconds = BOUND_SECONDS if task.time_limit is None else min(2.0, 0.25 * task.remaining())
             bounds = import_own("cpmodels.bounds")
-            bound = bounds.lower_bound(task.arrays, min(seconds, task.remaining()), run.score[1], task.cancel)
+            bound = bounds.lower_bound(task.arrays, min(seconds, task.remaining()), run.best.score[1], task.cancel)
         if not _is_proved(run, bound):
             run.improve(polish=True)
-        return dataclasses.replace(run.outcome(), bound=bound)
+        return run.outcome(bound)
 
 
 def _can_load(task: Task, share: float = 1.0) -> bool:
@@ -80,7 +80,7 @@ def _can_load(task: Task, share: float = 1.0) -> bool:
 
 
 def _is_proved(run: Run, bound: float | None) -> bool:
-    return bound is not None and not run.score[0] and run.score[1] - bound <= 0.01
+    return bound is not None and not run.best.score[0] and run.best.score[1] - bound <= 0.01
 
 
 def _prove(task: Task, run: Run) -> float | None:
@@ -105,10 +105,10 @@ def _prove(task: Task, run: Run) -> float | None:
 
 def _recombine(task: Task, run: Run, pools: RoutePools) -> None:
     partition = import_own("cpmodels.partition")
-    run.chains[0].load(run.best)
+    run.chains[0].load(run.best.table)
     columns = partition.Columns(*pools.columns(run.chains[0]))
-    by_clock = task.iterations is None and task.time_limit is not None
-    seconds = min(0.4 * task.remaining(), math.inf if by_clock else RECOMBINING_SECONDS)
+    by_clock = runs_by_clock(task)
+    seconds = min(0.3 * task.remaining(), math.inf if by_clock else RECOMBINING_SECONDS)
     exact = not by_clock and task.remaining() > 10 * seconds
     if better := partition.recombine(task.arrays, columns, run.outcome().routes, seconds, task.cancel, exact):
         run.adopt(better)
