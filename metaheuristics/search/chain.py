@@ -92,12 +92,14 @@ class Chain:
         self._visit_in_order(self.nearness.sweep[zone.jobs[self.nearness.sweep]])
         self.control["cursor"] = self.control["iteration"] * 7919 % max(1, self.control["seeds"])
 
-    def build(self, afresh: bool, may_go_on: Callable[[], bool]) -> None:
+    def build(self, at_any_cost: bool, may_go_on: Callable[[], bool]) -> None:
         """Place the jobs left out: must-serve ones first, the remote before the near."""
         absent = self.state.absent[: self.control["absent"]]
         order = absent[np.lexsort((-self.state.job_notes["remoteness"][absent], ~self._must[absent]))]
         self.charge_for_missing(0, 0)
-        self.configure(building=SERVING_ALL if afresh else FILLING)
+        self.charge_for_outsourcing(0)
+        self.routes.steering["lenient"] = False
+        self.configure(building=SERVING_ALL if at_any_cost else FILLING)
         for first in range(0, len(order), 100):
             if may_go_on():
                 self._visit_in_order(order[first : first + 100])
@@ -108,6 +110,9 @@ class Chain:
         """Price the must-serve jobs. The price of one that stays out grows, up to the cap."""
         self.state.job_notes["penalty"][self._must] = penalty
         self.control["penalty_cap"] = cap
+
+    def charge_for_outsourcing(self, bonus: float) -> None:
+        np.copyto(self.state.job_notes["penalty"], self._price + bonus, where=~self._must)
 
     def _visit_in_order(self, seeds: Array) -> None:
         self.state.seeds[: len(seeds)] = seeds

@@ -31,21 +31,23 @@ class Cycle:
     steerings: list[Steering]
     """One for each chain that takes part."""
     best: Incumbent
+    start: Array
+    """The plan to begin with, as a table."""
     spread: Callable[..., Iterable[int]] = map
     """Like `map`, perhaps over threads."""
     watch: Watch | None = None
 
     def apart(self) -> int:
-        """Each chain anneals the best plan by itself. Returns the iterations made."""
+        """Each chain anneals the plan by itself. Returns the iterations made."""
         done = sum(self.spread(self._anneal_whole, range(len(self.steerings))))
         for steering in self.steerings:
             self.best.offer(steering.chain.best_table(), steering.chain.best_score())
         return done
 
     def in_zones(self, rng: np.random.Generator) -> int:
-        """The chains anneal the best plan together, in zones that are drawn anew every round."""
+        """The chains anneal the plan together, in zones that are drawn anew every round."""
         chains, cooling = [steering.chain for steering in self.steerings], self.cooling
-        table, done, size = self.best.table, 0, len(chains[0].net.jobs)
+        table, done, size = self.start, 0, len(chains[0].net.jobs)
         while cooling.progress(done) < 1:
             zones = split_zones(chains[0].net, chains[0].nearness.spots, table, len(chains), rng)
             quota, ends = min(cooling.iterations - done, ROUND_ITERATIONS_PER_JOB * size), math.inf
@@ -65,7 +67,7 @@ class Cycle:
     def _anneal_whole(self, number: int) -> int:
         chain, done, reported = self.steerings[number].chain, 0, 0.0
         cooling = dataclasses.replace(self.cooling, iterations=self._share(self.cooling.iterations, number))
-        chain.load(self.best.table)
+        chain.load(self.start)
         while (progress := cooling.progress(done)) < 1:
             done += self._run_slice(number, progress, cooling.iterations - done)
             if time.monotonic() > reported + 0.01:
@@ -89,8 +91,9 @@ class Cycle:
         # Iterations take longer on long routes, and over many days.
         effort = steering.scale.route * len(steering.chain.net.periods)
         count = min(most, SLICE, 1 + int(50 * SLICE / effort))
-        steering.adjust(progress)
-        steering.chain.run(count, self.cooling.temperature(progress))
+        temperature = self.cooling.temperature(progress)
+        steering.adjust(progress, temperature)
+        steering.chain.run(count, temperature)
         if self.watch is not None and progress > 0.3:
             self.watch(number, steering.chain)
         return count

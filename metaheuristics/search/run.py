@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from fieldmodel.arrays import Array
 from fieldmodel.engine import Outcome, Sequences, Task
 from metaheuristics.rng import new_rng
 from metaheuristics.search.chain import Chain, from_table, to_table
@@ -18,7 +19,7 @@ from metaheuristics.search.steering import Steering
 
 SMALL = 200
 """Up to so many jobs, each thread has a plan of its own, and may pass through plans that break limits."""
-RIPE = 20
+RIPE = 12
 """Times the square of the jobs: the iterations beyond which a new cycle gains more than a longer one."""
 FEWEST_LENIENT = 10_000
 """The iterations that a cycle needs for the prices on lateness and overload to settle."""
@@ -42,17 +43,22 @@ class Run:
         if task.iterations is not None or task.time_limit is not None:
             self.budget = 10**15 if task.iterations is None else task.iterations
 
-        chain, overrun = self.chains[0], task.elapsed() + GRACE_SECONDS
-        chain.load(self.best.table)
-        chain.build(task.start is None, lambda: task.remaining() > 0 or task.elapsed() < overrun)
-        self.best.offer(chain.best_table(), chain.best_score())
+        chain, start = self.chains[0], self._fill(task.start is None, GRACE_SECONDS)
         self.scale, self.rate = measure_scale(chain), 1e5
         # A short descent shows what a leg costs in a fair plan, and how fast this problem iterates.
         deadline = task.elapsed() + task.remaining() / (4 if runs_by_clock(task) else 1)
         iterations = min(self.budget // 10, 3 * self.size)
         cooling = Cooling(task, self.scale.leg / 2, self.scale.leg / 100, iterations, deadline)
-        self._count(Cycle(cooling, [Steering(chain, self.scale, False)], self.best), zoned=False)
+        self._count(Cycle(cooling, [Steering(chain, self.scale, False)], self.best, start), zoned=False)
         self.scale = measure_scale(chain)
+
+    def _fill(self, at_any_cost: bool, grace: float = 0.0) -> Array:
+        """The best plan, with the jobs that it leaves out added where they fit."""
+        task, chain, overrun = self.task, self.chains[0], self.task.elapsed() + grace
+        chain.load(self.best.table)
+        chain.build(at_any_cost, lambda: task.remaining() > 0 or task.elapsed() < overrun)
+        self.best.offer(chain.best_table(), chain.best_score())
+        return chain.table()
 
     def adopt(self, sequences: Sequences) -> None:
         """Take a plan found elsewhere, if it is better."""
@@ -72,6 +78,8 @@ class Run:
         deadline = task.elapsed() + share * task.remaining()
         with ThreadPoolExecutor(MOST_CHAINS) as threads:
             while self.size and self.done < last and task.remaining() and task.elapsed() < deadline:
+                # Whole routes are easier to shed than to grow, so a cycle starts with all that fits.
+                start = self.best.table if polish else self._fill(at_any_cost=True)
                 count, zoned = self._team()
                 expected, seconds = float(last - self.done), deadline - task.elapsed()
                 if runs_by_clock(task):
@@ -89,7 +97,7 @@ class Run:
                     for number, chain in enumerate(self.chains[:count])
                 ]
                 spread = map if count == 1 else threads.map
-                self._count(Cycle(cooling, steerings, self.best, spread, self.watch), zoned)
+                self._count(Cycle(cooling, steerings, self.best, start, spread, self.watch), zoned)
                 self.cycles += 1
 
     def _count(self, cycle: Cycle, zoned: bool) -> None:

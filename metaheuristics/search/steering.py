@@ -7,7 +7,10 @@ from metaheuristics.search.scale import Scale
 
 STRAINED_SHARE = 0.15
 """Of the routes, late or overloaded as a lenient cycle begins. It falls to none as the cycle cools."""
-PRICE_STEP = 1.2
+PRICE_STEP = 1.3
+BONUS = 0.5
+"""Times the temperature, added to each outsourcing price. Routes close more readily than they open, so a hot
+plan would otherwise evaporate."""
 FIRM_FROM = 0.75
 """The part of a cycle after which no saving makes up for a must-serve job, or a broken limit."""
 
@@ -17,6 +20,7 @@ class Steering:
 
     def __init__(self, chain: Chain, scale: Scale, lenient: bool) -> None:
         self.chain, self.scale, self.lenient, self.firm = chain, scale, lenient, False
+        self.bonus_set_at = np.inf
         jobs, totals = chain.net.jobs, chain.routes.totals
         chain.configure(longest_string=np.clip(4 + scale.route / 4, 6, 12))
         self.prices = chain.routes.steering[0]
@@ -33,7 +37,10 @@ class Steering:
         penalty = scale.job * (6 + len(jobs) / 50) + 2 * jobs["price"].max()
         chain.charge_for_missing(scale.dominating if lenient else penalty, scale.dominating)
 
-    def adjust(self, progress: float) -> None:
+    def adjust(self, progress: float, temperature: float) -> None:
+        if temperature < 0.95 * self.bonus_set_at:
+            self.bonus_set_at = temperature
+            self.chain.charge_for_outsourcing(BONUS * temperature)
         if progress >= FIRM_FROM and not self.firm:
             self.firm = True
             self.chain.charge_for_missing(self.scale.dominating, self.scale.dominating)
