@@ -25,7 +25,7 @@ def size_of(routes: Routes, route: int) -> int:
 @inline
 def margin(cost: float) -> float:
     """Costs closer than this are equal."""
-    return 1e-7 + 1e-12 * cost if cost < math.inf else 0.0
+    return 1e-7 + 1e-12 * abs(cost) if cost < math.inf else 0.0
 
 
 @inline

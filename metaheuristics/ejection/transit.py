@@ -123,4 +123,5 @@ def retime(
                 net, job, work, leaving_for(net, transit, job.place, row[position + 1]) - work
             )
         free = larger(free, visit.latest + work - visit.ready)
-    return free
+    # An idle vehicle may have no way to its end place in time.
+    return larger(free, 0.0)
