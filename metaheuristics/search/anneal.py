@@ -17,6 +17,8 @@ from metaheuristics.search.trades import mend, random_home, trade
 
 REMOVALS = 12
 """Jobs that a ruin removes, on average."""
+CLEARING, CLEARING_AFTER_HIRE = 0.015, 0.4
+"""The chance of emptying a route. A dearer worker only pays by making another one idle."""
 OPENING = 0.04
 """The share of iterations that start an idle vehicle."""
 
@@ -29,6 +31,17 @@ def _open_route(routes: Routes, state: State, seed: int) -> None:
         touch(routes, state, route)
         open_gap(routes, route, 1, seed)
         routes.totals[route].cost = math.inf
+
+
+@inline
+def _has_hired(net: Arrays, routes: Routes, state: State) -> bool:
+    """Whether this iteration has raised the fixed costs."""
+    rise = 0.0
+    for index in range(state.control[0].touched):
+        route = state.touched[index]
+        opened = int(routes.totals[route].size > 0) - int(state.saved_totals[index].size > 0)
+        rise += opened * net.vehicles[route].fixed
+    return rise > 0
 
 
 @kernel
@@ -58,9 +71,12 @@ def anneal(net: Arrays, routes: Routes, state: State, iterations: int) -> None:
                 seed = state.absent[below(rng, control.absent)]
             strings = 1 + int(uniform(rng) * (4 * REMOVALS / (1 + control.longest_string) - 1))
             trade(net, routes, state, seed)
+            clearing = CLEARING
             if control.touched:
                 strings = below(rng, 3)
-            ruin(net, routes, state, seed, strings)
+                if _has_hired(net, routes, state):
+                    strings, clearing = strings + 1, CLEARING_AFTER_HIRE
+            ruin(net, routes, state, seed, strings, clearing)
             if uniform(rng) < OPENING:
                 _open_route(routes, state, seed)
             for index in range(control.touched):

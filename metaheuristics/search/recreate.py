@@ -117,7 +117,10 @@ def recreate(net: Arrays, routes: Routes, state: State, seed: int, allowance: fl
             cost = _place(net, routes, state, job, reach, bound)
             if cost < math.inf or reach == ALL or not (was_absent and job == seed):
                 break
-            if not control.building and uniform(rng) * len(routes.totals) > 50:
+            # Looking everywhere takes time in proportion to the fleet.
+            if not control.building and uniform(rng) * len(routes.totals) > (
+                500 if net.jobs[job].must else 50
+            ):
                 break
             reach = ALL
         allowance -= cost if cost < math.inf else note.penalty

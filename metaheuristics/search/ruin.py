@@ -10,8 +10,8 @@ from metaheuristics.routes import LEFT_OUT, Routes
 from metaheuristics.search.ledger import add_to_pool, touch
 from metaheuristics.search.state import State
 
-SPLIT, CLEARING, SKIPPING = 0.6, 0.015, 0.2
-"""The chances that a string spares its middle, that it takes the whole route, and that a route is spared."""
+SPLIT, SKIPPING = 0.6, 0.2
+"""The chances that a string spares its middle, and that a route is spared."""
 RETRIED = 8
 """The most jobs left out nearby that one iteration tries again."""
 
@@ -48,8 +48,11 @@ def _cut_string(net: Arrays, routes: Routes, state: State, job: int, length: int
 
 
 @inner
-def ruin(net: Arrays, routes: Routes, state: State, seed: int, strings: int) -> None:
-    """Cut one string from each of the nearest routes, and pool the jobs left out nearby."""
+def ruin(net: Arrays, routes: Routes, state: State, seed: int, strings: int, clearing: float) -> None:
+    """Cut one string from each of the nearest routes, and pool the jobs left out nearby.
+
+    `clearing` is the chance that a string takes its whole route.
+    """
     control, rng = state.control[0], state.rng
     control.stamp += 1
     retried = 0
@@ -65,7 +68,7 @@ def ruin(net: Arrays, routes: Routes, state: State, seed: int, strings: int) -> 
                 continue
             size = int(routes.totals[route].size)
             length = 1 + int(uniform(rng) * smaller(float(size), control.longest_string))
-            if uniform(rng) < CLEARING:
+            if uniform(rng) < clearing:
                 length = size
             _cut_string(net, routes, state, job, length)
             strings -= 1

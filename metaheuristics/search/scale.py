@@ -69,7 +69,7 @@ def measure_scale(chain: Chain) -> Scale:
         minute=leg / (minutes or 1),
         job=max(leg, job),
         route=served / max(1, int(used.sum())),
-        stake=stake + 0.3 * float(standing[used].sum()) / served,
+        stake=stake + 0.06 * float(standing[used].sum()) / max(1, int(used.sum())),
         guide=leg / minutes if free and minutes else 0.0,
         dominating=100 * float(everything + leg),
         clocked=chain.routes.clocked,

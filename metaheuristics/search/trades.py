@@ -147,11 +147,19 @@ def _swap_best(net: Arrays, routes: Routes, state: State, seed: int, tails: bool
     route = routes.route_of[seed]
     leg = routes.totals[route].minutes / (routes.totals[route].size + 1)
     best, least = (-1, 0, 0), HOPELESS * leg + TOLERANCE
+    # Half of the handovers look for a cheaper hire, and the others may as well find a more able one.
+    thrift = 0.0
+    if not tails and uniform(state.rng) < 0.5:
+        thrift = routes.totals[route].minutes / (routes.totals[route].cost + 1e-9)
     for _ in range(1 + below(state.rng, DRAWS)):
         other, cut, other_cut = _draw_trade(net, routes, state, seed, tails)
         if other >= 0:
             minutes = _graft(net, routes, (route, cut), (other, other_cut), leg)
             minutes += _graft(net, routes, (other, other_cut), (route, cut), leg)
+            if routes.totals[other].size == 0:
+                minutes += thrift * (
+                    net.vehicles[other].fixed - (net.vehicles[route].fixed if cut == 1 else 0.0)
+                )
             if minutes < least:
                 best, least = (other, cut, other_cut), minutes
     if best[0] >= 0:
