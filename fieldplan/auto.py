@@ -21,6 +21,8 @@ MOST_RECOMBINED = 400
 """Jobs. With more, the search makes better use of the time."""
 LOADING_SECONDS = 0.8
 """OR-Tools loads on the clock, so that short runs start quickly. With less time left it is not loaded."""
+LONG_RUN_SECONDS = 4.0
+"""On a shorter run the search needs all the time, and there is no bound and no set partitioning."""
 FEWEST_ITERATIONS = 5000
 """For a run by iterations to use OR-Tools."""
 PROOF_SECONDS, RECOMBINING_SECONDS, BOUND_SECONDS = 3.0, 0.4, 0.3
@@ -50,33 +52,36 @@ class Auto:
         size = len(task.arrays.jobs)
         pools = RoutePools() if size <= MOST_RECOMBINED else None
         run = Run(task, pools and pools.collect)
-        bound = None
+        bound, polish = None, False
         if size <= MOST_PROVED:
             run.improve(0.2, most=2000 + 40 * size**2)
-            if _can_load(task) and _is_proved(run, bound := _prove(task, run)):
+            if _can_load(task, LOADING_SECONDS) and _is_proved(run, bound := _prove(task, run)):
                 return run.outcome(bound)
-        # On a short run, the search needs all of the time.
-        if not _can_load(task, 0.15):
-            run.improve()
-            return run.outcome(bound)
-        run.improve(0.88)
-        if pools is not None:
-            _recombine(task, run, pools)
-        if bound is None and task.iterations is None and not run.best.score[0]:
-            seconds = BOUND_SECONDS if task.time_limit is None else min(2.0, 0.25 * task.remaining())
-            bounds = import_own("cpmodels.bounds")
-            bound = bounds.lower_bound(task.arrays, min(seconds, task.remaining()), run.best.score[1], task.cancel)
+        if _can_load(task, LONG_RUN_SECONDS):
+            if bound is None and task.iterations is None:
+                bound = _bound(task, run)
+            if pools is not None and not _is_proved(run, bound):
+                run.improve(0.94)
+                _recombine(task, run, pools)
+                polish = True
         if not _is_proved(run, bound):
-            run.improve(polish=True)
+            run.improve(polish=polish)
         return run.outcome(bound)
 
 
-def _can_load(task: Task, share: float = 1.0) -> bool:
-    """Whether this share of what is left of the run is worth turning to OR-Tools for."""
+def _can_load(task: Task, seconds: float) -> bool:
+    """Whether enough of the run is left for OR-Tools. Once that is loaded, a quarter of the time will do."""
     if task.iterations is not None and task.iterations < FEWEST_ITERATIONS:
         return False
-    loaded = share == 1 and "cpmodels.engine" in sys.modules
-    return share * task.remaining() > (0.05 if loaded else LOADING_SECONDS)
+    return task.remaining() > (seconds / 4 if "cpmodels.linear" in sys.modules else seconds)
+
+
+def _bound(task: Task, run: Run) -> float | None:
+    bounds = import_own("cpmodels.bounds")
+    seconds = BOUND_SECONDS if task.time_limit is None else min(2.0, 0.025 * task.remaining())
+    missing, cost = run.best.score
+    bound: float | None = bounds.lower_bound(task.arrays, seconds, None if missing else cost, task.cancel)
+    return bound
 
 
 def _is_proved(run: Run, bound: float | None) -> bool:
@@ -108,7 +113,7 @@ def _recombine(task: Task, run: Run, pools: RoutePools) -> None:
     run.chains[0].load(run.best.table)
     columns = partition.Columns(*pools.columns(run.chains[0]))
     by_clock = runs_by_clock(task)
-    seconds = min(0.3 * task.remaining(), math.inf if by_clock else RECOMBINING_SECONDS)
+    seconds = min(0.6 * task.remaining(), math.inf if by_clock else RECOMBINING_SECONDS)
     exact = not by_clock and task.remaining() > 10 * seconds
     if better := partition.recombine(task.arrays, columns, run.outcome().routes, seconds, task.cancel, exact):
         run.adopt(better)
