@@ -7,6 +7,8 @@ import argparse
 import csv
 import statistics
 import time
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import fieldplan as fp
@@ -21,7 +23,7 @@ SHORT_STAFFED = 0.08
 """Workers per job, at which a good share of the jobs is left out."""
 
 
-def suggestions(jobs, seconds):
+def suggestions(jobs: int, seconds: float) -> Iterator[tuple[str, int, list[Callable[[], object]]]]:
     whole = company(jobs + NEW_JOBS)
     problem = whole.replace(jobs=whole.jobs[:jobs])
     plan = fp.solve(problem, "search", time_limit=seconds, threads=1)
@@ -29,11 +31,11 @@ def suggestions(jobs, seconds):
         yield (
             label,
             jobs,
-            [lambda new=new, now=now: fp.suggest(problem, plan, new, now=now) for new in whole.jobs[jobs:]],
+            [partial(fp.suggest, problem, plan, new, now=now) for new in whole.jobs[jobs:]],
         )
 
 
-def aftermath(jobs, seconds):
+def aftermath(jobs: int, seconds: float) -> Iterator[tuple[str, int, list[Callable[[], object]]]]:
     problem = company(jobs, round(SHORT_STAFFED * jobs))
     plan = fp.solve(problem, "search", time_limit=seconds, threads=1)
     arrays = build_arrays(problem)
@@ -43,9 +45,8 @@ def aftermath(jobs, seconds):
     yield f"`check` with {jobs - len(plan.unassigned):,} served", jobs, [lambda: fp.check(problem, plan)] * 3
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", help="not needed: the problems are generated")
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a machine that is not quiet")
     parser.add_argument("--out", type=Path, default=RESULTS)
     arguments = parser.parse_args()

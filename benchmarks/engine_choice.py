@@ -3,13 +3,16 @@
 python -m benchmarks.engine_choice --data ../shared/data
 """
 
+from pathlib import Path
+
+import fieldplan as fp
 from benchmarks import campaigns
 from instances.generators.company import company
 
 ENGINES = ["cpsat", "routing", "search"]
 
 
-def problems(data):
+def problems(data: Path) -> dict[str, fp.Problem | Path]:
     return {
         "25 jobs, Kovacs": campaigns.kovacs(data, "C101_5x4", "reduced", first_jobs=25, first_workers=4),
         "25 jobs, company": company(25),
@@ -20,7 +23,7 @@ def problems(data):
     }
 
 
-def main():
+def main() -> None:
     parser = campaigns.arguments(__doc__, 10, "engine_choice")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--engines", default=",".join(ENGINES))
@@ -32,7 +35,7 @@ def main():
     for problem, group in runs.groupby("problem", sort=False):
         gaps = group["gap_to_bound"].dropna()
         verdicts = [campaigns.verdict(own) for _, own in group.groupby("engine", sort=False)]
-        rows.append([problem, *verdicts, f"{gaps.min():.1f}%" if len(gaps) else "no bound"])
+        rows.append([str(problem), *verdicts, f"{gaps.min():.1f}%" if len(gaps) else "no bound"])
     print(campaigns.markdown(rows))
 
 

@@ -6,26 +6,23 @@ python -m benchmarks.proofs --data ../shared/data
 import argparse
 import csv
 from pathlib import Path
+from typing import Any
 
 import fieldplan as fp
+from benchmarks import campaigns
 
 HERE = Path(__file__).parent
 LINE = "| {instance} | {jobs} | {status} | {cost:.2f} | {seconds:.2f} | {cplex_cost} | {cplex_seconds} |"
 
 
-def cases():
+def cases() -> list[dict[str, Any]]:
     lines = (HERE / "xie2017_cplex.csv").read_text(encoding="utf-8").splitlines()
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))
 
 
-def prove(case, arguments):
-    name = case["instance"]
-    problem = fp.read(
-        arguments.data / f"kovacs/tasks/{name}_noTeam.txt",
-        arguments.data / f"kovacs/technicians-reduced/technicians_{name}_noTeam.txt",
-        first_jobs=int(case["jobs"]),
-        first_workers=int(case["workers"]),
-    )
+def prove(case: dict[str, Any], arguments: argparse.Namespace) -> dict[str, Any]:
+    first = {"first_jobs": int(case["jobs"]), "first_workers": int(case["workers"])}
+    problem = campaigns.kovacs(arguments.data, case["instance"], "reduced", **first)
     params = {"narrow": not arguments.no_narrowing}
     plan = fp.solve(
         problem, "cpsat", time_limit=arguments.time_limit, threads=arguments.threads, params=params
@@ -34,11 +31,11 @@ def prove(case, arguments):
         "status": plan.status,
         "cost": plan.cost,
         "bound": plan.bound,
-        "seconds": round(plan.seconds, 2),
+        "seconds": round(plan.seconds or 0, 2),
     }
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--time-limit", type=float, default=60)

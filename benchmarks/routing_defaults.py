@@ -3,6 +3,8 @@
 python -m benchmarks.routing_defaults --data ../shared/data
 """
 
+from pathlib import Path
+
 import fieldplan as fp
 from benchmarks import campaigns
 from benchmarks.peers import PlainOrTools
@@ -17,7 +19,7 @@ CANDIDATES = {
 }
 
 
-def problems(data):
+def problems(data: Path) -> dict[str, fp.Problem | Path]:
     return {
         "X-n101": data / "cvrp" / "X-n101-k25.vrp",
         "RC105": data / "solomon" / "RC105.txt",
@@ -29,12 +31,12 @@ def problems(data):
     }
 
 
-def main():
+def main() -> None:
     given = campaigns.arguments(__doc__, 5, "routing_defaults").parse_args()
     engines = dict.fromkeys(CANDIDATES, "routing") | {"plain model": PlainOrTools()}
     runs = campaigns.run(problems(given.data), engines, given, params=CANDIDATES, bound=False)
     rows = [
-        [problem, *(campaigns.verdict(own) for _, own in group.groupby("engine", sort=False))]
+        [str(problem), *(campaigns.verdict(own) for _, own in group.groupby("engine", sort=False))]
         for problem, group in runs.groupby("problem", sort=False)
     ]
     print(campaigns.markdown([["Gap to the best known", *engines], *rows]))

@@ -41,7 +41,13 @@ _on_compile: contextvars.ContextVar[Callable[[], None] | None] = contextvars.Con
 def compile_notice(callback: Callable[[], None]) -> Iterator[None]:
     """Call back once if, within this block, a kernel is missing from the cache and must be compiled."""
     outer = _on_compile.get() or (lambda: None)
-    token = _on_compile.set(functools.cache(lambda: outer() or callback()))
+
+    @functools.cache
+    def notify() -> None:
+        outer()
+        callback()
+
+    token = _on_compile.set(notify)
     try:
         yield
     finally:

@@ -51,7 +51,7 @@ def _unsigned(index: Any) -> Any:
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
 class _UnsignedIndices(compiler_machinery.FunctionPass):
-    """Drops the test for a negative index from every array access, unless the index is a negative constant."""
+    """Drops the test for a negative index from array accesses, unless the index is a negative constant."""
 
     _name = "fieldplan_unsigned_indices"
 

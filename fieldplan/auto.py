@@ -51,7 +51,7 @@ class Auto:
         read_params(Params, task.params)
         size = len(task.arrays.jobs)
         pools = RoutePools() if size <= MOST_RECOMBINED else None
-        run = Run(task, pools and pools.collect)
+        run = Run(task, None if pools is None else pools.collect)
         bound, polish = None, False
         if size <= MOST_PROVED:
             run.improve(0.2, most=2000 + 40 * size**2)

@@ -50,7 +50,8 @@ class Settings:
             value = getattr(self, name)
             if value is None and name != "seed":
                 continue
-            if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:
+            is_number = isinstance(value, kind) and not isinstance(value, bool)
+            if not is_number or not least <= value <= most:
                 what = "a number of seconds" if kind is numbers.Real else "a whole number"
                 said = name.replace("_", " ")
                 yield Mistake(f"{said} must be {what} from {least} to {most:,}, not {value!r}")

@@ -53,7 +53,7 @@ ROUTE = record(
 )
 STEERING = record(
     guide="f8",  # a price per minute driven, for problems where driving is free
-    lenient="?",  # lateness and overload are tolerated, at the next two prices; not for rich vehicles or calendars
+    lenient="?",  # tolerate lateness and overload, at the next two prices; not with rich rules
     per_late_minute="f8",
     per_overload="f8",
 )

@@ -122,7 +122,7 @@ def _breaks(layout: Layout, vehicle: Any) -> list[Any]:
     """VROOM takes every break. One that a route does not owe goes before its first leg or after its last."""
     import vroom
 
-    breaks = []
+    breaks: list[Any] = []
     for rest in layout.arrays.breaks[vehicle["first_break"] : vehicle["end_break"]]:
         if rest["close"] >= layout.end:
             continue

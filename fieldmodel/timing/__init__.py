@@ -75,7 +75,7 @@ def time_route(problem: Problem, net: Arrays, vehicle: int, jobs: Sequence[int])
             trail[["activity", "day", "place", "opens"]].tolist(), minutes, durations.tolist(), strict=True
         )
     ]
-    departure = max(float(trail[-1]["ready"] - trail[-1]["busy"]), steps[0]["opens"])
+    departure = max(float(trail[-1]["ready"] - trail[-1]["busy"]), float(trail[0]["opens"]))
     return Route(
         worker=problem.workers[own["worker"]].id,
         crew=int(net.jobs["crew"][sequence].max(initial=own["min_crew"])),

@@ -67,7 +67,7 @@ def group_rows(suite: Suite, rows: pd.DataFrame) -> pd.DataFrame:
 def to_cells(rows: pd.DataFrame) -> list[list[str]]:
     """The headings and the rows as text, without the columns that say nothing."""
     silent = {"runs", "notes", *(["best"] if rows["best"].equals(rows["mean"]) else [])}
-    columns = [name for name in rows if name not in silent and (name != "failed" or rows[name].any())]
+    columns = [name for name in rows.columns if name not in silent and (name != "failed" or rows[name].any())]
     forms = FIGURES | TIMES
     cells = [
         ["-" if pd.isna(row[name]) else forms.get(name, "{}").format(row[name]) for name in columns]

@@ -47,7 +47,7 @@ class Chain:
         self.routes = new_routes(net)
         self.state = new_state(net, self.routes, nearness, rng)
         self.control = self.state.control[0]
-        self.zone = Zone(np.ones(len(net.vehicles), bool), np.ones(len(net.jobs), bool))
+        self._whole = Zone(np.ones(len(net.vehicles), bool), np.ones(len(net.jobs), bool))
         self._cost, self._sizes = self.routes.totals["cost"], self.routes.totals["size"]
         self._price, self._must = net.jobs["price"].copy(), net.jobs["must"].copy()
         self._unreachable = nearness.homes[:, 0] < 0
@@ -73,7 +73,7 @@ class Chain:
     def load(self, table: Array, zone: Zone | None = None) -> None:
         """Go on from this plan, which becomes the chain's best."""
         routes, state = self.routes, self.state
-        self.zone = zone = zone or Zone(np.ones_like(self.zone.routes), np.ones_like(self.zone.jobs))
+        zone = zone or self._whole
         state.best[:, : table.shape[1]] = table
         state.best[~zone.routes, 0] = 0
         routes.visits["job"][:, : table.shape[1]] = table

@@ -66,7 +66,7 @@ def gather(net: Arrays, routes: Routes, state: State, job: int, reach: int) -> i
 def cheapest_place(
     net: Arrays, routes: Routes, state: State, job: int, scan: tuple[int, float], tried: Place
 ) -> Place:
-    """The cheapest place that comes after the one `tried`. `scan` is the number of candidates, and a bound."""
+    """The cheapest place that comes after the one `tried`. `scan` is how many candidates, and a bound."""
     count, best = scan
     best_index = best_position = -1
     new = net.jobs[job]

@@ -77,7 +77,7 @@ def _place(net: Arrays, routes: Routes, state: State, job: int, reach: int, boun
 
 @inner
 def recreate(net: Arrays, routes: Routes, state: State, seed: int, allowance: float) -> bool:
-    """Place the pool, and say whether the plan ends up less than `allowance` dearer. Gives up early if not."""
+    """Place the pool, and say whether the plan gets less than `allowance` dearer. Gives up early if not."""
     control, rng = state.control[0], state.rng
     _sort_pool(net, state)
     saving = hope = most_hope = owed = 0.0
@@ -96,6 +96,8 @@ def recreate(net: Arrays, routes: Routes, state: State, seed: int, allowance: fl
     sure = SURE_WAGES * (1.0 if owed <= saving else larger(0.0, saving) / (owed + 1e-9))
     generous = control.building == SERVING_ALL or uniform(rng) < GENEROUS
     control.blink = CARELESS_BLINK if uniform(rng) < control.careless else BLINK
+    if control.building:
+        control.blink = 0.0
     for index in range(control.pool):
         job = state.pool[index].job
         note = state.job_notes[job]
@@ -118,9 +120,8 @@ def recreate(net: Arrays, routes: Routes, state: State, seed: int, allowance: fl
             if cost < math.inf or reach == ALL or not (was_absent and job == seed):
                 break
             # Looking everywhere takes time in proportion to the fleet.
-            if not control.building and uniform(rng) * len(routes.totals) > (
-                500 if net.jobs[job].must else 50
-            ):
+            routes_afforded = 500 if net.jobs[job].must else 50
+            if not control.building and uniform(rng) * len(routes.totals) > routes_afforded:
                 break
             reach = ALL
         allowance -= cost if cost < math.inf else note.penalty

@@ -36,7 +36,7 @@ class Scale:
 
 
 def _legs(chain: Chain) -> tuple[float, float]:
-    """The mean cost and minutes of the legs that the search trades: those between jobs, if there are enough."""
+    """The mean cost and minutes of the legs between jobs, or of all legs where those are few."""
     sizes = chain.routes.totals["size"].astype(int)[:, None]
     visits = chain.routes.visits[:, : sizes.max() + 1]
     positions = np.arange(visits.shape[1])

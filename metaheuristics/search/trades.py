@@ -76,7 +76,7 @@ def _swap_tails(routes: Routes, state: State, one: int, other: int, cuts: tuple[
 
 @inline
 def _leap(net: Arrays, routes: Routes, state: State, seed: int) -> None:
-    """Put several jobs on a route at once: without the triangle inequality, one may open the way to another."""
+    """Put several jobs on a route at once: where roads are missing, one may open the way to another."""
     route = random_home(state, seed)
     if route < 0:
         return
@@ -97,7 +97,7 @@ def _leap(net: Arrays, routes: Routes, state: State, seed: int) -> None:
 
 @inline
 def _graft(net: Arrays, routes: Routes, head: tuple[int, int], tail: tuple[int, int], leg: float) -> float:
-    """Roughly the minutes that one route gains if, from a position on, it takes another's tail for its own."""
+    """Roughly the extra minutes if a route, from a position on, takes another's tail for its own."""
     vehicle, row, size = net.vehicles[head[0]], routes.visits[head[0]], routes.totals[head[0]].size
     other_row, other_size = routes.visits[tail[0]], routes.totals[tail[0]].size
     last, end = row[head[1] - 1], row[size + 1]

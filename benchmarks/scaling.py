@@ -1,0 +1,102 @@
+"""How `auto` scales with rules, jobs and threads, and how well it keeps its time limit.
+
+python -m benchmarks.scaling size rates limits threads --data ../shared/data
+"""
+
+import argparse
+import resource
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import fieldplan as fp
+from benchmarks import campaigns
+
+Row = list[str]
+THREADED = [
+    "site-dependent/PR05",
+    "site-dependent/PR15",
+    "site-dependent/PR12A",
+    "homberger/R1_10_1",
+    "homberger/RC1_10_4",
+    "cvrp/X-n502-k39",
+]
+
+
+def company(jobs: int, rules: str = "all") -> fp.Problem:
+    return fp.generate("company", jobs=jobs, rules=rules, seed=1)
+
+
+def timed(problem: fp.Problem, **limits: Any) -> tuple[fp.Plan, float, float]:
+    """The plan, the seconds that it took, and those until the first plan with every must-serve job."""
+    complete: list[float] = []
+    began = time.monotonic()
+
+    def note(progress: fp.Progress) -> None:
+        if not progress.missing:
+            complete.append(time.monotonic() - began)
+
+    plan = fp.solve(problem, on_progress=note, **limits)
+    return plan, time.monotonic() - began, min(complete, default=float("nan"))
+
+
+def size(_: argparse.Namespace) -> Iterator[Row]:
+    yield ["35 s, two threads", "First complete plan", "Cost per job", "Wall time", "Peak memory"]
+    for jobs in (1000, 10_000):
+        plan, seconds, first = timed(company(jobs), time_limit=35, threads=2)
+        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        yield [
+            f"{jobs:,} jobs",
+            f"{first:.1f} s",
+            f"{plan.cost / jobs:.2f}",
+            f"{seconds:.2f} s",
+            f"{memory:.0f} MiB",
+        ]
+
+
+def rates(_: argparse.Namespace) -> Iterator[Row]:
+    """The difference between a long run and a short one leaves out the set-up."""
+    yield ["Iterations a second, one thread", "Plain", "All of a day's rules"]
+    for jobs in (100, 1000, 10_000):
+        row = [f"{jobs:,} jobs"]
+        for problem in (company(jobs, "plain"), company(jobs)):
+            short, long = (
+                timed(problem, engine="search", iterations=n, threads=1)[1] for n in (10_000, 160_000)
+            )
+            row.append(f"{round(150_000 / (long - short), -3):,.0f}")
+        yield row
+
+
+def limits(_: argparse.Namespace) -> Iterator[Row]:
+    seconds = (0.5, 2, 5)
+    yield ["Wall time for a limit of", *(f"{limit} s" for limit in seconds)]
+    for jobs in (30, 300, 10_000):
+        problem = company(jobs)
+        yield [f"{jobs:,} jobs", *(f"{timed(problem, time_limit=limit)[1]:.2f} s" for limit in seconds)]
+
+
+def threads(given: argparse.Namespace) -> Iterator[Row]:
+    yield ["Cost", f"One thread, {given.seconds:g} s", f"Two threads, {0.6 * given.seconds:g} s", "Change"]
+    problems = {name.split("/")[1]: fp.read(given.data / f"{name}.vrp") for name in THREADED}
+    problems |= {f"Company of {jobs:,} jobs": company(jobs) for jobs in (100, 1000)}
+    changes = []
+    for name, problem in problems.items():
+        one = fp.solve(problem, time_limit=given.seconds, threads=1).cost
+        two = fp.solve(problem, time_limit=0.6 * given.seconds, threads=2).cost
+        changes.append(100 * (two / one - 1))
+        yield [name, f"{one:.0f}", f"{two:.0f}", f"{changes[-1]:+.2f}%"]
+    yield ["Mean", "", "", f"{sum(changes) / len(changes):+.2f}%"]
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (size, rates, limits, threads)}
+    parser = campaigns.arguments(__doc__, 10, "scaling")
+    parser.add_argument("parts", nargs="+", choices=parts)
+    given = parser.parse_args()
+    fp.solve(company(10), iterations=1)
+    for part in given.parts:
+        print(campaigns.markdown(parts[part](given)), end="\n\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()
