@@ -9,8 +9,13 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 import fieldplan as fp
 from benchmarks import campaigns
+from fieldmodel.build import build_arrays
+from fieldmodel.engine import Task
+from metaheuristics.search.run import Run
 
 Row = list[str]
 THREADED = [
@@ -55,16 +60,20 @@ def size(_: argparse.Namespace) -> Iterator[Row]:
 
 
 def rates(_: argparse.Namespace) -> Iterator[Row]:
-    """The difference between a long run and a short one leaves out the set-up."""
-    yield ["Iterations a second, one thread", "Plain", "All of a day's rules"]
+    """Of the annealing alone, after the first plan: the median of three runs of a second, taken in turns."""
+
+    def rate(problem: fp.Problem) -> float:
+        task = Task(problem, build_arrays(problem), time_limit=60)
+        run = Run(task)
+        done, task.time_limit = run.done, task.elapsed() + 1
+        run.improve()
+        return run.done - done
+
+    yield ["Iterations a second, one thread", "Plain", "All of a day's rules", "Ratio"]
     for jobs in (100, 1000, 10_000):
-        row = [f"{jobs:,} jobs"]
-        for problem in (company(jobs, "plain"), company(jobs)):
-            short, long = (
-                timed(problem, engine="search", iterations=n, threads=1)[1] for n in (10_000, 160_000)
-            )
-            row.append(f"{round(150_000 / (long - short), -3):,.0f}")
-        yield row
+        problems = company(jobs, "plain"), company(jobs)
+        plain, rich = np.median([[rate(problem) for problem in problems] for _ in range(3)], axis=0)
+        yield [f"{jobs:,} jobs", f"{round(plain, -3):,.0f}", f"{round(rich, -3):,.0f}", f"{rich / plain:.2f}"]
 
 
 def limits(_: argparse.Namespace) -> Iterator[Row]:

@@ -6,12 +6,18 @@ from fieldmodel.arrays import EARTH_RADIUS_KM, Array, Arrays, Record
 from fieldmodel.jit import inline, inner
 
 
-@inner
-def _km_between(points: Array, origin: int, destination: int, on_globe: bool) -> float:
+@inline
+def chord_km(points: Array, origin: int, destination: int) -> float:
+    """The straight line: the distance on a plane, and a little less than it on the globe."""
     x = points[origin, 0] - points[destination, 0]
     y = points[origin, 1] - points[destination, 1]
     z = points[origin, 2] - points[destination, 2]
-    chord = math.sqrt(x * x + y * y + z * z)
+    return math.sqrt(x * x + y * y + z * z)
+
+
+@inner
+def _km_between(points: Array, origin: int, destination: int, on_globe: bool) -> float:
+    chord = chord_km(points, origin, destination)
     if not on_globe:
         return chord
     sine = chord * (0.5 / EARTH_RADIUS_KM)

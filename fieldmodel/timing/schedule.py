@@ -70,7 +70,12 @@ def _add_breaks(net: Arrays, labels: Array, parent: int, count: int, deadline: f
 
 @inline
 def _add_work(
-    net: Arrays, vehicle: Record, labels: Array, span: tuple[int, int, int], job: Record, timed: bool
+    net: Arrays,
+    vehicle: Record,
+    labels: Array,
+    span: tuple[int, int, int],
+    leg: tuple[Record, float],
+    timed: bool,
 ) -> tuple[int, float]:
     """Extend a label by the drive to a job and its work, in each window and period worth trying.
 
@@ -79,7 +84,7 @@ def _add_work(
     """
     first, parent, count = span
     label = labels[parent]
-    minutes = leg_minutes(net, 0, label.place, job.place)
+    job, minutes = leg
     arrival = larger(label.ready, label.drive_from + minutes)
     work = job.work * vehicle.pace
     for window in range(job.first_window, job.end_window):
@@ -161,7 +166,7 @@ def schedule_cost(
         if not last:
             job = net.jobs[jobs[position]]
             destination, deadline = int(job.place), smaller(job.latest, deadline)
-        arrivals = count
+        arrivals, origin, minutes = count, -1, 0.0
         index = first
         while index < count:
             label = labels[index]
@@ -169,8 +174,10 @@ def schedule_cost(
                 if last:
                     done = _try_end(net, vehicle, labels, index, timed)
                 else:
-                    job = net.jobs[jobs[position]]
-                    count, done = _add_work(net, vehicle, labels, (arrivals, index, count), job, timed)
+                    if label.place != origin:
+                        origin, minutes = int(label.place), leg_minutes(net, 0, label.place, destination)
+                    leg = (net.jobs[jobs[position]], minutes)
+                    count, done = _add_work(net, vehicle, labels, (arrivals, index, count), leg, timed)
                 owes = label.next_break < vehicle.end_break
                 next_break = net.breaks[label.next_break].open if owes else 2 * NEVER
                 # A break or a night is better taken after a job that can be done before it.

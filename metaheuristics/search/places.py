@@ -5,7 +5,7 @@ import math
 from fieldmodel.arrays import OPEN, Arrays
 from fieldmodel.clock import TOLERANCE
 from fieldmodel.jit import inline
-from fieldmodel.timing.driving import larger, smaller
+from fieldmodel.timing.driving import chord_km, larger, smaller
 from metaheuristics.insertion import boarding_cost, detour_cost
 from metaheuristics.rng import uniform
 from metaheuristics.routes import Routes
@@ -74,9 +74,8 @@ def cheapest_place(
     steering = routes.steering[0]
     # Without leniency, any lateness outweighs every cost.
     per_late_minute = (steering.per_late_minute if steering.lenient else 1e100) if routes.clocked else 0.0
-    # Where legs are tabulated, a sieve with one predictable branch passes few places on to the full test.
-    sieve = net.legs.shape[1] > 0
-    place = new.place if sieve else 0
+    tabulated, pace = net.legs.shape[1] > 0, 1 / net.km_per_minute
+    place = new.place if tabulated else 0
     table = net.legs[net.quick_layer]
     onward = table[place]
     inward = table[place] if net.symmetric else table[:, place]
@@ -107,18 +106,23 @@ def cheapest_place(
             while first < last and row[last].ready > closes + slack:
                 last -= 1
         loose_end = size if vehicle.end == OPEN else -1
+        back = 0.0 if tabulated else pace * chord_km(net.points, new.place, row[first].place)
+        # A sieve with one predictable branch passes few places on to the full test.
         for position in range(first, last + 1):
             before, after = row[position], row[position + 1]
-            if sieve:
+            if tabulated:
                 there, back = inward[before.place], onward[after.place]
-                leeway = smaller(closes, after.latest - back - work + TOLERANCE)
-                late = (
-                    larger(opens, before.ready + there) - leeway + before.late + after.late_after - total.late
-                )
-                cost = least + rate * (there + back - before.minutes) + per_late_minute * larger(0.0, late)
-                if (cost >= best) & (position != loose_end):
-                    continue
-            elif (before.ready > closes + slack) | (after.latest < opens + work - slack) and routes.clocked:
+            else:
+                there, back = back, pace * chord_km(net.points, new.place, after.place)
+            onwards = 0.0 if position == loose_end else back
+            late = larger(opens, before.ready + there) - smaller(
+                closes, after.latest - onwards - work + TOLERANCE
+            )
+            late += before.late + after.late_after - total.late
+            if (
+                least + rate * (there + onwards - before.minutes) + per_late_minute * larger(0.0, late)
+                >= best
+            ):
                 continue
             cost = boarding + detour_cost(net, routes, route, new, position, best - boarding)
             if cost < best and (cost, index, position) > tried:
