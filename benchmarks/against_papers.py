@@ -1,6 +1,6 @@
 """`auto` beside the papers' best figures, and beside our own `hsats` and `vns`. One thread.
 
-python -m benchmarks.against_papers optima kovacs tours cvrp hiring --data ../shared/data
+python -m benchmarks.against_papers optima kovacs tours cvrp hiring --data DIR
 
 Plans that beat a published best are kept in benchmarks/records.
 """
@@ -44,9 +44,9 @@ def _run(
     return runs
 
 
-def _keep_records(folder: str, runs: pd.DataFrame, best: pd.Series) -> int:
+def _keep_records(folder: str, runs: pd.DataFrame) -> int:
     """Save each plan that is cheaper than the published best, and than the one saved before."""
-    records = runs[runs["cost"] < best - 0.015]
+    records = runs[runs["cost"] < runs["published"] - 0.015]
     for label, plan in zip(records["problem"], records["plan"], strict=True):
         path = RECORDS / folder / f"{label.rpartition('/')[2]}.json"
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -78,16 +78,16 @@ def optima(given: argparse.Namespace) -> Rows:
 
 def kovacs(given: argparse.Namespace) -> Rows:
     published = _published(given, "xie2017.csv").query("fleet != 'small'").reset_index()
+    published["best"] = published[["cplex", "alns_best", "ils_best"]].min(axis=1)
     cases = {
         f"{row['fleet']}/{row['instance']}": (
             campaigns.kovacs(given.data, row["instance"], row["fleet"]),
-            row["ils_best"],
+            row["best"],
         )
         for row in published.to_dict("records")
     }
     runs = _run("kovacs", cases, given)
-    lowest = dict(zip(cases, published[["cplex", "alns_best", "ils_best"]].min(axis=1), strict=True))
-    records = _keep_records("kovacs-reduced", runs, runs["problem"].map(lowest))
+    records = _keep_records("kovacs-reduced", runs)
     reduced = runs[runs["problem"].str.startswith("reduced")]
     tuned = reduced["problem"].str.removeprefix("reduced/").isin(TUNED_ON.split())
     complete = runs.drop(reduced.index).assign(published=BEST_COMPLETE_MEAN)
@@ -108,13 +108,13 @@ def inspectors(data: Path, label: str) -> fp.Problem:
 
 def tours(given: argparse.Namespace) -> Rows:
     cases, totals = {}, {}
-    for row in _published(given, "qin2015.csv").to_dict("records"):
+    for row in _published(given, "qin2015.csv").to_dict("records")[:: given.every]:
         label = f"{row['instance']}-{row['inspectors']}-{row['periods']}"
         problem = inspectors(given.data, label)
         totals[label] = sum(job.outsource_cost or 0 for job in problem.jobs)
         cases[label] = (problem, totals[label] - row["tabu_best"])
     runs = _run("tours", cases, given)
-    records = _keep_records("inspectors", runs, runs["published"])
+    records = _keep_records("inspectors", runs)
     behind = int((runs["cost"] > runs["published"] + 0.01).sum())
     total = runs["problem"].map(totals)
     served = runs.assign(cost=total - runs["cost"], published=total - runs["published"])
@@ -172,6 +172,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (optima, kovacs, tours, cvrp, hiring)}
     parser = campaigns.arguments(__doc__, 10, "against_papers")
     parser.add_argument("parts", nargs="+", choices=parts)
+    parser.add_argument("--every", type=int, default=1, help="take one row in so many of the tours")
     given = parser.parse_args()
     for part in given.parts:
         print(campaigns.markdown([["Mean", "Problems", "Ours", "Theirs"], *parts[part](given)]), flush=True)

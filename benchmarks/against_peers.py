@@ -1,6 +1,6 @@
 """`auto` beside PyVRP, VROOM and plain OR-Tools, at equal time on one thread each, and at a tenth of it.
 
-python -m benchmarks.against_peers --data ../shared/data
+python -m benchmarks.against_peers --data DIR
 """
 
 from pathlib import Path

@@ -1,6 +1,6 @@
 """CP-SAT, routing and search at 25, 100 and 1,000 jobs.
 
-python -m benchmarks.engine_choice --data ../shared/data
+python -m benchmarks.engine_choice --data DIR
 """
 
 from pathlib import Path

@@ -1,6 +1,6 @@
 """Prove the 35 small Kovacs cases with `cpsat`, beside the times that Xie, Potts and Bektaş give for CPLEX.
 
-python -m benchmarks.proofs --data ../shared/data
+python -m benchmarks.proofs --data DIR
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """The candidates for the routing engine's defaults, beside a plain OR-Tools model.
 
-python -m benchmarks.routing_defaults --data ../shared/data
+python -m benchmarks.routing_defaults --data DIR
 """
 
 from pathlib import Path

@@ -1,6 +1,6 @@
 """How `auto` scales with rules, jobs and threads, and how well it keeps its time limit.
 
-python -m benchmarks.scaling size rates limits threads --data ../shared/data
+python -m benchmarks.scaling size rates limits threads --data DIR
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""The wall time of a whole command that hardly searches: with an empty cache of kernels, and then with a full one.
+"""The wall time of a command that hardly searches: with no kernels compiled, and then with all.
 
 python -m benchmarks.startup [--command path/to/fieldplan]
 """

@@ -2,11 +2,8 @@
 
 import math
 
-import numpy as np
-
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.clock import TOLERANCE
-from fieldmodel.engine import Sequences
 from fieldmodel.jit import inline, kernel
 from fieldmodel.timing.costs import standing_cost
 from fieldmodel.timing.driving import larger, leg_cost, leg_minutes, smaller
@@ -105,14 +102,3 @@ def splice(net: Arrays, routes: Routes, route: int, span: tuple[int, int], jobs:
         row[position + 1].job = routes.sequence[position]
     routes.totals[route].size = size
     return refresh(net, routes, route, 1, size)
-
-
-def load_sequences(net: Arrays, routes: Routes, sequences: Sequences) -> None:
-    """Replace the whole plan."""
-    routes.route_of[:] = LEFT_OUT
-    sizes, jobs = routes.totals["size"], routes.visits["job"]
-    for route in range(len(net.vehicles)):
-        own = np.array(sequences.get(route, ()), np.int64)
-        sizes[route] = len(own)
-        jobs[route, 1 : len(own) + 1] = own
-        refresh(net, routes, route, 1, len(own))

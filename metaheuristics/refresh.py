@@ -4,7 +4,7 @@ import math
 
 from fieldmodel.arrays import OPEN, Array, Arrays, Record
 from fieldmodel.clock import NEVER, TOLERANCE
-from fieldmodel.jit import inline, kernel
+from fieldmodel.jit import inline, inner
 from fieldmodel.timing.costs import standing_cost
 from fieldmodel.timing.driving import larger, leg_cost, leg_minutes, smaller
 from fieldmodel.timing.schedule import schedule_cost
@@ -77,7 +77,7 @@ def _sure_breaks(net: Arrays, vehicle: Record, leave_by: float, finish: float) -
     return minutes
 
 
-@kernel
+@inner
 def refresh(net: Arrays, routes: Routes, route: int, first: int, last: int) -> float:
     """Update a route whose `size` is set and whose jobs from position `first` to `last` are new.
 

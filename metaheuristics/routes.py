@@ -11,7 +11,6 @@ import numpy as np
 
 from fieldmodel.arrays import UNLIMITED, Array, Arrays, record
 from fieldmodel.clock import NEVER, TOLERANCE
-from fieldmodel.engine import Sequences
 from fieldmodel.timing.labels import label_pool
 
 LEFT_OUT = -1
@@ -89,7 +88,7 @@ def _longest_route(net: Arrays) -> int:
 
 
 def new_routes(net: Arrays) -> Routes:
-    """Space for a plan. `moves.load_sequences` fills it, with no routes too."""
+    """Space for a plan. Every route needs a refresh before it is used, an empty one too."""
     jobs, vehicles = net.jobs, net.vehicles
     width = (_longest_route(net) + 2) | 1  # an odd stride spreads the rows over the cache
     limits = np.concatenate([jobs["latest"], vehicles["latest"]])
@@ -108,8 +107,3 @@ def new_routes(net: Arrays) -> Routes:
         clocked=bool(clocked),
         extras=bool(crews or jobs["move_cost"].any() or net.loads.shape[1] > 1),
     )
-
-
-def to_sequences(routes: Routes) -> Sequences:
-    sizes, jobs = routes.totals["size"], routes.visits["job"]
-    return {int(route): jobs[route, 1 : sizes[route] + 1].tolist() for route in np.flatnonzero(sizes)}

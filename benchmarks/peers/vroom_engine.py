@@ -20,9 +20,14 @@ TOP_PRIORITY = 100
 
 
 class VroomParams(Params):
-    exploration: int = Field(5, ge=0, le=5)
+    exploration: int | None = Field(None, ge=0, le=5)
+    """By default less for more jobs: higher levels split the time over so many starts that none ends."""
     outsourcing: Literal["refuse", "priority"] = "refuse"
     """With "priority", VROOM serves the dearest jobs it can, even where outsourcing them would be cheaper."""
+
+
+def _exploration(jobs: int) -> int:
+    return 5 if jobs <= 120 else 2 if jobs <= 260 else 0
 
 
 class Vroom:
@@ -49,7 +54,11 @@ class Vroom:
         request.add_job(jobs)
         left = task.remaining()
         timeout = None if left == math.inf else datetime.timedelta(seconds=max(left, 0.001))
-        steps = request.solve(params.exploration, nb_threads=1, timeout=timeout).routes
+        steps = request.solve(
+            _exploration(len(jobs)) if params.exploration is None else params.exploration,
+            nb_threads=1,
+            timeout=timeout,
+        ).routes
         served = steps[steps["type"] == "job"].groupby("vehicle_id")["id"] if "id" in steps else []
         return Outcome({int(vehicle): ids.tolist() for vehicle, ids in served})
 

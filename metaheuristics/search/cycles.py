@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+import threading
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -39,7 +40,13 @@ class Cycle:
 
     def apart(self) -> int:
         """Each chain anneals the plan by itself. Returns the iterations made."""
-        done = sum(self.spread(self._anneal_whole, range(len(self.steerings))))
+        abandoned = threading.Event()
+        try:
+            done = sum(
+                self.spread(functools.partial(self._anneal_whole, abandoned), range(len(self.steerings)))
+            )
+        finally:  # Ctrl-C, or an error in a callback, must not wait for the other threads' cycles
+            abandoned.set()
         for steering in self.steerings:
             self.best.offer(steering.chain.best_table(), steering.chain.best_score())
         return done
@@ -64,11 +71,11 @@ class Cycle:
     def _share(self, iterations: int, number: int) -> int:
         return (iterations + number) // len(self.steerings)
 
-    def _anneal_whole(self, number: int) -> int:
+    def _anneal_whole(self, abandoned: threading.Event, number: int) -> int:
         chain, done, reported = self.steerings[number].chain, 0, 0.0
         cooling = dataclasses.replace(self.cooling, iterations=self._share(self.cooling.iterations, number))
         chain.load(self.start)
-        while (progress := cooling.progress(done)) < 1:
+        while (progress := cooling.progress(done)) < 1 and not abandoned.is_set():
             done += self._run_slice(number, progress, cooling.iterations - done)
             if time.monotonic() > reported + 0.01:
                 reported = time.monotonic()

@@ -9,18 +9,19 @@ import pytest
 from fieldmodel.build import build_arrays
 from fieldmodel.timing import route_cost
 from instances.generators.company import company
-from metaheuristics.moves import load_sequences, splice, splice_cost
-from metaheuristics.routes import LEFT_OUT, new_routes, to_sequences
+from metaheuristics.moves import splice, splice_cost
+from metaheuristics.routes import LEFT_OUT, new_routes
 from tests.support.tiny import tiny_problem
 
 
 def splice_at_random(net, rng, times):
     routes = new_routes(net)
-    load_sequences(net, routes, {})
+    for route in range(len(net.vehicles)):
+        splice(net, routes, route, (1, 1), np.zeros(0, np.int64))
     made = 0
     for _ in range(times):
         route = rng.randrange(len(net.vehicles))
-        jobs = to_sequences(routes).get(route, [])
+        jobs = routes.visits["job"][route, 1 : routes.totals["size"][route] + 1].tolist()
         first = rng.randint(0, len(jobs))
         end = rng.randint(first, len(jobs))
         free = [*np.flatnonzero(routes.route_of == LEFT_OUT).tolist(), *jobs[first:end]]

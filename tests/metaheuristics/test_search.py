@@ -1,6 +1,7 @@
 """What only `search` does: threads, zones, and getting out of the traps of greedy insertion."""
 
 import math
+import threading
 
 import numpy as np
 import pytest
@@ -72,3 +73,16 @@ def test_one_long_route_round_a_circle_has_no_crossing():
     points = [(50 * math.cos(angle) - 50, 50 * math.sin(angle)) for angle in angles]
     plan = fp.solve(on_a_plane(points, [{"id": "van"}], [{}] * 119), "search", iterations=3000, threads=1)
     assert plan.cost == pytest.approx(120 * 100 * math.sin(math.pi / 120), abs=0.01)
+
+
+def test_an_error_in_a_callback_on_another_thread_reaches_the_caller():
+    seen = []
+
+    def fail_in_the_cycles(progress):
+        if threading.current_thread() is not threading.main_thread():
+            seen.append(progress)
+            raise KeyError("from the callback")
+
+    with pytest.raises(KeyError, match="from the callback"):
+        fp.solve(company(150), "search", iterations=10**9, threads=2, on_progress=fail_in_the_cycles)
+    assert seen
