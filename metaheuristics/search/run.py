@@ -87,7 +87,8 @@ class Run:
                 zoned = zoned and (polish or expected < count * ripe)
                 cycles = 1 if zoned or polish else max(1, round(expected / count / ripe))
                 length = expected / cycles / (1 if zoned else count)
-                hot = self.scale.heat(length, self.size) / (15 if polish else 1)
+                bold = self.cycles % 3 == 1 and not polish
+                hot = self.scale.heat(length, self.size, bold) / (15 if polish else 1)
                 ends = task.elapsed() + seconds / cycles if runs_by_clock(task) else deadline
                 cooling = Cooling(
                     task, hot, self.scale.leg / 100, math.ceil((last - self.done) / cycles), ends

@@ -6,6 +6,8 @@ import numpy as np
 
 from metaheuristics.search.chain import Chain
 
+DWARFING = 100
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -25,14 +27,18 @@ class Scale:
     """More than serving one more job could cost."""
     clocked: bool
 
-    def heat(self, iterations: float, jobs: int) -> float:
-        """A cycle's first temperature. The more iterations it has for each job, the further it may melt."""
+    def heat(self, iterations: float, jobs: int, bold: bool) -> float:
+        """A cycle's first temperature. The more iterations it has for each job, the further it may melt.
+
+        Where the stakes dwarf the legs, only a `bold` cycle heats up to them: it has little time for legs.
+        """
+        stake = self.stake if bold or self.stake <= DWARFING * self.leg else 5 * self.leg
         leisure = float(np.clip((iterations / jobs / 500) ** 0.25, 0.1, 2))
         # Time windows make a plan harder to reshape, and more so on long routes.
         stiffness = 2.4 * min(6, max(1, self.route / 10)) ** 0.7 if self.clocked else 1.2
         # A handful of jobs can afford to forget the plan altogether.
         forgetting = self.job * min(2.0, (10 / jobs) ** 3)
-        return leisure * stiffness * self.leg + 0.7 * min(1.0, leisure) * self.stake + forgetting
+        return leisure * stiffness * self.leg + 0.7 * min(1.0, leisure) * stake + forgetting
 
 
 def _legs(chain: Chain) -> tuple[float, float]:

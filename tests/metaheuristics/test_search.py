@@ -86,3 +86,18 @@ def test_an_error_in_a_callback_on_another_thread_reaches_the_caller():
     with pytest.raises(KeyError, match="from the callback"):
         fp.solve(company(150), "search", iterations=10**9, threads=2, on_progress=fail_in_the_cycles)
     assert seen
+
+
+def test_a_price_that_dwarfs_the_legs_does_not_spoil_the_routes():
+    problem = company(100, rules="plain")
+    costs = []
+    for price in (20, 1e7):
+        # Two jobs at the same moment, for the one worker who may do either: one is always outsourced.
+        worker = problem.workers[0]
+        moment = worker.shifts[0][0]
+        clash = {"place": worker.start, "duration": 1, "windows": [(moment, moment)], "workers": [worker.id]}
+        jobs = [*problem.jobs, *({"id": name, "outsource_cost": price, **clash} for name in "ab")]
+        costs.append(
+            fp.solve(problem.replace(jobs=jobs), "search", iterations=20_000, threads=1).cost - price
+        )
+    assert costs[1] <= 1.03 * costs[0]
