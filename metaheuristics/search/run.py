@@ -120,6 +120,7 @@ class Run:
     def _lenient(self, number: int, iterations: float) -> bool:
         """Three cycles in four are, where lateness can be measured in O(1)."""
         plain = not self.net.calendar and not self.net.vehicles["rich"].any()
-        return (
-            plain and self.size <= SMALL and iterations > FEWEST_LENIENT and (self.cycles + number) % 4 != 3
-        )
+        turn = (self.cycles + number) % 4
+        # A job that is worth any lateness may never be given up, and then the whole cycle is lost.
+        due = turn == 1 if self.best.score[0] or self.scale.dwarfed else turn != 3
+        return plain and due and self.size <= SMALL and iterations > FEWEST_LENIENT

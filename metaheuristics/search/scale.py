@@ -27,12 +27,16 @@ class Scale:
     """More than serving one more job could cost."""
     clocked: bool
 
+    @property
+    def dwarfed(self) -> bool:
+        return self.stake > DWARFING * self.leg
+
     def heat(self, iterations: float, jobs: int, bold: bool) -> float:
         """A cycle's first temperature. The more iterations it has for each job, the further it may melt.
 
         Where the stakes dwarf the legs, only a `bold` cycle heats up to them: it has little time for legs.
         """
-        stake = self.stake if bold or self.stake <= DWARFING * self.leg else 5 * self.leg
+        stake = self.stake if bold or not self.dwarfed else 5 * self.leg
         leisure = float(np.clip((iterations / jobs / 500) ** 0.25, 0.1, 2))
         # Time windows make a plan harder to reshape, and more so on long routes.
         stiffness = 2.4 * min(6, max(1, self.route / 10)) ** 0.7 if self.clocked else 1.2
