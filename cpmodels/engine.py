@@ -21,6 +21,7 @@ from fieldmodel.errors import InputError, Mistake, RefusedError
 from fieldmodel.insertion.repair import Repairer
 from fieldmodel.params import Params, read_params
 from fieldmodel.rules import CORE_RULES
+from fieldmodel.subproblems import vehicle_of
 from fieldmodel.timing.pins import timed_outcome
 
 DEFAULT_SECONDS = 60.0
@@ -30,8 +31,8 @@ FEW_JOBS_COLD = 15
 """With more, the whole model is slow to find a good plan from nothing."""
 PARTS_SHARE, PARTS_SHARE_COLD = 0.25, 0.6
 """Of the limits, for the search in parts where the whole model follows it."""
-DIVING_SHARE = 0.5
-"""Of the limits, for a first plan where none is given."""
+DIVING_SHARE, DIVING_SHARE_COLD = 0.2, 0.5
+"""Of the limits, for the dive. It often beats a starting plan that leaves jobs out."""
 STALLED_PARTS = 10
 """For each job. The run ends after so many parts in a row have gained nothing."""
 NARROWING_SECONDS = 20.0
@@ -103,8 +104,7 @@ def _fits(task: Task) -> bool:
 def _solve_in_parts(task: Task, settings: Settings, proof: Proof, solver: Solver) -> None:
     """The whole model follows where it can prove a bound, and wherever the parts have stopped gaining."""
     search, jobs = PartSearch(task, proof, solver), len(task.arrays.jobs)
-    if not task.start:
-        _first_plan(task, proof, solver)
+    _first_plan(task, proof, solver)
     share = PARTS_SHARE if task.start else PARTS_SHARE_COLD
     if settings.parts or jobs > columns.MOST_JOBS:
         _quick_bound(task, proof, solver.deadline)
@@ -127,9 +127,11 @@ def _first_plan(task: Task, proof: Proof, solver: Solver) -> None:
         repairer.fill()
         proof.offer(repairer.routes())
 
-    offer_filled({})
-    if len(task.arrays.jobs) <= diving.MOST_JOBS:
-        own = solver.part(DIVING_SHARE)
+    if not task.start:
+        offer_filled({})
+    left_out = (vehicle_of(task.arrays, task.start or {}) < 0) & task.arrays.allowed.any(axis=1)
+    if len(task.arrays.jobs) <= diving.MOST_JOBS and left_out.any():
+        own = solver.part(DIVING_SHARE if task.start else DIVING_SHARE_COLD)
         with contextlib.suppress(TooLargeError, TimeoutError):
             offer_filled(diving.dive(task.arrays, build_fleets(task.arrays, False, own.deadline), own))
         solver.spent += own.spent

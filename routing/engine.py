@@ -53,7 +53,7 @@ class Routing:
         if params.metaheuristic == "iterated_local_search" or in_parts:
             if not task.start and (first := first_solution(task, params, best.routes)) is not None:
                 first = best.repair(first)
-                if params.first_solution or _cost_if_whole(task, first) < _cost_if_whole(task, plan):
+                if params.first_solution or _cost_if_complete(task, first) < _cost_if_complete(task, plan):
                     plan = first
             iterations = RoundSearch(task, params, best, plan, self.recombine).run()
         else:
@@ -73,7 +73,7 @@ def _with_defaults(task: Task, params: RoutingParams) -> RoutingParams:
     return params
 
 
-def _cost_if_whole(task: Task, plan: Sequences) -> float:
+def _cost_if_complete(task: Task, plan: Sequences) -> float:
     """A good plan that lacks a few jobs is a better start than a poor one that has them all."""
     missing, cost = plan_cost(task.arrays, plan)
     return (cost + 1e-6) * (1 + 3 * missing / max(1, sum(map(len, plan.values()))))
