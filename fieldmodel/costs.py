@@ -18,6 +18,11 @@ class Costs:
     distance: Annotated[float, Field(title="Distance")] = 0.0
     crew: Annotated[float, Field(title="Crew")] = 0.0
     outsourcing: Annotated[float, Field(title="Outsourcing")] = 0.0
+    lateness: Annotated[float, Field(title="Lateness")] = 0.0
+    overtime: Annotated[float, Field(title="Overtime")] = 0.0
+    preferences: Annotated[float, Field(title="Preferences")] = 0.0
+    balance: Annotated[float, Field(title="Balance")] = 0.0
+    nights: Annotated[float, Field(title="Nights")] = 0.0
 
     @property
     def total(self) -> float:

@@ -9,8 +9,9 @@ MOST_ROUTES = 200_000
 MOST_PAIRS = 500_000_000
 """Jobs times shifts: engines keep a byte for each, to say who may do what."""
 MOST_ENTRIES = 1_000
-"""Periods, or one job's or worker's windows, shifts, breaks, skills, loads or details."""
+"""Periods, or one job's or worker's windows, shifts, breaks, absences, skills, loads or details."""
 MOST_LOAD_NAMES = 100
+MOST_PROFILES = 100
 MOST_CHARACTERS = 1_000
 """In an id or a name."""
 MOST_DETAIL_CHARACTERS = 200_000
@@ -23,6 +24,7 @@ MOST_FACTOR = 1e6
 """Efficiency, difficulty and speed. Efficiency and speed are at least its inverse."""
 MOST_COUNT = 1_000_000_000
 MOST_CREW = 1_000_000
+MOST_PRIORITY = 1_000_000
 
 MOST_FILE_BYTES = 200_000_000
 MOST_UNPACKED_BYTES = 200_000_000

@@ -14,6 +14,7 @@ from fieldmodel.arrays import NO_ROAD, OPEN, UNLIMITED
 from fieldmodel.arrays.clock import NEVER
 from fieldmodel.engine import Task
 from fieldmodel.errors import RefusedError
+from fieldmodel.problem import firm_rules
 
 
 class Rule(NamedTuple):
@@ -30,9 +31,17 @@ def _any_vehicle(column: str) -> Callable[[Task], object]:
     return lambda task: task.arrays.vehicles[column].any()
 
 
+def _of_problem(test: firm_rules.Test) -> Callable[[Task], object]:
+    return lambda task: test(task.problem)
+
+
 def _has_shifts(task: Task) -> object:
     vehicles = task.arrays.vehicles
     return vehicles["earliest"].any() or (vehicles["latest"] < NEVER).any()
+
+
+def _has_breaks(task: Task) -> object:
+    return len(task.arrays.breaks) and any(worker.breaks for worker in task.problem.workers)
 
 
 def _has_several_windows(task: Task) -> object:
@@ -73,7 +82,7 @@ RULES = {
     ),
     "efficiency": Rule("Some work faster than others.", lambda t: (t.arrays.vehicles["pace"] != 1).any()),
     "max_duration": Rule("A route's paid time has a cap.", _has_max_duration),
-    "breaks": Rule("A worker rests within each break's window.", lambda t: len(t.arrays.breaks)),
+    "breaks": Rule("A worker rests within each break's window.", _has_breaks),
     "fixed_cost": Rule("Each route used has a price.", _any_vehicle("fixed")),
     "cost_per_hour": Rule("Paid time has a price, waiting included.", _any_vehicle("per_paid_minute")),
     "missing roads": Rule("Some legs cannot be driven.", lambda t: (t.arrays.legs >= NO_ROAD).any()),
@@ -86,7 +95,7 @@ RULES = {
         "Workers are already on the road, or moving a job to another worker has a price.",
         lambda t: t.arrays.vehicles["underway"].any() or t.arrays.jobs["move_cost"].any(),
     ),
-}
+} | {name: Rule(meaning, _of_problem(test)) for name, (meaning, test) in firm_rules.FIRM_RULES.items()}
 
 
 def rule_set(*names: str) -> frozenset[str]:
@@ -106,6 +115,8 @@ CORE_RULES = BASIC_RULES | rule_set(
     "periods with efficiency", "nights at places", "replanning",
 )  # fmt: skip
 """Those that every built-in engine takes. An engine that takes more adds them to this."""
+FIRM_RULES = rule_set(*firm_rules.FIRM_RULES)
+"""Those whose kernels are compiled only for a problem that uses one of them."""
 
 
 def unsupported_rules(engine: object) -> list[str]:

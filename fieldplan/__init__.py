@@ -32,10 +32,12 @@ if TYPE_CHECKING:
     from fieldplan.plans.plan import Plan as Plan
     from fieldplan.plans.read import read_plan as read_plan
     from fieldplan.plans.sequences import route_cost as route_cost
+    from fieldplan.problems import Balance as Balance
     from fieldplan.problems import Break as Break
     from fieldplan.problems import Job as Job
     from fieldplan.problems import Place as Place
     from fieldplan.problems import Problem as Problem
+    from fieldplan.problems import Profile as Profile
     from fieldplan.problems import Travel as Travel
     from fieldplan.problems import Worker as Worker
     from fieldplan.problems import read as read
@@ -52,7 +54,17 @@ _NAMES = {
     "fieldplan.experiments.generating": ["generate"],
     "fieldplan.plans.plan": ["Plan"],
     "fieldplan.plans.read": ["read_plan"],
-    "fieldplan.problems": ["Break", "Job", "Place", "Problem", "Travel", "Worker", "read"],
+    "fieldplan.problems": [
+        "Balance",
+        "Break",
+        "Job",
+        "Place",
+        "Problem",
+        "Profile",
+        "Travel",
+        "Worker",
+        "read",
+    ],
     "fieldplan.plans.sequences": ["route_cost"],
     "fieldplan.solving": ["solve"],
     "fieldplan.dispatch.staffing.result": ["WhatIf"],

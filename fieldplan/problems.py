@@ -4,10 +4,21 @@ import os
 from typing import Any
 
 from fieldmodel.errors import InputError
-from fieldmodel.problem import Break, Job, Place, Problem, Travel, Worker, set_frame_reader
+from fieldmodel.problem import Balance, Break, Job, Place, Problem, Profile, Travel, Worker, set_frame_reader
 from fieldplan.imports import import_own
 
-__all__ = ["Break", "Job", "Place", "Problem", "Travel", "Worker", "read", "require_problem"]
+__all__ = [
+    "Balance",
+    "Break",
+    "Job",
+    "Place",
+    "Problem",
+    "Profile",
+    "Travel",
+    "Worker",
+    "read",
+    "require_problem",
+]
 
 
 def read(*inputs: str | os.PathLike[str], **options: Any) -> Problem:

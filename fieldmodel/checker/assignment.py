@@ -20,6 +20,10 @@ def qualifications(worker: Worker, job: Job) -> Iterator[Violation]:
             yield Violation("skills", message, worker.id, job.id, needed - (level or 0))
 
 
+def preference_cost(worker: Worker, job: Job) -> float:
+    return job.preference_cost if job.preferred_workers and worker.id not in job.preferred_workers else 0.0
+
+
 def crew_of(jobs: Sequence[Job]) -> int:
     return max((job.crew for job in jobs), default=0)
 

@@ -3,8 +3,9 @@
 import bisect
 import itertools
 import math
+from collections.abc import Sequence
 
-from fieldmodel.problem import Interval, Place, Problem
+from fieldmodel.problem import Break, Interval, Job, Place, Problem, Worker
 
 SLACK = 0.0015
 """Minutes forgiven between two times, each of which may have been rounded to 0.001."""
@@ -20,30 +21,82 @@ def overhang(start: float, end: float, interval: Interval) -> float:
     return max(0.0, opens - start, end - closes)
 
 
+def work_minutes(worker: Worker, job: Job, last_place: str | None) -> float:
+    """The length of a job's stop. `last_place` is that of the job before it, or else the route's start."""
+    minutes = job.durations.get(worker.id, job.duration * job.difficulty / worker.efficiency)
+    return minutes if last_place == job.place else minutes + job.setup
+
+
+def absences_of(worker: Worker) -> list[tuple[float, float]]:
+    """In order, with those that overlap or touch joined into one."""
+    joined: list[tuple[float, float]] = []
+    for start, end in sorted(map(span, worker.absences)):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        elif start < end:
+            joined.append((start, end))
+    return joined
+
+
+def breaks_of(worker: Worker) -> Sequence[Break]:
+    """The breaks that a route can owe: those whose window no absence overlaps."""
+    if not (absences := absences_of(worker)):
+        return worker.breaks
+    return [
+        rest
+        for rest, (opens, closes) in ((rest, span(rest.window)) for rest in worker.breaks)
+        if not any((start < closes or start <= opens) and opens < end for start, end in absences)
+    ]
+
+
+def with_overtime(worker: Worker, shift: int) -> tuple[float, float]:
+    """The start of a shift, and the time by which its route must end."""
+    begins, ends = span(worker.shifts[shift])
+    following = worker.shifts[shift + 1][0] if shift + 1 < len(worker.shifts) else math.inf
+    return begins, min(ends + worker.overtime, following)
+
+
+def outside_shift(worker: Worker, shift: int, leaves: float, arrives: float) -> float:
+    """The minutes by which a route sticks out. It may end in overtime, but must leave within the shift."""
+    if not worker.overtime:
+        return overhang(leaves, arrives, worker.shifts[shift])
+    return max(
+        overhang(leaves, leaves, worker.shifts[shift]),
+        overhang(leaves, arrives, with_overtime(worker, shift)),
+    )
+
+
+def shift_of(worker: Worker, leaves: float, arrives: float) -> int:
+    """The shift that suits these times best; of two that touch, the later."""
+    shifts = reversed(range(len(worker.shifts)))
+    return min(shifts, key=lambda shift: max(SLACK, outside_shift(worker, shift, leaves, arrives)))
+
+
 class Facts:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.jobs = {job.id: job for job in problem.jobs}
         self.workers = {worker.id: worker for worker in problem.workers}
         self.places = {place.id: row for row, place in enumerate(problem.places)}
-        self.speed_kmh = problem.speed_kmh
+        profiles = {None: problem.travel} | problem.travel.profiles
+        self._profiles = {name: (own, problem.speed_of(own)) for name, own in profiles.items()}
         self.periods = [span(period) for period in problem.periods] or [(0.0, math.inf)]
         self.nights = [(first[1], second[0]) for first, second in itertools.pairwise(self.periods)]
         self._worked = [0.0, *itertools.accumulate(end - start for start, end in self.periods)]
 
-    def leg(self, origin: str, destination: str) -> tuple[float, float] | None:
-        """Minutes and kilometres, or None where there is no road."""
+    def leg(self, worker: Worker, origin: str, destination: str) -> tuple[float, float] | None:
+        """Minutes and kilometres for this worker, or None where there is no road."""
         a, b = self.places[origin], self.places[destination]
         if a == b:
             return 0.0, 0.0
-        travel = self.problem.travel
+        travel, speed_kmh = self._profiles[worker.profile]
         if travel.km is not None:
             km = float(travel.km[a][b])
         elif travel.minutes is not None:
-            km = float(travel.minutes[a][b]) / 60 * self.speed_kmh
+            km = float(travel.minutes[a][b]) / 60 * speed_kmh
         else:
             km = _straight_km(self.problem.places[a], self.problem.places[b])
-        minutes = km / self.speed_kmh * 60 if travel.minutes is None else float(travel.minutes[a][b])
+        minutes = km / speed_kmh * 60 if travel.minutes is None else float(travel.minutes[a][b])
         return (minutes, km) if math.isfinite(minutes + km) else None
 
     def period_at(self, minute: float) -> int:
@@ -55,6 +108,11 @@ class Facts:
         if not self.problem.periods:
             return max(0.0, end) - max(0.0, start)
         return self._worked_by(end) - self._worked_by(start)
+
+    def absent_minutes(self, absences: list[tuple[float, float]], start: float, end: float) -> float:
+        """The minutes from start to end that lie within periods, and within these absences."""
+        shared = ((max(start, first), min(end, last)) for first, last in absences)
+        return sum(self.working_minutes(first, last) for first, last in shared if first < last)
 
     def _worked_by(self, minute: float) -> float:
         period = self.period_at(minute)

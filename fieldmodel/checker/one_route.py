@@ -4,8 +4,17 @@ import bisect
 import itertools
 import math
 
-from fieldmodel.checker.assignment import crew_of, qualifications, room
-from fieldmodel.checker.facts import SLACK, Facts, overhang, span
+from fieldmodel.checker.assignment import crew_of, preference_cost, qualifications, room
+from fieldmodel.checker.facts import (
+    SLACK,
+    Facts,
+    absences_of,
+    breaks_of,
+    overhang,
+    shift_of,
+    span,
+    work_minutes,
+)
 from fieldmodel.checker.verdict import RouteTotals, Violation, clock, figure
 from fieldmodel.costs import Costs
 from fieldmodel.plan import Route, Stop
@@ -42,6 +51,9 @@ class RouteCheck:
             if stop.kind == "job" and stop.job in facts.jobs
         ]
         jobs = [job for _, job in self.visits]
+        last_places = [worker.start, *(job.place for job in jobs)]
+        self.works = [work_minutes(worker, *pair) for pair in zip(jobs, last_places, strict=False)]
+        self.absences = absences_of(worker)
         self.crew = crew_of(jobs)
         for job in jobs:
             self.violations += qualifications(worker, job)
@@ -49,14 +61,16 @@ class RouteCheck:
         if "crew" in route.model_fields_set and route.crew != self.crew:
             text = f"has a crew of {route.crew}, but the jobs need {self.crew}"
             self._broken("crew", text, size=abs(route.crew - self.crew))
-        self.totals = RouteTotals(worker.id, len(jobs), self.crew, drives=(0.0,) * len(self.stops))
+        zeros = (0.0,) * len(self.stops)
+        self.totals = RouteTotals(worker.id, len(jobs), self.crew, drives=zeros, late=zeros)
         self.timed = self._has_shape()
         if self.timed:
             self.leaves, self.arrives = self.stops[0].end, self.stops[-1].start
             self._check_order()
             self._check_ends()
-            for stop, job in self.visits:
-                self._check_visit(stop, job)
+            for (stop, job), work in zip(self.visits, self.works, strict=True):
+                self._check_visit(stop, job, work)
+            self._check_absences()
             self._check_breaks()
             self._check_nights()
             self.totals = self._add_up(*self._check_drives())
@@ -106,9 +120,9 @@ class RouteCheck:
         if stop.place not in (None, place):
             self._broken("place", f"has {_name(stop)} at {stop.place}, but it is at {place}", stop)
 
-    def _check_visit(self, stop: Stop, job: Job) -> None:
+    def _check_visit(self, stop: Stop, job: Job, work: float) -> None:
         self._check_place(stop, job.place)
-        work, given = self._work(job), stop.end - stop.start
+        given = stop.end - stop.start
         if abs(given - work) > SLACK:
             text = f"is given {figure(given)} min for {job.id}, which takes {figure(work)}"
             self._broken("duration", text, stop, abs(given - work))
@@ -118,10 +132,19 @@ class RouteCheck:
                 side = "before its window opens" if stop.start < opens else "after its window closes"
                 text = f"starts {job.id} at {clock(stop.start)}, {figure(size)} min {side}"
                 self._broken("windows", text, stop, size)
+            elif job.finish_in_window:
+                begun_in = (own for own in job.windows if overhang(stop.start, stop.start, own) <= SLACK)
+                if (size := min(overhang(stop.start, stop.end, own) for own in begun_in)) > SLACK:
+                    text = f"ends {job.id} at {clock(stop.end)}, {figure(size)} min after its window closes"
+                    self._broken("finish_in_window", text, stop, size)
         self._check_period(stop)
 
-    def _work(self, job: Job) -> float:
-        return job.duration * job.difficulty / self.worker.efficiency
+    def _check_absences(self) -> None:
+        for stop in self.stops if self.absences else ():
+            if stop.kind in ("job", "break"):
+                if (size := self.facts.absent_minutes(self.absences, stop.start, stop.end)) > SLACK:
+                    text = f"is absent for {figure(size)} min of {_name(stop)} at {clock(stop.start)}"
+                    self._broken("absences", text, stop, size)
 
     def _check_period(self, stop: Stop) -> None:
         if (size := self.facts.outside_one_period(stop.start, stop.end)) > SLACK:
@@ -133,7 +156,7 @@ class RouteCheck:
         for stop in unclaimed:
             self._check_period(stop)
         skipped = []
-        for rest in self.worker.breaks:
+        for rest in breaks_of(self.worker):
             if is_required(rest, self.leaves, self.arrives):
                 taken = next((row for row, stop in enumerate(unclaimed) if is_break(rest, stop)), None)
                 if taken is None:
@@ -185,11 +208,13 @@ class RouteCheck:
         here, free, pieces = self.worker.start, 0.0, 0
         for row, (last, stop) in enumerate(itertools.pairwise(self.stops), start=1):
             free += self.facts.working_minutes(last.end, stop.start)
+            if self.absences:
+                free -= self.facts.absent_minutes(self.absences, last.end, stop.start)
             pieces += 1
             there = self._place(stop)
             if there is None:
                 continue
-            leg = self.facts.leg(here, there)
+            leg = self.facts.leg(self.worker, here, there)
             if leg is None:
                 self._broken("travel", f"drives from {here} to {there}, where there is no road", stop)
             else:
@@ -207,7 +232,10 @@ class RouteCheck:
             text = f"is paid for {figure(paid)} min, which is {figure(size)} over the limit"
             self._broken("max_duration", text, size=size)
         driving = sum(drives)
-        work = sum(self._work(job) for _, job in self.visits)
+        self._check_caps(km, driving)
+        work = sum(self.works)
+        late = tuple(self._minutes_late(stop) for stop in self.stops)
+        overtime = self._overtime()
         breaks = sum(stop.end - stop.start for stop in self.stops if stop.kind == "break")
         costs = Costs(
             fixed=worker.fixed_cost,
@@ -215,7 +243,37 @@ class RouteCheck:
             driving=worker.cost_per_driving_hour * driving / 60,
             distance=worker.cost_per_km * km,
             crew=worker.cost_per_crew * self.crew,
+            lateness=sum(job.late_cost_per_hour * self._minutes_late(stop) for stop, job in self.visits) / 60,
+            overtime=worker.overtime_cost_per_hour * overtime / 60,
+            preferences=sum(preference_cost(worker, job) for _, job in self.visits),
+            nights=worker.night_cost * sum(stop.kind == "night" for stop in self.stops),
         )
         waiting = max(0.0, paid - driving - work - breaks)
         minutes = driving, work, breaks, waiting, paid
-        return RouteTotals(worker.id, len(self.visits), self.crew, km, *minutes, costs, tuple(drives))
+        return RouteTotals(
+            worker.id, len(self.visits), self.crew, km, *minutes, costs, tuple(drives), late, overtime
+        )
+
+    def _check_caps(self, km: float, driving: float) -> None:
+        worker = self.worker
+        for rule, cap, amount, text in (
+            ("max_km", worker.max_km, km, "drives {} km"),
+            ("max_driving", worker.max_driving, driving, "drives for {} min"),
+            ("max_jobs", worker.max_jobs, len(self.visits), "has {} jobs on one route"),
+        ):
+            if cap is not None and (size := amount - cap) > SLACK:
+                self._broken(
+                    rule, f"{text.format(figure(amount))}, which is {figure(size)} over the limit", size=size
+                )
+
+    def _minutes_late(self, stop: Stop) -> float:
+        job = self.facts.jobs.get(stop.job or "") if stop.kind == "job" else None
+        return 0.0 if job is None or job.due is None else max(0.0, stop.start - job.due)
+
+    def _overtime(self) -> float:
+        if not self.worker.overtime:
+            return 0.0
+        ends = span(self.worker.shifts[shift_of(self.worker, self.leaves, self.arrives)])[1]
+        return (
+            self.facts.working_minutes(max(ends, self.leaves), self.arrives) if self.arrives > ends else 0.0
+        )

@@ -36,10 +36,30 @@ class RouteTotals:
     breakdown: Costs = field(default_factory=Costs)
     drives: tuple[float, ...] = ()
     """For each stop, the minutes of the leg that ends there; 0 at a stop that needs no place."""
+    late: tuple[float, ...] = ()
+    """For each stop, the minutes by which it starts after its job is due."""
+    overtime: float = 0.0
+    """The paid minutes after the end of the shift."""
 
     @property
     def cost(self) -> float:
         return self.breakdown.total
+
+
+@dataclass(frozen=True)
+class Workload:
+    """The work of one worker, or of one route of a worker whose `count` is above 1, in minutes or in jobs."""
+
+    worker: str
+    routes: tuple[int, ...]
+    """Positions among the plan's routes."""
+    weight: float
+    share: float
+    """The weight that would be fair."""
+
+    @property
+    def excess(self) -> float:
+        return max(0.0, self.weight - self.share)
 
 
 @dataclass(frozen=True)
@@ -52,6 +72,8 @@ class Verdict:
     """In the order of the plan's routes."""
     missing: tuple[str, ...]
     """Must-serve jobs left out. That is no violation if the plan's status owns up to it."""
+    workloads: tuple[Workload, ...] = ()
+    """Empty unless the problem has `balance`."""
 
     @property
     def ok(self) -> bool:

@@ -1,10 +1,11 @@
-"""The rules that span routes: shifts, every job once, and what the plan says of itself."""
+"""The rules that span routes: shifts, total hours, every job once, and what the plan says of itself."""
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from fieldmodel.checker.facts import SLACK, Facts, overhang
+from fieldmodel.checker.facts import SLACK, Facts, outside_shift
+from fieldmodel.checker.fairness import balance_cost, workloads
 from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.checker.verdict import RouteTotals, Verdict, Violation, clock, figure
 from fieldmodel.costs import Costs, add_costs
@@ -18,38 +19,59 @@ def check(problem: Problem, plan: Plan) -> Verdict:
     violations: list[Violation] = []
     totals = []
     route_times = defaultdict(list)
-    wage_rounding = 0.0
+    hourly = problem.worst_late_cost_per_hour
+    paid: dict[str, float] = defaultdict(float)
     for route in plan.routes:
         worker = facts.workers.get(route.worker)
         if worker is None:
             violations.append(
                 Violation("unknown_worker", f"There is no worker {route.worker}.", route.worker)
             )
-            totals.append(RouteTotals(route.worker, drives=(0.0,) * len(route.stops)))
+            zeros = (0.0,) * len(route.stops)
+            totals.append(RouteTotals(route.worker, drives=zeros, late=zeros))
             continue
         checked = RouteCheck(facts, worker, route)
         violations += checked.violations
         totals.append(checked.totals)
-        wage_rounding += worker.cost_per_hour * SLACK / 60
+        hourly += worker.cost_per_hour + worker.overtime_cost_per_hour
+        hourly += sum(job.late_cost_per_hour for _, job in checked.visits)
+        paid[worker.id] += checked.totals.paid
         if checked.timed:
             route_times[worker.id].append((checked.leaves, checked.arrives))
     for name, times in route_times.items():
         violations += check_shifts(facts.workers[name], times)
+        violations += check_total(facts.workers[name], paid[name], len(times))
     violations += _every_job_once(facts, plan)
 
     served = {stop.job for route in plan.routes for stop in route.stops if stop.kind == "job"}
     left_out = [job for job in problem.jobs if job.id not in served]
     missing = tuple(job.id for job in left_out if job.outsource_cost is None)
-    outsourcing = Costs(outsourcing=math.fsum(job.outsource_cost or 0 for job in left_out))
-    breakdown = add_costs([outsourcing, *(route.breakdown for route in totals)])
-    violations += _claims(plan, breakdown.total, missing, 0.01 + wage_rounding + 1e-12 * breakdown.total)
-    return Verdict(tuple(violations), breakdown, tuple(totals), missing)
+    loads = workloads(facts, plan.routes, problem.balance.by) if problem.balance else ()
+    worst = max((late for route in totals for late in route.late), default=0.0)
+    shared = Costs(
+        outsourcing=math.fsum(job.outsource_cost or 0 for job in left_out),
+        lateness=problem.worst_late_cost_per_hour * worst / 60,
+        balance=balance_cost(problem, loads),
+    )
+    breakdown = add_costs([shared, *(route.breakdown for route in totals)])
+    violations += _claims(
+        plan, breakdown.total, missing, 0.01 + hourly * SLACK / 60 + 1e-12 * breakdown.total
+    )
+    return Verdict(tuple(violations), breakdown, tuple(totals), missing, loads)
+
+
+def check_total(worker: Worker, paid: float, routes: int) -> Iterator[Violation]:
+    if worker.max_total_duration is not None and (size := paid - worker.max_total_duration) > SLACK * routes:
+        message = (
+            f"{worker.id} is paid for {figure(paid)} min in all, which is {figure(size)} over the limit."
+        )
+        yield Violation("max_total_duration", message, worker.id, size=size)
 
 
 def check_shifts(worker: Worker, times: list[tuple[float, float]]) -> Iterator[Violation]:
     used: Counter[int] = Counter()
     for leaves, arrives in sorted(times):
-        overhangs = [overhang(leaves, arrives, shift) for shift in worker.shifts]
+        overhangs = [outside_shift(worker, row, leaves, arrives) for row in range(len(worker.shifts))]
         fitting = [row for row, size in enumerate(overhangs) if size <= SLACK]
         if fitting:
             used[next((row for row in fitting if used[row] < worker.count), fitting[0])] += 1

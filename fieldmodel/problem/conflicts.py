@@ -26,6 +26,13 @@ def place_conflicts(place: Part) -> Iterator[Mistake]:
         yield Mistake("give either lat and lon, or x and y, not both", ("x",))
 
 
+def worker_conflicts(worker: Part) -> Iterator[Mistake]:
+    count = worker.get("count", 1)
+    if "max_total_duration" in worker and values.is_number(count) and count > 1:
+        message = f"needs a count of at most 1, not {shown(count)}: list each of these workers apart"
+        yield Mistake(message, ("max_total_duration",))
+
+
 def problem_conflicts(problem: Part, all_keys_known: bool) -> Iterator[Mistake]:
     places = _parts(problem.get("places", ()), limits.MOST_PLACES)
     workers = _parts(problem.get("workers", ()), limits.MOST_WORKERS)
@@ -35,7 +42,9 @@ def problem_conflicts(problem: Part, all_keys_known: bool) -> Iterator[Mistake]:
     # A list under a misspelt key has been reported, and would make every reference to it look wrong.
     if places is not None and (places or all_keys_known):
         yield from _unknown("place", places, _places_named(workers or [], jobs or []))
-        yield from _travel(places, problem.get("travel", {}), all_keys_known)
+        yield from _travel(places, _part(problem.get("travel", {})), workers or [], all_keys_known)
+    if all_keys_known:
+        yield from _unknown_profiles(_part(problem.get("travel", {})), workers or [])
     if workers is not None and (workers or all_keys_known):
         yield from _unknown("worker", workers, _workers_named(jobs or []))
     yield from _loads(workers or [], jobs or [])
@@ -74,8 +83,21 @@ def _places_named(workers: list[Part], jobs: list[Part]) -> Iterator[tuple[Any, 
 
 def _workers_named(jobs: list[Part]) -> Iterator[tuple[Any, tuple[Any, ...]]]:
     for index, job in enumerate(jobs):
-        if values.is_list(names := job.get("workers", ())):
-            yield from ((name, ("jobs", index, "workers")) for name in names)
+        for key in ("workers", "preferred_workers", "durations"):
+            names = job.get(key)
+            if names is not None and (
+                isinstance(names, Mapping) if key == "durations" else values.is_list(names)
+            ):
+                yield from ((name, ("jobs", index, key)) for name in names)
+
+
+def _profiles(travel: Part) -> dict[str | None, Part]:
+    return {_name(name): _part(profile) for name, profile in _part(travel.get("profiles")).items()}
+
+
+def _unknown_profiles(travel: Part, workers: list[Part]) -> Iterator[Mistake]:
+    uses = ((worker.get("profile"), ("workers", index, "profile")) for index, worker in enumerate(workers))
+    return _unknown("travel profile", [{"id": name} for name in _profiles(travel)], uses)
 
 
 def _unknown(thing: str, parts: list[Part], uses: Iterator[tuple[Any, tuple[Any, ...]]]) -> Iterator[Mistake]:
@@ -93,15 +115,24 @@ def _has(part: Part, *keys: str) -> bool:
     return any(part.get(key) is not None for key in keys)
 
 
-def _travel(places: list[Part], travel: Any, all_keys_known: bool) -> Iterator[Mistake]:
-    matrices: dict[str, Any] = {
-        key: rows for key in ("minutes", "km") if _length(rows := _part(travel).get(key))
-    }
-    for key, rows in matrices.items():
-        size = len(rows)
-        square = hasattr(rows, "shape") or all(_length(row) == size for row in rows)
-        if size != len(places) and square and size <= limits.MOST_MATRIX_PLACES:
-            yield Mistake(f"has {size} rows and columns, but there are {len(places)} places", ("travel", key))
+def _matrix_sizes(profile: Part, places: int, path: tuple[str | None, ...]) -> Iterator[Mistake]:
+    for key in ("minutes", "km"):
+        if size := _length(rows := profile.get(key, ())):
+            square = hasattr(rows, "shape") or all(_length(row) == size for row in rows)
+            if size != places and square and size <= limits.MOST_MATRIX_PLACES:
+                yield Mistake(f"has {size} rows and columns, but there are {places} places", (*path, key))
+
+
+def _needs_coordinates(profile: Part) -> bool:
+    others = [value for key, value in profile.items() if key not in ("speed_kmh", "profiles")]
+    return all(value is None or (values.is_list(value) and not len(value)) for value in others)
+
+
+def _travel(places: list[Part], travel: Part, workers: list[Part], all_keys_known: bool) -> Iterator[Mistake]:
+    profiles = _profiles(travel)
+    yield from _matrix_sizes(travel, len(places), ("travel",))
+    for name, profile in profiles.items():
+        yield from _matrix_sizes(profile, len(places), ("travel", "profiles", name))
     on_globe = [index for index, place in enumerate(places) if _has(place, "lat", "lon")]
     on_plane = [
         i for i, place in enumerate(places) if _has(place, "x", "y") and not _has(place, "lat", "lon")
@@ -110,19 +141,21 @@ def _travel(places: list[Part], travel: Any, all_keys_known: bool) -> Iterator[M
         odd, key = (on_plane, "x") if len(on_plane) <= len(on_globe) else (on_globe, "lat")
         message = "coordinates are mixed: give every place lat and lon, or every place x and y"
         yield Mistake(message, ("places", odd[0], key))
-    others = [value for key, value in _part(travel).items() if key != "speed_kmh" and value is not None]
-    if all_keys_known and all(values.is_list(value) and not len(value) for value in others):
-        yield from _unlocated(places)
+    used = dict.fromkeys(_name(worker.get("profile")) for worker in workers) or {None: None}
+    ways = profiles | {None: travel}
+    bare = [name for name in used if name in ways and _needs_coordinates(ways[name])]
+    if all_keys_known and bare:
+        yield from _unlocated(places, "" if None in bare else f" for the profile {shown(bare[0])}")
 
 
-def _unlocated(places: list[Part]) -> Iterator[Mistake]:
+def _unlocated(places: list[Part], whose: str) -> Iterator[Mistake]:
     for index, place in enumerate(places):
         if (
             place
             and place.keys() <= {"id", "lat", "lon", "x", "y", "details"}
             and not _has(place, "lat", "lon", "x", "y")
         ):
-            message = "has no coordinates: give lat and lon, or x and y, or a travel matrix"
+            message = f"has no coordinates: give lat and lon, or x and y, or a travel matrix{whose}"
             yield Mistake(f"place {shown(place.get('id'))} {message}", ("places", index))
 
 

@@ -28,8 +28,8 @@ def list_schema(items: Schema, most: int = limits.MOST_ENTRIES) -> Schema:
     return {"type": ["array"], "items": items, "maxItems": most}
 
 
-def _mapping_schema(items: Schema) -> Schema:
-    return {"type": ["object"], "additionalProperties": items, "maxProperties": limits.MOST_ENTRIES}
+def mapping_schema(items: Schema, most: int = limits.MOST_ENTRIES) -> Schema:
+    return {"type": ["object"], "additionalProperties": items, "maxProperties": most}
 
 
 def number(name: str, least: float, most: float, example: str = "") -> Kind:
@@ -37,9 +37,9 @@ def number(name: str, least: float, most: float, example: str = "") -> Kind:
     return Kind(name, partial(values.number, least=least, most=most), schema, example)
 
 
-def whole(most: int) -> Kind:
-    schema = {"type": ["integer"], "minimum": 0, "maximum": most}
-    return Kind("number", partial(values.whole, most=most), schema)
+def whole(most: int, least: int = 0, name: str = "number", example: str = "") -> Kind:
+    schema = {"type": ["integer"], "minimum": least, "maximum": most}
+    return Kind(name, partial(values.whole, most=most, least=least), schema, example)
 
 
 def choice(*choices: str) -> Kind:
@@ -57,7 +57,7 @@ _TEXT: Schema = {"type": ["string", "number"], "maxLength": limits.MOST_CHARACTE
 _ID = _TEXT | {"pattern": r"\S"}
 _MINUTES = number("duration", 0, limits.MOST_MINUTES, "Such as 45, 1h30 or 1:30.")
 _AMOUNT = number("number", 0, limits.MOST_AMOUNT)
-_BY_NAME = _mapping_schema(_AMOUNT.schema)
+_BY_NAME = mapping_schema(_AMOUNT.schema)
 _INTERVALS = list_schema(reference("interval"))
 _SKILLS = Kind("skills", values.skills, either(list_schema(_ID), _BY_NAME), "Such as gas:2; power.")
 _LOAD_SCHEMA = either(either(_AMOUNT.schema, _BY_NAME), {"type": ["array"], "maxItems": 0})
@@ -68,8 +68,14 @@ _WORKER_IDS = Kind(
     list_schema(_ID, limits.MOST_WORKERS),
     "Such as van-1; van-2, or nobody.",
 )
+_DURATIONS = Kind(
+    "durations",
+    values.durations,
+    mapping_schema(_MINUTES.schema, limits.MOST_WORKERS),
+    "Such as van-1:45; van-2:60.",
+)
 _DETAILS = Kind(
-    "details", values.details, _mapping_schema(_TEXT | {"maxLength": limits.MOST_DETAIL_CHARACTERS})
+    "details", values.details, mapping_schema(_TEXT | {"maxLength": limits.MOST_DETAIL_CHARACTERS})
 )
 
 DEFINITIONS = {
@@ -86,6 +92,12 @@ Date = Annotated[datetime.date, Kind("date", values.date, {"type": ["string"], "
 Minutes = Annotated[float, _MINUTES]
 LongMinutes = Annotated[float, number("long duration", 0, limits.MOST_MINUTES, "Such as 480 or 8h.")]
 """The length of a day's work or more, so that a cell of 14:00 means hours."""
+Moment = Annotated[float, number("moment", 0, limits.MOST_MINUTES, "Such as 14:00, or 2027-03-01 14:00.")]
+Distance = Annotated[float, number("distance", 0, limits.MOST_KM)]
+Flag = Annotated[bool, Kind("flag", values.flag, {"type": ["boolean"]}, "Write yes or no.")]
+Priority = Annotated[
+    int, whole(limits.MOST_PRIORITY, -limits.MOST_PRIORITY, "priority", "A number, or high, normal or low.")
+]
 Amount = Annotated[float, _AMOUNT]
 Price = Annotated[float, number("price", 0, limits.MOST_AMOUNT)]
 Factor = Annotated[float, number("factor", 0, limits.MOST_FACTOR)]
@@ -101,6 +113,7 @@ Periods = Annotated[tuple[Interval, ...], Kind("intervals", values.periods, _INT
 Skills = Annotated[dict[str, float], _SKILLS]
 Load = Annotated[float | dict[str, float], _LOAD]
 WorkerIds = Annotated[tuple[str, ...], _WORKER_IDS]
+Durations = Annotated[dict[str, float], _DURATIONS]
 Details = Annotated[dict[str, str], _DETAILS]
 Matrix = Annotated[
     np.ndarray, Kind("matrix", values.matrix, list_schema(reference("row"), limits.MOST_MATRIX_PLACES))

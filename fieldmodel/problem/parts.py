@@ -1,14 +1,14 @@
 """The parts of a problem: places, travel, workers and jobs. Each key is declared here, once."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 
 from fieldmodel import limits
 from fieldmodel.errors import Mistake
 from fieldmodel.problem import kinds, values
-from fieldmodel.problem.conflicts import place_conflicts
+from fieldmodel.problem.conflicts import place_conflicts, worker_conflicts
 from fieldmodel.problem.keys import Kind, key
 from fieldmodel.problem.record import Record
 
@@ -37,7 +37,7 @@ class Place(Record):
         return place_conflicts(given) if given.keys() <= cls.__pydantic_fields__.keys() else iter(())
 
 
-class Travel(Record):
+class Profile(Record):
     """A speed, and matrices [from][to] in the order of the places, where None means no road."""
 
     speed_kmh: kinds.PositiveFactor | None = key(
@@ -59,6 +59,54 @@ class Travel(Record):
         def __init__(
             self, *, speed_kmh: float | None = None, minutes: Rows | None = None, km: Rows | None = None
         ) -> None: ...
+
+    @property
+    def has_matrix(self) -> bool:
+        return self.minutes is not None or self.km is not None
+
+
+def _profiles(value: Any) -> dict[str, Profile]:
+    def profile(given: Any) -> Profile:
+        if isinstance(given, Travel):
+            given = {name: own for name, own in vars(given).items() if name != "profiles" or own}
+        return Profile.model_validate(given)
+
+    return values.named(value, profile, "profiles", '{"bike": {"speed_kmh": 15}}', limits.MOST_PROFILES)
+
+
+_PROFILES = Kind(
+    "profiles", _profiles, kinds.mapping_schema(kinds.reference("profile"), limits.MOST_PROFILES)
+)
+
+
+class Travel(Profile):
+    """A speed, and matrices [from][to] in the order of the places, where None means no road."""
+
+    profiles: Annotated[dict[str, Profile], _PROFILES] = key(
+        "Other ways to travel, by name. Each has its own `speed_kmh`, `minutes` and `km`, and inherits none.",
+        {},
+        unset="none",
+    )
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self, *, speed_kmh: float | None = None, minutes: Rows | None = None, km: Rows | None = None,
+            profiles: Mapping[str, Profile | Keys] | None = None,
+        ) -> None: ...  # fmt: skip
+
+
+class Balance(Record):
+    """The price of giving a worker more than a fair share of the work."""
+
+    by: Annotated[Literal["minutes", "jobs"], kinds.choice("minutes", "jobs")] = key(
+        "What a job weighs: `minutes` is its `duration × difficulty`, and with `jobs` each counts as one."
+    )
+    cost: kinds.Price = key("The price of each hour, or each job, that a worker has above a fair share.")
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *, by: Literal["minutes", "jobs"], cost: float) -> None: ...
 
 
 class Break(Record):
@@ -128,6 +176,35 @@ class Worker(Record):
     )
     cost_per_crew: kinds.Price = key("The price of each crew member on a route.", 0, per="crew")
     cost_per_km: kinds.Price = key("The price of each kilometre driven.", 1, per="km")
+    max_km: kinds.Distance | None = key("The most kilometres on one route.", None, unset="no limit")
+    max_driving: kinds.LongMinutes | None = key(
+        "The most minutes driven on one route.", None, unset="no limit"
+    )
+    max_jobs: Annotated[int, kinds.whole(limits.MOST_COUNT)] | None = key(
+        "The most jobs on one route.", None, unset="no limit"
+    )
+    overtime: kinds.Minutes = key(
+        "A route may end so many minutes after its shift, but not after the next shift has begun.", 0
+    )
+    overtime_cost_per_hour: kinds.Price = key(
+        "The price of each paid hour after the shift, on top of `cost_per_hour`.", 0, per="h|hr|hour"
+    )
+    max_total_duration: kinds.LongMinutes | None = key(
+        "The most paid minutes on all routes together, such as a week's. It needs a `count` of at most 1.",
+        None,
+        unset="no limit",
+        example="Such as 2280 or 38h.",
+    )
+    absences: kinds.Windows = key(
+        "Times without work, driving or breaks. A route may stand still through one, and that time is paid.",
+        (),
+        unset="none",
+        example="Such as 13:00-14:30, or 2027-03-02 08:00-12:00.",
+    )
+    profile: kinds.Id | None = key(
+        "How the worker travels: a name in `travel.profiles`.", None, unset="as `travel` itself says"
+    )
+    night_cost: kinds.Price = key("The price of each night that a route spans.", 0, per="night")
     details: kinds.Details = key(_DETAILS.format("the worker's name"), {}, unset="none")
 
     if TYPE_CHECKING:
@@ -138,6 +215,9 @@ class Worker(Record):
             breaks: Iterable[Break | Keys] | None = None, capacity: float | Mapping[str, float] | None = None,
             seats: float | None = None, fixed_cost: float = 0, cost_per_hour: float = 0,
             cost_per_driving_hour: float = 0, cost_per_crew: float = 0, cost_per_km: float = 1,
+            max_km: float | None = None, max_driving: float | None = None, max_jobs: int | None = None,
+            overtime: float = 0, overtime_cost_per_hour: float = 0, max_total_duration: float | None = None,
+            absences: Spans | None = None, profile: str | None = None, night_cost: float = 0,
             details: Mapping[str, str] | None = None,
         ) -> None: ...  # fmt: skip
 
@@ -147,6 +227,10 @@ class Worker(Record):
         if "end" not in given and data.get("end", ()) is not None and values.is_name(given.get("start")):
             given["end"] = given["start"]
         return given
+
+    @classmethod
+    def _conflicts(cls, given: dict[str, Any]) -> Iterator[Mistake]:
+        return worker_conflicts(given)
 
     def to_dict(self) -> dict[str, Any]:
         ends = {} if self.end == self.start else {"end": self.end}
@@ -181,6 +265,31 @@ class Job(Record):
     outsource_cost: kinds.Price | None = key(
         "The price of leaving the job out.", None, unset="the job must be served"
     )
+    priority: kinds.Priority = key(
+        "If not all must-serve jobs fit, one of a higher priority goes before any number of lower ones.", 0
+    )
+    due: kinds.Moment | None = key(
+        "Work that starts after this is late, which has a price but breaks no rule.", None, unset="never late"
+    )
+    late_cost_per_hour: kinds.Price = key(
+        "The price of each hour on the clock from `due` to the start of the work.", 0, per="h|hr|hour"
+    )
+    finish_in_window: kinds.Flag = key(
+        "The work must also end inside the window in which it starts.", False, unset="no"
+    )
+    setup: kinds.Minutes = key(
+        "Minutes added to the stop, whoever does it, unless the last job or the start was at the same place.",
+        0,
+    )
+    durations: kinds.Durations = key(
+        "Minutes by worker's id, which for that worker replace `duration × difficulty / efficiency`.",
+        {},
+        unset="none",
+    )
+    preferred_workers: kinds.WorkerIds = key(
+        "The ids of those who should do it.", (), unset="none", example="Such as van-1; van-2."
+    )
+    preference_cost: kinds.Price = key("The price of anyone but the `preferred_workers` doing it.", 0)
     details: kinds.Details = key(_DETAILS.format("the customer and a phone number"), {}, unset="none")
 
     if TYPE_CHECKING:
@@ -189,5 +298,8 @@ class Job(Record):
             self, *, id: str, place: str, duration: float = 0, difficulty: float = 1,
             windows: Spans | None = None, skills: Levels | None = None, workers: Iterable[str] | None = None,
             load: float | Mapping[str, float] = 0, seats: float = 0, crew: int = 0,
-            outsource_cost: float | None = None, details: Mapping[str, str] | None = None,
+            outsource_cost: float | None = None, priority: int = 0, due: float | None = None,
+            late_cost_per_hour: float = 0, finish_in_window: bool = False, setup: float = 0,
+            durations: Mapping[str, float] | None = None, preferred_workers: Iterable[str] | None = None,
+            preference_cost: float = 0, details: Mapping[str, str] | None = None,
         ) -> None: ...  # fmt: skip

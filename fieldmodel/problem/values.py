@@ -55,10 +55,16 @@ def number(value: Any, least: float, most: float) -> float:
     raise InputError(f"{shown(value)} {rule}")
 
 
-def whole(value: Any, most: int) -> int:
-    if not number(value, 0, most).is_integer():
+def whole(value: Any, most: int, least: int = 0) -> int:
+    if not number(value, least, most).is_integer():
         raise InputError(f"must be a whole number, not {shown(value)}")
     return int(value)
+
+
+def flag(value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"must be true or false, not {shown(value)}")
+    return bool(value)
 
 
 def minutes(value: Any) -> float:
@@ -217,6 +223,18 @@ def details(value: Any) -> dict[str, str]:
         raise InputError(too_many(len(value), "details", limits.MOST_ENTRIES))
     given = [item for item in _labelled(value) if item[1][1] is not None]
     return dict(each(given, lambda item: (name(item[0]), text(item[1], limits.MOST_DETAIL_CHARACTERS))))
+
+
+def named(value: Any, check: Check, things: str, example: str, most: int) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"must be like {example}, not {shown(value)}")
+    if len(value) > most:
+        raise InputError(too_many(len(value), things, most))
+    return dict(each(_labelled(value), lambda item: (name(item[0]), check(item[1]))))
+
+
+def durations(value: Any) -> dict[str, float]:
+    return named(value, minutes, "durations", '{"van-1": 45}', limits.MOST_WORKERS)
 
 
 def skills(value: Any) -> dict[str, float]:

@@ -12,7 +12,7 @@ from fieldmodel.errors import InputError, Mistake
 from fieldmodel.problem import kinds, values
 from fieldmodel.problem.conflicts import problem_conflicts
 from fieldmodel.problem.keys import Kind, key
-from fieldmodel.problem.parts import Job, Keys, Place, Spans, Travel, Worker
+from fieldmodel.problem.parts import Balance, Job, Keys, Place, Profile, Spans, Travel, Worker
 from fieldmodel.problem.record import Record
 from fieldmodel.wording import shown
 
@@ -52,6 +52,14 @@ class Problem(Record):
     jobs: Annotated[tuple[Job, ...], kinds.records(Job, limits.MOST_JOBS)] = key(
         "The work to be done.", (), unset="none"
     )
+    worst_late_cost_per_hour: kinds.Price = key(
+        "The price of each hour of the largest lateness in the plan, on top of each job's own.",
+        0,
+        per="h|hr|hour",
+    )
+    balance: Annotated[Balance, Kind("record", Balance.model_validate, {})] | None = key(
+        "The price of giving a worker more than a fair share of the work.", None, unset="none"
+    )
     _source: Any = PrivateAttr(None)
     """The request that it was read from, which an answer echoes. A copy made by `replace` has none."""
 
@@ -62,6 +70,7 @@ class Problem(Record):
             places: Iterable[Place | Keys] = (), travel: Travel | Keys | None = None,
             periods: Spans | None = None, overnight: Overnight = "anywhere",
             workers: Iterable[Worker | Keys] = (), jobs: Iterable[Job | Keys] = (),
+            worst_late_cost_per_hour: float = 0, balance: Balance | Keys | None = None,
         ) -> None: ...  # fmt: skip
 
     @classmethod
@@ -95,9 +104,16 @@ class Problem(Record):
     @property
     def speed_kmh(self) -> float:
         """The given speed, or the default for this kind of coordinates."""
-        if self.travel.speed_kmh is not None:
-            return self.travel.speed_kmh
+        return self.speed_of(self.travel)
+
+    def speed_of(self, profile: Profile) -> float:
+        if profile.speed_kmh is not None:
+            return profile.speed_kmh
         return 40 if any(place.lat is not None for place in self.places) else 60
+
+    def profile_of(self, worker: Worker) -> Profile:
+        """How this worker travels."""
+        return self.travel if worker.profile is None else self.travel.profiles[worker.profile]
 
     def to_dict(self) -> dict[str, Any]:
         data = {"version": VERSION} | super().to_dict()
@@ -116,8 +132,8 @@ class Problem(Record):
 
 def _json(value: Any, indent: str) -> str:
     inner = f"{indent}  "
-    if isinstance(value, dict):
-        lines = [f'{inner}"{name}": {_json(item, inner)}' for name, item in value.items()]
+    if isinstance(value, dict) and value:
+        lines = [f"{inner}{_json(name, '')}: {_json(item, inner)}" for name, item in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value:
         lines = [inner + json.dumps(item, ensure_ascii=False) for item in value]

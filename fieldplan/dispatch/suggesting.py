@@ -11,6 +11,7 @@ import numpy as np
 from fieldmodel import insertion, timing
 from fieldmodel import plan as model
 from fieldmodel.arrays.build import build_arrays
+from fieldmodel.checker.facts import shift_of
 from fieldmodel.engine import Sequences
 from fieldmodel.errors import InputError, InvalidPlanError, Mistake
 from fieldmodel.problem import Job, Place, Problem
@@ -18,7 +19,6 @@ from fieldmodel.series import continue_series
 from fieldmodel.wording import did_you_mean
 from fieldplan.dispatch.replanning.changes import NOTICEABLE_MINUTES, appointments, list_changes
 from fieldplan.dispatch.replanning.explanation import explain_rest
-from fieldplan.dispatch.replanning.history import shift_of
 from fieldplan.dispatch.replanning.remainder import Remainder
 from fieldplan.dispatch.replanning.terms import Ids, Moment, Terms, read_terms
 from fieldplan.plans.checking import costed_plan, require_plan

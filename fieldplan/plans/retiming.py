@@ -48,7 +48,7 @@ def _with_all_jobs(facts: Facts, worker: Worker, fitting: list[Stop], route: Rou
         last = found or last + 1
     if not fitting:
         place = worker.end or stops[-1].place
-        arrives = _arrival(facts, stops[-1], place)
+        arrives = _arrival(facts, worker, stops[-1], place)
         stops.append(Stop(kind="end", place=place, start=arrives, end=arrives))
     return stops
 
@@ -57,13 +57,13 @@ def _visit(facts: Facts, worker: Worker, after: Stop, name: str) -> Stop:
     job = facts.jobs.get(name)
     if job is None:
         return Stop(kind="job", job=name, start=after.end, end=after.end)
-    arrives = _arrival(facts, after, job.place)
+    arrives = _arrival(facts, worker, after, job.place)
     starts = (max(arrives, opens) for opens, closes in map(span, job.windows) if arrives <= closes)
     start = min(starts, default=arrives)
     work = job.duration * job.difficulty / worker.efficiency
     return Stop(kind="job", job=name, place=job.place, start=start, end=start + work)
 
 
-def _arrival(facts: Facts, after: Stop, place: str | None) -> float:
-    leg = facts.leg(after.place, place) if after.place and place else None
+def _arrival(facts: Facts, worker: Worker, after: Stop, place: str | None) -> float:
+    leg = facts.leg(worker, after.place, place) if after.place and place else None
     return after.end + (leg[0] if leg else 0)

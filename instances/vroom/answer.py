@@ -10,7 +10,7 @@ from typing import Any
 from fieldmodel.checker.facts import SLACK, Facts, overhang
 from fieldmodel.errors import InputError
 from fieldmodel.plan import Plan, Route
-from fieldmodel.problem import Interval, Problem
+from fieldmodel.problem import Interval, Problem, Worker
 from instances.vroom.clock import Clock
 from instances.vroom.request import Break, Job, Request, Rest, Vehicle, parse_request, rests_of
 from instances.vroom.schedule import GRACE, Leg, Schedule, events, least_waiting
@@ -143,7 +143,7 @@ class _Answer:
         """The route's legs, and the metres of each."""
         worker = self.facts.workers[route.worker]
         places = [worker.start, *(self.facts.jobs[name].place for name in route.jobs)]
-        drives = [self._leg(*ends) for ends in pairwise([*places, worker.end or places[-1]])]
+        drives = [self._leg(worker, *ends) for ends in pairwise([*places, worker.end or places[-1]])]
         legs = [Leg(seconds) for seconds, _ in drives]
         for index, name in enumerate(route.jobs):
             job = self.jobs[name]
@@ -151,8 +151,8 @@ class _Answer:
             legs[index] = Leg(legs[index].drive, sum(job.seconds(vehicle.type)), windows)
         return legs, [metres for _, metres in drives]
 
-    def _leg(self, origin: str, destination: str) -> tuple[float, float]:
-        leg = self.facts.leg(origin, destination)
+    def _leg(self, worker: Worker, origin: str, destination: str) -> tuple[float, float]:
+        leg = self.facts.leg(worker, origin, destination)
         if leg is None:
             raise InputError(
                 f"the plan does not fit the problem: no road leads from {origin} to {destination}"

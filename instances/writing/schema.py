@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from fieldmodel.problem import Break, Job, Place, Problem, Travel, Worker
+from fieldmodel.problem import Balance, Break, Job, Place, Problem, Profile, Travel, Worker
 from fieldmodel.problem.keys import Schema, keys_of
 from fieldmodel.problem.kinds import DEFINITIONS, NULL, either
 from fieldmodel.problem.record import Record
+
+_NESTED: dict[str, type[Record]] = {"travel": Travel, "balance": Balance}
 
 
 def problem_schema() -> Schema:
     schema = _object(Problem)
     schema["properties"]["$schema"] = {"type": "string"}
-    parts = {record.__name__.lower(): _object(record) for record in (Place, Worker, Job, Break)}
+    parts = {record.__name__.lower(): _object(record) for record in (Place, Worker, Job, Break, Profile)}
     heading = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "A fieldplan problem"}
     return _tidied(heading | schema | {"$defs": parts | DEFINITIONS})
 
@@ -20,7 +22,7 @@ def _object(record: type[Record]) -> Schema:
     keys = keys_of(record)
     properties = {}
     for name, key in keys.items():
-        value = _object(Travel) if name == "travel" else key.kind.schema
+        value = _object(_NESTED[name]) if name in _NESTED else key.kind.schema
         properties[name] = {"description": key.description} | (either(value, NULL) if key.default else value)
     required = [name for name, key in keys.items() if not key.default]
     return {"type": ["object"], "properties": properties, "required": required, "additionalProperties": False}

@@ -40,7 +40,7 @@ class Shift:
         facts = Facts(problem)
         self.problem, self.worker, self.periods = problem, worker, facts.periods
         self.begins, self.ends = span(shift)
-        self.legs = {pair: facts.leg(*pair) for pair in itertools.product(facts.places, repeat=2)}
+        self.legs = {pair: facts.leg(worker, *pair) for pair in itertools.product(facts.places, repeat=2)}
         self.unpaid = [start - facts.working_minutes(0, start) for start, _ in self.periods]
         self.cap = math.inf if worker.max_duration is None else worker.max_duration
 

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 from fieldmodel.arrays import Arrays
 from fieldmodel.checker.assignment import qualifications
-from fieldmodel.checker.facts import span
+from fieldmodel.checker.facts import shift_of, span
 from fieldmodel.checker.verdict import clock
 from fieldmodel.engine import Sequences
 from fieldmodel.plan import Unassigned
 from fieldmodel.problem import Worker
 from fieldplan.dispatch.eligibility import Workforce
 from fieldplan.dispatch.reasons import explain
-from fieldplan.dispatch.replanning.history import shift_of
 from fieldplan.dispatch.replanning.remainder import Remainder
 
 MOST_TO_RECALL = 20

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldmodel.checker.assignment import crew_of, named, total_load
-from fieldmodel.checker.facts import SLACK, Facts, overhang, span
+from fieldmodel.checker.facts import SLACK, Facts, shift_of, span
 from fieldmodel.checker.one_route import is_break
 from fieldmodel.plan import Route, Stop
 from fieldmodel.problem import Break, Job, Worker
@@ -54,12 +54,6 @@ class Cut:
                 taken.remove(stop)
             elif self.stops[0].end < rest.window[0] + rest.duration - SLACK:
                 yield rest
-
-
-def shift_of(worker: Worker, leaves: float, arrives: float) -> int:
-    """The shift that suits these times best; of two that touch, the later."""
-    overhangs = [max(SLACK, overhang(leaves, arrives, shift)) for shift in worker.shifts]
-    return min(reversed(range(len(overhangs))), key=overhangs.__getitem__)
 
 
 class StartedRoute:
@@ -156,7 +150,7 @@ class StartedRoute:
         here, stop = self._cut(self.begun, self.now, True), self.stops[row]
         last = next(stop for stop in reversed(here.stops) if self._place(stop))
         origin = self.abandoned if self.abandoned in self.facts.places else here.place
-        leg = self.facts.leg(origin, self._place(stop) or here.place)
+        leg = self.facts.leg(self.worker, origin, self._place(stop) or here.place)
         spare = self._spare_minutes(self.begun, row, here.free_at, stop.start)
         return last.end < self.now and leg is not None and spare < leg[0] - ROUNDING / 2
 
@@ -167,14 +161,14 @@ class StartedRoute:
             return False
         last = max(row for row, stop in enumerate(here.stops) if self._place(stop))
         spare = self._spare_minutes(last, self.begun, here.stops[last].end, here.free_at)
-        travel, a, b = facts.problem.travel, facts.places[here.place], facts.places[place]
+        travel, a, b = facts.problem.profile_of(self.worker), facts.places[here.place], facts.places[place]
         if travel.km is not None and not np.isfinite(travel.km[a]).all():
             return False
         if travel.minutes is not None:
             return bool((travel.minutes[a] <= spare + travel.minutes[b]).all())
         if travel.km is not None:
-            return bool((travel.km[a] <= spare / 60 * facts.speed_kmh + travel.km[b]).all())
-        return (facts.leg(here.place, place) or (math.inf,))[0] <= spare + ROUNDING
+            return bool((travel.km[a] <= spare / 60 * facts.problem.speed_of(travel) + travel.km[b]).all())
+        return (facts.leg(self.worker, here.place, place) or (math.inf,))[0] <= spare + ROUNDING
 
 
 def joined(facts: Facts, cut: Cut, rest: Route | None) -> Route:

@@ -8,13 +8,13 @@ from typing import Any
 
 from fieldmodel.arrays.build import Commitments
 from fieldmodel.checker.assignment import qualifications
-from fieldmodel.checker.facts import SLACK, Facts, overhang, span
+from fieldmodel.checker.facts import SLACK, Facts, overhang, shift_of, span
 from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.errors import warn
 from fieldmodel.plan import Plan, Route
 from fieldmodel.problem import Job, Problem, Worker
 from fieldplan.dispatch.replanning.changes import appointments
-from fieldplan.dispatch.replanning.history import joined, shift_of
+from fieldplan.dispatch.replanning.history import joined
 from fieldplan.dispatch.replanning.terms import Terms
 from fieldplan.dispatch.replanning.underway import Underway, has_left, settle
 

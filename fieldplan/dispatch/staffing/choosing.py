@@ -4,9 +4,9 @@ import itertools
 from collections import Counter
 
 from fieldmodel.checker.assignment import qualifications
+from fieldmodel.checker.facts import shift_of
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
-from fieldplan.dispatch.replanning.history import shift_of
 
 Counts = dict[str, int]
 """How many there are of each worker."""

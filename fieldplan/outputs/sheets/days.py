@@ -183,7 +183,7 @@ def _entries(route: Route, totals: RouteTotals, worker: Worker | None, facts: Fa
         entries.append(entry)
         on_the_way.append(entry)
         if entry.place is not None:
-            leg = facts.leg(here, entry.place) if here else None
+            leg = facts.leg(worker, here, entry.place) if here and worker else None
             left = minutes
             for each in on_the_way:
                 each.driving = left if each is entry else min(left, max(0.0, each.stop.start - each.leaves))

@@ -136,7 +136,7 @@ def _link(facts: Facts, worker: Worker, slots: list[_Slot]) -> None:
         elif stop.kind == "job" or (stop.kind == "night" and facts.problem.overnight == "places"):
             there = stop.place if stop.place in facts.places else None
         if there is not None:
-            if leg := facts.leg(here, there):
+            if leg := facts.leg(worker, here, there):
                 slot.after.append((origin, busy + leg[0]))
             here, origin, busy = there, row, 0
         busy += slot.length
