@@ -2,6 +2,7 @@
 
 import json
 import math
+from bisect import insort
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, pairwise, takewhile
@@ -12,9 +13,11 @@ from fieldmodel.errors import InputError
 from fieldmodel.plan import Plan, Route
 from fieldmodel.problem import Interval, Problem, Worker
 from instances.vroom.clock import Clock
+from instances.vroom.fleet import absences_in, fleet
 from instances.vroom.request import Break, Job, Request, Rest, Vehicle, parse_request, rests_of
 from instances.vroom.schedule import GRACE, Leg, Schedule, events, least_waiting
-from instances.vroom.writing import fleet, request_without_matrices, whole_seconds
+from instances.vroom.units import whole_metres, whole_seconds
+from instances.vroom.writing import request_without_matrices
 
 Record = dict[str, Any]
 TOTALS = ("cost", "setup", "service", "duration", "waiting_time", "priority")
@@ -49,7 +52,11 @@ class _Answer:
         for van, vehicle in zip(vans, self.request.vehicles, strict=True):
             self.idle[van.worker.id].append((van.shift, vehicle))
         self.entries = len(self.request.vehicles[0].capacity) if vans else 0
-        self.has_distances = self.written or problem.travel.km is not None or problem.travel.minutes is None
+        self.whole_metres = whole_metres(problem)
+        profiles = [problem.profile_of(van.worker) for van in vans] or [problem.travel]
+        self.has_distances = self.written or all(
+            own.km is not None or own.minutes is None for own in profiles
+        )
 
     def to(self, plan: Plan) -> Record:
         routes = [self._route(route, replanned=plan.now is not None) for route in plan.routes if route.jobs]
@@ -65,11 +72,11 @@ class _Answer:
         ]
         return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
 
-    def _vehicle(self, route: Route) -> Vehicle:
+    def _vehicle(self, route: Route) -> tuple[Interval, Vehicle]:
         idle = self.idle[route.worker]
         for index, (shift, _) in enumerate(idle):
             if overhang(route.stops[0].start, route.stops[-1].end, shift) <= SLACK:
-                return idle.pop(index)[1]
+                return idle.pop(index)
         raise InputError(f"the plan does not fit the problem: {route.worker} has no shift for a route")
 
     def _carried(self, jobs: list[Job]) -> Record:
@@ -82,7 +89,7 @@ class _Answer:
         return sums | {"amount": sums["delivery"]} if self.entries else {}
 
     def _route(self, route: Route, replanned: bool) -> Record:
-        vehicle = self._vehicle(route)
+        shift, vehicle = self._vehicle(route)
         if unknown := set(route.jobs) - self.jobs.keys():
             raise InputError(f"the plan does not fit the problem: there is no job {min(unknown)}")
         jobs = [self.jobs[name] for name in route.jobs]
@@ -91,7 +98,7 @@ class _Answer:
         vehicle = vehicle.model_copy(update={"time_window": (max(opens, self.origin), closes)})
         legs, metres = self._legs(route, vehicle)
         rests = [rest for _, rest in rests_of(vehicle)]
-        schedule, waives = self._as_planned(route, legs, rests)
+        schedule, waives = self._as_planned(route, shift, legs, rests)
         # After a replan, times may be past or promised, so they stay even at the price of waiting.
         if waives and not replanned:
             schedule = least_waiting(legs, rests, vehicle.time_window, schedule)
@@ -116,14 +123,25 @@ class _Answer:
         }
         return {"vehicle": vehicle.id, **_described(vehicle), **totals, **carried, "steps": steps}
 
-    def _as_planned(self, route: Route, legs: list[Leg], rests: list[Rest]) -> tuple[Schedule, bool]:
+    def _as_planned(
+        self, route: Route, shift: Interval, legs: list[Leg], rests: list[Rest]
+    ) -> tuple[Schedule, bool]:
         """The plan's own times, with any break that it waives first or last, and whether it waives one."""
-        taken, done = [], 0
+        taken: list[tuple[float, int]] = []
+        done = 0
         for stop in route.stops:
             done += stop.kind == "job"
             if stop.kind == "break":
                 taken.append((self.origin + 60 * stop.start, done))
-        leaves = self.origin + 60 * route.stops[0].start + GRACE
+        sets_off = route.stops[0].start
+        # A plan lists no stop for an absence, which the request has as a break.
+        for away, back in absences_in(self.facts.workers[route.worker], shift):
+            if away - SLACK <= sets_off < back:
+                sets_off = back
+            elif sets_off < away < route.stops[-1].start - SLACK:
+                earlier = sum(stop.kind == "job" and stop.start < (away + back) / 2 for stop in route.stops)
+                insort(taken, (self.origin + 60 * away, earlier))
+        leaves = self.origin + 60 * sets_off + GRACE
         before = list(takewhile(lambda rest: leaves >= rest.opens + rest.length, rests))
         break_legs, waives = [0] * len(before), bool(before)
         for rest in rests[len(before) :]:
@@ -145,10 +163,10 @@ class _Answer:
         places = [worker.start, *(self.facts.jobs[name].place for name in route.jobs)]
         drives = [self._leg(worker, *ends) for ends in pairwise([*places, worker.end or places[-1]])]
         legs = [Leg(seconds) for seconds, _ in drives]
-        for index, name in enumerate(route.jobs):
-            job = self.jobs[name]
+        jobs = [self.jobs[name] for name in route.jobs]
+        for index, (job, seconds) in enumerate(zip(jobs, _stop_seconds(vehicle, jobs), strict=True)):
             windows = sorted(job.time_windows) or legs[index].windows
-            legs[index] = Leg(legs[index].drive, sum(job.seconds(vehicle.type)), windows)
+            legs[index] = Leg(legs[index].drive, sum(seconds), windows)
         return legs, [metres for _, metres in drives]
 
     def _leg(self, worker: Worker, origin: str, destination: str) -> tuple[float, float]:
@@ -157,13 +175,27 @@ class _Answer:
             raise InputError(
                 f"the plan does not fit the problem: no road leads from {origin} to {destination}"
             )
-        return (whole_seconds(leg[0]), round(1000 * leg[1])) if self.written else (60 * leg[0], 1000 * leg[1])
+        minutes, km = leg
+        return (
+            (whole_seconds(minutes), int(self.whole_metres(km)))
+            if self.written
+            else (60 * minutes, 1000 * km)
+        )
+
+
+def _stop_seconds(vehicle: Vehicle, jobs: list[Job]) -> Iterator[tuple[float, float]]:
+    """Each job's setup and service. There is no setup for a vehicle that is at the location already."""
+    spot = vehicle.start_spot
+    for job in jobs:
+        setup, service = job.seconds(vehicle.type)
+        yield 0 if job.spot == spot else setup, service
+        spot = job.spot
 
 
 def _steps(
     vehicle: Vehicle, jobs: list[Job], legs: list[Leg], metres: list[float], schedule: Schedule
 ) -> Iterator[Record]:
-    breaks = rests_of(vehicle)
+    breaks, seconds = rests_of(vehicle), _stop_seconds(vehicle, jobs)
     timeline = events(legs, [rest for _, rest in breaks], schedule)
     left_at, driven, covered = _whole(schedule.departure), 0, 0.0
 
@@ -187,7 +219,7 @@ def _steps(
         elif done < len(jobs):
             job = jobs[done]
             echo = {"id": job.id, "job": job.id, **_spot(job, "location"), **_described(job)}
-            yield step("job", arrival, start, *job.seconds(vehicle.type)) | echo
+            yield step("job", arrival, start, *next(seconds)) | echo
             done += 1
         else:
             yield step("end", arrival, start) | (_spot(vehicle, "end") or _spot(jobs[-1], "location"))

@@ -1,11 +1,14 @@
-"""Priorities as prices. VROOM serves the most priority, then the most jobs, and only then looks at cost."""
+"""Priorities each way. VROOM serves the most priority, then the most jobs, and only then looks at cost."""
 
 import math
+from collections import Counter
 from typing import NamedTuple
 
 from fieldmodel import limits
+from fieldmodel.problem import Problem
 from instances.vroom.request import Request
 
+TOP_PRIORITY = 100
 TRIPS = 10
 """Leaving a job out costs at least as much as this many of the dearest round trips."""
 
@@ -34,3 +37,14 @@ def prices(request: Request, longest_hours: float, longest_km: float) -> Prices:
         while any_job <= min(TRIPS * trip, whole_plan) / unit:
             unit *= 10
     return Prices([any_job * (1 + len(points) * point) for point in points], unit)
+
+
+def points_of_priorities(problem: Problem) -> dict[int, int]:
+    """VROOM's points for each of our priorities: one more than all the jobs of lower ones have together."""
+    points: dict[int, int] = {}
+    lower = 0
+    counts = Counter(job.priority for job in problem.jobs if job.outsource_cost is None)
+    for priority, count in sorted(counts.items()):
+        points[priority] = min(lower, TOP_PRIORITY) + 1 if points else 0
+        lower += count * points[priority]
+    return points

@@ -1,6 +1,6 @@
 """From a VROOM request to a problem with the same plans, ranked the same way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import Any
 
@@ -9,11 +9,11 @@ from fieldmodel.errors import InputError, Mistake, warn
 from fieldmodel.problem import Problem
 from fieldmodel.wording import shown
 from instances.vroom.clock import ZONE_KEY, Clock
-from instances.vroom.efficiency import Work, work_of
 from instances.vroom.prices import prices
 from instances.vroom.refusals import faults
 from instances.vroom.request import LARGEST, Part, Request, is_car, parse_request, rests_of
-from instances.vroom.travel import DEFAULT_SPEED_KMH, Geography
+from instances.vroom.travel import DEFAULT_SPEED_KMH, Geography, Legs
+from instances.vroom.work import Work
 
 LONGEST_HOURS = 24
 """In prices, the longest leg counts as at least this while road times are not known."""
@@ -30,16 +30,18 @@ def read_vroom(data: Any, where: str = "the request", road_times_follow: bool = 
     """`where` names the file in messages. With `road_times_follow`, missing matrices are no cause to warn."""
     try:
         request = parse_request(data)
-        geography, work = Geography(request), work_of(request)
+        geography, work = Geography(request), Work(request)
         mistakes = [*faults(request, work), *geography.mistakes]
-        if mistakes or work is None:
+        if mistakes:
             raise InputError(mistakes[: limits.MOST_MISTAKES])
-        if road_times_follow and any(vehicle.speed_factor != 1 for vehicle in request.vehicles):
-            raise InputError([Mistake("cannot be applied to road times", ("vehicles", 0, "speed_factor"))])
+        scaled = [row for row, vehicle in enumerate(request.vehicles) if vehicle.speed_factor != 1]
+        if road_times_follow and scaled:
+            path = ("vehicles", scaled[0], "speed_factor")
+            raise InputError([Mistake("cannot be applied to road times", path)])
         problem, doubts = _problem(request, geography, work, road_times_follow)
     except InputError as error:
         raise InputError(_located(mistake, where) for mistake in error.mistakes) from None
-    for doubt in (*_unused(request), *(() if road_times_follow else _guessed(request, geography)), *doubts):
+    for doubt in (*_unused(request), *(() if road_times_follow else _guesses(request, geography)), *doubts):
         warn(where, doubt)
     problem._source = request.model_copy(update={"matrices": {}, "matrix": None})
     return problem
@@ -61,7 +63,7 @@ def _problem(
     hours, km = geography.longest_leg(travel)
     day_one = clock.day_one(3600 * hours)
     origin, doubts = clock.origin(day_one), list(clock.doubts(day_one))
-    if road_times_follow or geography.seconds is None:
+    if road_times_follow or geography.rows is None:
         hours, km = max(hours, LONGEST_HOURS), max(km, 60 * LONGEST_HOURS)
     job_prices, unit = prices(request, hours, km)
     if unit > 1:
@@ -86,7 +88,10 @@ def _problem(
             "end": None if vehicle.end_spot is None else geography.ids[vehicle.end_spot],
             "shifts": [minutes(*vehicle.time_window)],
             "skills": [str(skill) for skill in vehicle.skills],
-            "efficiency": work.efficiencies[vehicle.type],
+            "efficiency": work.efficiency(vehicle.type),
+            "profile": geography.paces[vehicle.pace],
+            "max_driving": _cap(vehicle.max_travel_time, 60),
+            "max_km": _cap(vehicle.max_distance, 1000),
             "breaks": [
                 {"duration": rest.length / 60, "window": minutes(rest.opens, rest.closes)}
                 for _, rest in rests_of(vehicle)
@@ -103,7 +108,7 @@ def _problem(
         {
             "id": str(job.id),
             "place": geography.ids[job.spot],
-            "duration": seconds / 60,
+            **work.keys(index),
             **when(job.time_windows),
             "skills": [str(skill) for skill in job.skills],
             "load": _amounts(
@@ -113,10 +118,14 @@ def _problem(
             "outsource_cost": price,
             "details": _details("description", job.description),
         }
-        for job, seconds, price in zip(request.jobs, work.seconds, job_prices, strict=True)
+        for index, (job, price) in enumerate(zip(request.jobs, job_prices, strict=True))
     ]
     data = {"start_date": day_one, "places": geography.places(), "travel": travel}
     return Problem.model_validate(data | {"workers": workers, "jobs": jobs}), doubts
+
+
+def _cap(amount: float | None, unit: int) -> float | None:
+    return None if amount is None or amount >= LARGEST else amount / unit
 
 
 def _details(heading: str, description: str | None) -> dict[str, str]:
@@ -141,18 +150,28 @@ def _unused(request: Request) -> Iterator[str]:
         yield "the vehicles' steps are not used, and the search starts afresh"
 
 
-def _guessed(request: Request, geography: Geography) -> Iterator[str]:
-    profile = request.profile
+def _guesses(request: Request, geography: Geography) -> Iterable[str]:
+    """What stands in for the matrices that are missing, each said once."""
+    return dict.fromkeys(
+        guess for profile, legs in geography.legs.items() for guess in _guessed(request, profile, legs)
+    )
+
+
+def _guessed(request: Request, profile: str, legs: Legs) -> Iterator[str]:
     remedy = f"give matrices.{profile}.durations, or an OSRM server that was prepared for that profile"
-    if geography.seconds is None and not is_car(profile):
+    if legs.seconds is None and not is_car(profile):
         yield (
             f"there are no matrices for the profile {shown(profile)}, so travel is in straight lines "
             f"and based on a car's {DEFAULT_SPEED_KMH} km/h; {remedy}"
         )
-    elif geography.seconds is None:
+    elif legs.seconds is None:
         yield "there are no matrices, so travel is in straight lines; give an OSRM server for road times"
     elif not request.matrices and not is_car(profile):
         yield f"the key matrix holds a car's times, and is used for the profile {shown(profile)}; {remedy}"
-    lacks_distances = geography.seconds is not None and geography.metres is None
-    if lacks_distances and any(vehicle.costs.per_km for vehicle in request.vehicles):
-        yield "per_km is set but there is no matrix of distances, so they are estimated from the durations"
+    if legs.seconds is not None and legs.metres is None:
+        fleet = [vehicle for vehicle in request.vehicles if vehicle.profile == profile]
+        estimated = "is set but there is no matrix of distances, so they are estimated from the durations"
+        if any(vehicle.costs.per_km for vehicle in fleet):
+            yield f"per_km {estimated}"
+        if any(_cap(vehicle.max_distance, 1) is not None for vehicle in fleet):
+            yield f"max_distance {estimated}"

@@ -1,12 +1,12 @@
 """What is wrong with a VROOM request, and what in it our model cannot express."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+from fieldmodel import limits
 from fieldmodel.errors import Mistake
-from instances.vroom.efficiency import Work
 from instances.vroom.request import Request, Vehicle, possible_windows, rests_of
+from instances.vroom.work import Work
 
 Path = tuple[str | int, ...]
 
@@ -18,31 +18,23 @@ def unsupported(what: str, paths: Iterable[Path]) -> Iterator[Mistake]:
         yield Mistake(f"{what} cannot be expressed in fieldplan{more}", found[0])
 
 
-def faults(request: Request, work: Work | None) -> Iterator[Mistake]:
+def faults(request: Request, work: Work) -> Iterator[Mistake]:
     if request.shipments:
         yield from unsupported("shipments (a pickup and its delivery by one vehicle)", [("shipments",)])
     yield from _vehicles(request)
     yield from _breaks(request)
     yield from _loads(request)
-    yield from _work(request, work)
-
-
-def crowded_jobs(request: Request) -> list[int]:
-    """The jobs at which a vehicle may arrive without having driven."""
-    uses = Counter(job.spot for job in request.jobs)
-    uses.update({vehicle.start_spot for vehicle in request.vehicles})
-    return [index for index, job in enumerate(request.jobs) if uses[job.spot] > 1]
+    what = "a setup that differs between vehicle types, at a location shared with another job or a start,"
+    yield from unsupported(what, (("jobs", index, "setup_per_type") for index in work.unlike_setups))
 
 
 def _vehicles(request: Request) -> Iterator[Mistake]:
     fleet = list(enumerate(request.vehicles))
-    for key in ("max_travel_time", "max_distance"):
-        yield from unsupported(key, (("vehicles", i, key) for i, v in fleet if getattr(v, key) is not None))
     priced = (("vehicles", i, "costs", "per_task_hour") for i, v in fleet if v.costs.per_task_hour)
     yield from unsupported("per_task_hour", priced)
-    for key in ("profile", "speed_factor"):
-        others = (("vehicles", i, key) for i, v in fleet if getattr(v, key) != getattr(fleet[0][1], key))
-        yield from unsupported(f"a {key} that differs between vehicles", others)
+    if len(request.paces) > limits.MOST_PROFILES:
+        what = f"more than {limits.MOST_PROFILES} pairs of a profile and a speed_factor"
+        yield from unsupported(what, [("vehicles",)])
     for profile in {vehicle.profile for vehicle in request.vehicles} & request.matrices.keys():
         if request.matrices[profile].costs is not None:
             yield from unsupported("a costs matrix", [("matrices", profile, "costs")])
@@ -89,14 +81,3 @@ def _loads(request: Request) -> Iterator[Mistake]:
         if out and back and out + sum(back.values()) > min(v.capacity[entry] for v in request.vehicles):
             what = f"a pickup that uses the room freed by a delivery (entry {entry} of the capacity)"
             yield from unsupported(what, (("jobs", index, "pickup") for index in back))
-
-
-def _work(request: Request, work: Work | None) -> Iterator[Mistake]:
-    jobs, types = request.jobs, {vehicle.type for vehicle in request.vehicles}
-    waived = (index for index in crowded_jobs(request) if any(jobs[index].seconds(name)[0] for name in types))
-    what = "a setup at a location shared with another job or a start, where it may be waived,"
-    yield from unsupported(what, (("jobs", index, "setup") for index in waived))
-    if work is None:
-        keys = ("service_per_type", "setup_per_type")
-        typed = (("jobs", i, key) for i, job in enumerate(jobs) for key in keys if getattr(job, key))
-        yield from unsupported("a time per type that is not in the same ratio for every job", typed)

@@ -76,6 +76,14 @@ class Costs(Part):
     per_km: Amount = 0
 
 
+class Pace(NamedTuple):
+    """How a vehicle travels."""
+
+    profile: str
+    slowness: float = 1
+    """The profile's durations are multiplied by this."""
+
+
 class Vehicle(Part):
     id: Id
     description: str | None = None
@@ -104,6 +112,11 @@ class Vehicle(Part):
     def end_spot(self) -> Spot:
         return self.end if self.end_index is None else self.end_index
 
+    @property
+    def pace(self) -> Pace:
+        # VROOM keeps the factor's inverse to two decimals.
+        return Pace(self.profile, int(100 / self.speed_factor + 0.5) / 100)
+
 
 class Matrices(Part):
     durations: Any = None
@@ -121,9 +134,29 @@ class Request(Part):
     """Meant for the web server in front of VROOM."""
 
     @property
+    def paces(self) -> dict[Pace, str | None]:
+        """Each with its name in `travel.profiles`. The first has None, for it is `travel` itself."""
+        used = dict.fromkeys(v.pace for v in self.vehicles) or [Pace(next(iter(self.matrices), "car"))]
+        main = min(used, key=lambda pace: (pace.profile != "car", pace.slowness != 1))
+        factors = {vehicle.pace: vehicle.speed_factor for vehicle in self.vehicles}
+        names: dict[Pace, str | None] = {main: None}
+        for pace in used:
+            name = pace.profile if pace.slowness == 1 else f"{pace.profile} at {factors[pace]:g}"
+            while name in names.values():
+                name += "#2"
+            names.setdefault(pace, name)
+        return names
+
+    @property
     def profile(self) -> str:
-        """That of the first vehicle. A request in which the others differ is refused."""
-        return self.vehicles[0].profile if self.vehicles else next(iter(self.matrices), "car")
+        """That of `travel` itself."""
+        return next(iter(self.paces)).profile
+
+    def crowded_jobs(self) -> list[int]:
+        """The jobs at which a vehicle may arrive without having driven."""
+        uses = Counter(job.spot for job in self.jobs)
+        uses.update({vehicle.start_spot for vehicle in self.vehicles})
+        return [index for index, job in enumerate(self.jobs) if uses[job.spot] > 1]
 
     @property
     def worker_ids(self) -> list[str]:

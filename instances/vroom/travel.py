@@ -1,7 +1,7 @@
 """The places of a VROOM request, and the travel between them."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from fieldmodel.arrays import EARTH_RADIUS_KM
 from fieldmodel.errors import InputError, Mistake
 from fieldmodel.problem import values
 from fieldmodel.wording import shown
-from instances.vroom.refusals import Path, crowded_jobs, unsupported
-from instances.vroom.request import Request, Spot
+from instances.vroom.refusals import Path, unsupported
+from instances.vroom.request import Pace, Request, Spot
 
 ANYWHERE = "anywhere"
 """The start of a vehicle that has none: a place from which every other is no way off."""
@@ -19,11 +19,21 @@ DETOUR = 2
 """A road is taken to be at most this many times as long as the straight line."""
 
 
+class Legs(NamedTuple):
+    """The matrices of one of the request's profiles."""
+
+    seconds: np.ndarray | None = None
+    metres: np.ndarray | None = None
+
+
 class Geography:
     def __init__(self, request: Request) -> None:
         self.request = request
         self.mistakes: list[Mistake] = []
-        self.seconds, self.metres = self._matrices()
+        self.paces = request.paces
+        self.legs = self._matrices()
+        self.rows = min((len(own) for own, _ in self.legs.values() if own is not None), default=None)
+        """Of the smallest matrix. None if there are no matrices."""
         self.ids: dict[Spot, str] = {}
         self.locations: dict[Spot, tuple[float, float] | None] = {}
         if not self.mistakes:
@@ -47,16 +57,22 @@ class Geography:
         ]
 
     def travel(self) -> dict[str, Any]:
-        factor = self.request.vehicles[0].speed_factor if self.request.vehicles else 1
-        # VROOM keeps the factor's inverse to two decimals.
-        slowness = int(100 / factor + 0.5) / 100
-        if self.seconds is None:
-            return {"speed_kmh": DEFAULT_SPEED_KMH / slowness} if factor != 1 else {}
-        travel = {"minutes": self._used(self.seconds) * slowness / 60}
-        return travel if self.metres is None else travel | {"km": self._used(self.metres) / 1000}
+        main, *others = self.paces
+        return self._profile(main) | {"profiles": {self.paces[pace]: self._profile(pace) for pace in others}}
 
     def longest_leg(self, travel: dict[str, Any]) -> tuple[float, float]:
         """The most hours and kilometres of a leg that fits in a shift. Without matrices, a generous guess."""
+        hours, km = zip(*map(self._longest_leg, [travel, *travel["profiles"].values()]), strict=True)
+        return max(hours), max(km)
+
+    def _profile(self, pace: Pace) -> dict[str, Any]:
+        seconds, metres = self.legs[pace.profile]
+        if seconds is None:
+            return {"speed_kmh": DEFAULT_SPEED_KMH / pace.slowness} if pace.slowness != 1 else {}
+        travel = {"minutes": self._used(seconds) * pace.slowness / 60}
+        return travel if metres is None else travel | {"km": self._used(metres) / 1000}
+
+    def _longest_leg(self, travel: dict[str, Any]) -> tuple[float, float]:
         if "minutes" not in travel:
             lon, lat = np.radians(np.reshape([spot for spot in self.ids if spot], (-1, 2))).T
             span = np.hypot(np.ptp(lon), np.ptp(lat)) if self.ids else 0
@@ -75,22 +91,25 @@ class Geography:
         rows = [spot for spot in self.ids if isinstance(spot, int)]
         return np.pad(matrix[np.ix_(rows, rows)], (0, len(self.ids) - len(rows)))
 
-    def _matrices(self) -> tuple[np.ndarray | None, np.ndarray | None]:
-        request, profile = self.request, self.request.profile
-        if not request.matrices:
-            return self._matrix(request.matrix, ("matrix",)), None
-        given = request.matrices.get(profile)
+    def _matrices(self) -> dict[str, Legs]:
+        profiles = dict.fromkeys(pace.profile for pace in self.paces)
+        if not self.request.matrices:
+            return dict.fromkeys(profiles, Legs(self._matrix(self.request.matrix, ("matrix",))))
+        return {profile: self._legs(profile) for profile in profiles}
+
+    def _legs(self, profile: str) -> Legs:
+        given = self.request.matrices.get(profile)
         if given is None or given.durations is None:
             message = f"is missing, and is needed for the vehicles' profile {shown(profile)}"
             self.mistakes.append(Mistake(message, ("matrices", profile, "durations")))
-            return None, None
+            return Legs()
         seconds = self._matrix(given.durations, ("matrices", profile, "durations"))
         metres = self._matrix(given.distances, ("matrices", profile, "distances"))
         if seconds is not None and metres is not None and len(seconds) != len(metres):
             self.mistakes.append(
                 Mistake("must be as large as the durations", ("matrices", profile, "distances"))
             )
-        return seconds, metres
+        return Legs(seconds, metres)
 
     def _matrix(self, rows: Any, path: Path) -> np.ndarray | None:
         if rows is None:
@@ -100,7 +119,7 @@ class Geography:
         except InputError as error:
             self.mistakes += [Mistake(mistake.message, (*path, *mistake.path)) for mistake in error.mistakes]
             return None
-        spots = {self.request.jobs[index].location_index for index in crowded_jobs(self.request)}
+        spots = {self.request.jobs[index].location_index for index in self.request.crowded_jobs()}
         spots |= {job.location_index for job in self.request.jobs} & {
             v.end_index for v in self.request.vehicles
         }
@@ -119,7 +138,7 @@ class Geography:
 
     def _add(self, path: Path, index: int | None, location: tuple[float, float] | None) -> None:
         index_path = (*path[:-1], f"{path[-1]}_index")
-        if self.seconds is None:
+        if self.rows is None:
             if index is not None:
                 self.mistakes.append(Mistake("needs matrices, and the request has none", index_path))
             elif not _on_globe(location):
@@ -129,10 +148,8 @@ class Geography:
                 self.locations[location] = location
         elif index is None:
             self.mistakes.append(Mistake("is missing, and is needed with matrices", index_path))
-        elif index >= len(self.seconds):
-            self.mistakes.append(
-                Mistake(f"is past the matrix, which has {len(self.seconds)} rows", index_path)
-            )
+        elif index >= self.rows:
+            self.mistakes.append(Mistake(f"is past the matrix, which has {self.rows} rows", index_path))
         else:
             self.ids[index] = str(index)
             self.locations[index] = self.locations.get(index) or location
@@ -140,7 +157,7 @@ class Geography:
     def _add_anywhere(self) -> None:
         fleet = enumerate(self.request.vehicles)
         homeless = [("vehicles", row) for row, v in fleet if v.start_spot is None and v.end_spot is not None]
-        if self.seconds is None:
+        if self.rows is None:
             self.mistakes += unsupported("without matrices, a vehicle with no start", homeless)
         elif homeless:
             self.ids[None] = ANYWHERE

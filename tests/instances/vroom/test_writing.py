@@ -8,6 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fieldplan as fp
+from fieldmodel.checker.facts import work_minutes
 from instances.vroom import read_vroom, write_request
 from tests.instances.vroom.requests import answer_to, request_of
 
@@ -41,19 +42,29 @@ def problems(draw):
         | some(end=PLACES | st.none(), shifts=spans(2), breaks=rests, count=st.integers(0, 2), skills=SKILLS)
         | some(efficiency=st.sampled_from([1.1, 0.9, 1e-5, 1e6]) | st.floats(0.1, 10), details=DETAILS)
         | some(capacity=LOADS, seats=AMOUNTS, fixed_cost=PRICES, cost_per_km=PRICES)
-        | some(cost_per_driving_hour=PRICES)
+        | some(cost_per_driving_hour=PRICES, max_km=MINUTES, max_driving=MINUTES, max_jobs=st.integers(0, 3))
+        | some(overtime=MINUTES, absences=spans(2), profile=st.sampled_from(["car", "bike"]))
         for name in ids(3)
     ]
     allowed = st.lists(st.sampled_from([worker["id"] for worker in workers]), unique=True)
+    own_times = st.dictionaries(st.sampled_from([worker["id"] for worker in workers]), MINUTES)
     jobs = [
         {"id": name, "place": draw(PLACES), "duration": draw(MINUTES)}
         | some(difficulty=st.floats(0, 2), windows=spans(3), skills=SKILLS, workers=allowed)
-        | some(load=LOADS, seats=AMOUNTS, details=DETAILS)
+        | some(
+            load=LOADS,
+            seats=AMOUNTS,
+            details=DETAILS,
+            setup=MINUTES,
+            durations=own_times,
+            priority=st.integers(-1, 1),
+        )
         for name in ids(4)
     ]
     axes = draw(st.sampled_from([("x", "y"), ("lat", "lon")]))
     places = [{"id": name} | {axis: draw(st.floats(0, 1)) for axis in axes} for name in "pqr"]
-    return fp.Problem(places=places, workers=workers, jobs=jobs)
+    travel = {"profiles": {"car": {}, "bike": {"speed_kmh": 15}}}
+    return fp.Problem(places=places, workers=workers, jobs=jobs, travel=travel)
 
 
 def written(problem):
@@ -72,7 +83,8 @@ def test_we_read_it_with_the_same_times_of_work(problem):
     for vehicle, worker in zip(request["vehicles"], again.workers, strict=True):
         for theirs, job in zip(request["jobs"], again.jobs, strict=True):
             seconds = theirs.get("service_per_type", {}).get(vehicle.get("type"), theirs["service"])
-            assert seconds - 0.001 <= 60 * job.duration / worker.efficiency <= seconds + 3.001
+            seconds += theirs.get("setup", 0)
+            assert seconds - 0.001 <= 60 * work_minutes(worker, job, None) <= seconds + 3.001
 
 
 @settings(max_examples=80, derandomize=True, deadline=None, database=None)
@@ -126,8 +138,8 @@ def test_other_peoples_rounded_times_are_in_one_ratio_too_but_no_others():
     problem = read_vroom(request_of(jobs, {}, {"type": "senior"}))
     assert problem.workers[1].efficiency == pytest.approx(1.1, abs=0.001)
     jobs[0]["service_per_type"]["senior"] += 10
-    with pytest.raises(fp.InputError, match="not in the same ratio"):
-        read_vroom(request_of(jobs, {}, {"type": "senior"}))
+    problem = read_vroom(request_of(jobs, {}, {"type": "senior"}))
+    assert problem.workers[1].efficiency == 1 and problem.jobs[0].durations == {"2": 392 / 60}
 
 
 def test_details_go_into_descriptions_but_of_a_worker_only_the_name():

@@ -1,0 +1,120 @@
+"""Generated requests, and VROOM's own plan check. Each request has its matrices, so it contacts no server."""
+
+import json
+import random
+from itertools import pairwise
+
+import pytest
+
+from tests.instances.vroom.requests import HOUR
+
+
+def random_request(seed):
+    rng = random.Random(seed)
+    day = rng.choice([0, 1_803_859_200])
+    spots = [(rng.uniform(0, 2500), rng.uniform(0, 2500)) for _ in range(16)]
+    seconds = [
+        [0 if a == b else round(abs(a[0] - b[0]) + abs(a[1] - b[1]) + rng.uniform(0, 300)) for b in spots]
+        for a in spots
+    ]
+
+    def window(earliest, latest, length):
+        opens = day + rng.randint(earliest * HOUR, latest * HOUR)
+        return [opens, opens + length]
+
+    def some(**keys):
+        return {key: value for key, value in keys.items() if rng.random() < 0.6}
+
+    vehicles = [
+        {
+            "id": 50 + number,
+            "capacity": [rng.randint(4, 9), rng.randint(2, 6)],
+            "time_window": window(7, 9, 9 * HOUR),
+            "skills": rng.sample([1, 2, 3], 2),
+            "breaks": [
+                {"id": 31, "service": 601, "time_windows": [window(9, 10, 1500)]},
+                {"id": 17, "service": 1800, "time_windows": [window(12, 15, 2 * HOUR)]},
+            ][rng.randint(0, 2) :],
+            **rng.choice([{"start_index": 0, "end_index": 1}] * 2 + [{"start_index": 1}, {"end_index": 0}]),
+            **some(max_tasks=4, costs={"fixed": 500, "per_hour": 1800, "per_km": 20}),
+        }
+        for number in range(3)
+    ]
+    ranked = rng.random() < 0.3
+    jobs = [
+        {
+            "id": 100 + number,
+            "location_index": 15 - number,
+            "service": rng.randint(0, 2400),
+            "priority": rng.randint(0, 3) * ranked,
+            **some(
+                setup=77,
+                skills=[rng.randint(1, 3)],
+                delivery=[rng.randint(0, 3), 0],
+                pickup=[0, 1],
+                time_windows=[window(8, 11, 1000), window(12, 16, HOUR)][rng.randint(0, 1) :],
+            ),
+        }
+        for number in range(rng.randint(1, 12))
+    ]
+    matrices = {"durations": seconds, "distances": [[12 * leg for leg in row] for row in seconds]}
+    return {"vehicles": vehicles, "jobs": jobs, "matrices": {"car": matrices}, "time_zone": "UTC"}
+
+
+def load(request, tmp_path):
+    (tmp_path / "request.json").write_text(json.dumps(request))
+    return pytest.importorskip("vroom").Input.from_json(tmp_path / "request.json")
+
+
+def begins(step):
+    return step["arrival"] + step["waiting_time"]
+
+
+def pinned(step, vehicle):
+    """A speed_factor gives fractions of seconds, which an answer drops."""
+    if vehicle.get("speed_factor", 1) == 1:
+        return {"service_at": begins(step)}
+    return {"service_after": begins(step), "service_before": begins(step) + 1}
+
+
+def assert_vroom_accepts(request, answer, tmp_path):
+    """Pin the starts and jobs to our times, and have VROOM look for violations and add up the totals.
+
+    With breaks pinned too its check rejects even its own answers, so their times are looked at here.
+    """
+    assert answer["routes"]
+    vehicles = {vehicle["id"]: dict(vehicle) for vehicle in request["vehicles"]}
+    for route in answer["routes"]:
+        vehicles[route["vehicle"]]["steps"] = [
+            {key: step[key] for key in ("type", "id") if key in step}
+            | (pinned(step, vehicles[route["vehicle"]]) if step["type"] in ("start", "job") else {})
+            for step in route["steps"]
+        ]
+        breaks = vehicles[route["vehicle"]].get("breaks", [])
+        windows = {one["id"]: one.get("time_windows", [[0, 2**32]]) for one in breaks}
+        for last, step in pairwise(route["steps"]):
+            drive = step["duration"] - last["duration"]
+            assert drive >= 0 and step["arrival"] == begins(last) + last["setup"] + last["service"] + drive
+            if step["type"] == "break":
+                assert any(opens <= begins(step) <= closes for opens, closes in windows[step["id"]])
+    theirs = load(request | {"vehicles": list(vehicles.values())}, tmp_path).check().to_dict()
+    assert theirs["summary"]["violations"] == []
+    for key in (
+        "routes",
+        "unassigned",
+        "setup",
+        "service",
+        "duration",
+        "priority",
+        "delivery",
+        "pickup",
+        "amount",
+    ):
+        assert answer["summary"].get(key) == theirs["summary"].get(key), key
+    assert answer["summary"]["cost"] == pytest.approx(theirs["summary"]["cost"], abs=len(answer["routes"]))
+    by_vehicle = {route["vehicle"]: route["steps"] for route in theirs["routes"]}
+    for route in answer["routes"]:
+        for ours, step in zip(route["steps"], by_vehicle[route["vehicle"]], strict=True):
+            assert [ours.get(key) for key in ("load", "location_index")] == [
+                step.get(key) for key in ("load", "location_index")
+            ]
