@@ -145,6 +145,15 @@ class RouteCheck:
                 if (size := self.facts.absent_minutes(self.absences, stop.start, stop.end)) > SLACK:
                     text = f"is absent for {figure(size)} min of {_name(stop)} at {clock(stop.start)}"
                     self._broken("absences", text, stop, size)
+                elif (size := self._still_absent(stop.start)) > SLACK:
+                    text = f"is absent at {clock(stop.start)}, the time of {_name(stop)}"
+                    self._broken("absences", text, stop, size if size < math.inf else None)
+
+    def _still_absent(self, minute: float) -> float:
+        """The working minutes left of an absence that is under way. It catches a stop that takes no time."""
+        worked = self.facts.working_minutes
+        left = (worked(minute, end) for start, end in self.absences if worked(start, minute) > SLACK)
+        return max(left, default=0.0)
 
     def _check_period(self, stop: Stop) -> None:
         if (size := self.facts.outside_one_period(stop.start, stop.end)) > SLACK:

@@ -30,6 +30,22 @@ USES = {
     "periods": on_a_line([job(1)], periods=DAYS),
     "periods with efficiency": on_a_line([job(1, 5)], [{}, {"efficiency": 2}], periods=DAYS),
     "nights at places": on_a_line([job(1)], periods=DAYS, overnight="places"),
+    "priority": on_a_line([job(1, priority=1), job(1)]),
+    "due": on_a_line([job(1, due=0, late_cost_per_hour=5)]),
+    "worst_late_cost_per_hour": on_a_line([job(1, due=0)], worst_late_cost_per_hour=5),
+    "finish_in_window": on_a_line([job(1, 5, at=(0, 10), finish_in_window=True)]),
+    "setup": on_a_line([job(1, setup=5)]),
+    "durations": on_a_line([job(1, durations={"w1": 5})]),
+    "preferred_workers": on_a_line([job(1, preferred_workers=["w2"], preference_cost=5)], [{}, {}]),
+    "max_km": on_a_line([job(1)], [{"max_km": 5}]),
+    "max_driving": on_a_line([job(1)], [{"max_driving": 5}]),
+    "max_jobs": on_a_line([job(1)], [{"max_jobs": 5}]),
+    "overtime": on_a_line([job(1)], [{"shifts": [[0, 1]], "overtime": 5}]),
+    "max_total_duration": on_a_line([job(1)], [{"max_total_duration": 5}]),
+    "absences": on_a_line([job(1)], [{"absences": [[0, 5]]}]),
+    "profile": on_a_line([job(1)], [{"profile": "bike"}], travel={"profiles": {"bike": {"speed_kmh": 15}}}),
+    "night_cost": on_a_line([job(1)], [{"night_cost": 5}], periods=DAYS),
+    "balance": on_a_line([job(1)], balance={"by": "jobs", "cost": 5}),
 }
 
 
@@ -40,6 +56,15 @@ def used(problem, commitments=None):
 
 def test_a_plain_problem_uses_no_rule():
     assert used(on_a_line([job(1, 5), job(2)])) == []
+
+
+def test_keys_that_can_change_nothing_use_no_rule():
+    jobs = [
+        job(1, due=0, finish_in_window=True, preferred_workers=["w2"], priority=3),
+        job(1, late_cost_per_hour=5, preference_cost=5, outsource_cost=9),
+    ]
+    workers = [{"night_cost": 5, "overtime_cost_per_hour": 5}, {"count": 0, "max_jobs": 1}]
+    assert used(on_a_line(jobs, workers, balance={"by": "jobs", "cost": 0})) == ["outsource_cost"]
 
 
 def test_a_worker_on_the_road_is_replanning():

@@ -6,29 +6,9 @@ from fieldmodel.checker import check
 from fieldmodel.plan import Plan, Route, Stop, Unassigned
 from fieldmodel.problem import Problem
 from tests.support.lines import job, on_a_line
+from tests.support.stops import faults, route, there_and_back
 
 DAYS = [[0, 100], [1000, 1100]]
-
-
-def route(*stops, worker="w1", **rest):
-    """Each stop is (kind or job id, start, end) and perhaps a place."""
-    made = []
-    for name, start, end, *place in stops:
-        kind = name if name in ("start", "break", "night", "end") else "job"
-        own = {"job": name if kind == "job" else None, "place": place[0] if place else None}
-        made.append(Stop(kind=kind, start=start, end=end, **own))
-    return Route(worker=worker, stops=made, **rest)
-
-
-def there_and_back(leaves=0, name="a", **rest):
-    stops = ("start", leaves, leaves), (name, leaves + 20, leaves + 50), ("end", leaves + 70, leaves + 70)
-    return route(*stops, **rest)
-
-
-def faults(problem, *routes, **plan):
-    return [
-        (v.rule, v.size and round(v.size, 3)) for v in check(problem, Plan(routes=routes, **plan)).violations
-    ]
 
 
 def test_the_cost_is_worked_out_part_by_part():
@@ -43,7 +23,7 @@ def test_the_cost_is_worked_out_part_by_part():
     stops = ("start", 0, 0), ("break", 5, 15), ("a", 35, 65), ("end", 85, 85)
     verdict = check(problem, Plan(routes=[route(*stops)], unassigned=[Unassigned(job="b")], cost=213))
     assert verdict and verdict.cost == 213
-    assert list(vars(verdict.breakdown).values()) == [7, 85, 20, 80, 10, 11]
+    assert list(vars(verdict.breakdown).values()) == [7, 85, 20, 80, 10, 11, 0, 0, 0, 0, 0]
     totals = verdict.routes[0]
     assert (totals.km, totals.driving, totals.work, totals.breaks, totals.waiting) == (40, 40, 30, 10, 5)
 

@@ -11,7 +11,9 @@ from fieldmodel.problem.keys import keys_of
 from instances.tables.columns import column
 
 
-@pytest.mark.parametrize("record", [fp.Travel, fp.Break, fp.Worker, fp.Job, fp.Problem])
+@pytest.mark.parametrize(
+    "record", [fp.Profile, fp.Travel, fp.Balance, fp.Break, fp.Worker, fp.Job, fp.Problem]
+)
 def test_the_constructor_that_type_checkers_see_has_every_key(record):
     nodes = ast.walk(ast.parse(inspect.getsource(record)))
     [constructor] = (node for node in nodes if getattr(node, "name", "") == "__init__")

@@ -1,5 +1,3 @@
-import ast
-import inspect
 import json
 import math
 import pickle
@@ -9,9 +7,10 @@ import pytest
 
 from fieldmodel import limits
 from fieldmodel.errors import InputError
-from fieldmodel.problem import Break, Job, Place, Problem, Travel, Worker
+from fieldmodel.problem import Balance, Break, Job, Place, Problem, Profile, Travel, Worker
 from tests.support.tables import refused
 from tests.support.tiny import tiny_problem
+from tests.support.tiny_firm import tiny_firm_problem
 
 PLACES = [{"id": "depot", "x": 0, "y": 0}, {"id": "mill", "x": 3, "y": 4}]
 
@@ -79,6 +78,42 @@ def rest(start, end):
         ({"places": [PLACES[0], {"id": "mill"}]}, "places[1]: place 'mill' has no coordinates"),
         ({"places": [PLACES[0], {"id": "mill", "x": 1}]}, "places[1].y: is missing"),
         ({"places": [PLACES[0], {"id": "mill", "lat": 1, "lon": 1}]}, "places[0].x: coordinates are mixed"),
+        ({"job": {"priority": 0.5}}, "jobs[0].priority: must be a whole number"),
+        ({"job": {"priority": "high"}}, "jobs[0].priority: must be a number"),
+        ({"job": {"due": -1}}, "jobs[0].due: -1 is negative"),
+        ({"job": {"finish_in_window": 1}}, "jobs[0].finish_in_window: must be true or false"),
+        ({"job": {"durations": [45]}}, "jobs[0].durations: must be like"),
+        ({"job": {"durations": {"w": -1}}}, "jobs[0].durations.w: -1 is negative"),
+        ({"job": {"durations": {"x": 45}}}, "jobs[0].durations: unknown worker 'x'"),
+        ({"job": {"preferred_workers": ["x"]}}, "jobs[0].preferred_workers: unknown worker 'x'"),
+        ({"worker": {"max_jobs": 2.5}}, "workers[0].max_jobs: must be a whole number"),
+        ({"worker": {"absences": [[600, 480]]}}, "workers[0].absences[0]: is backwards"),
+        (
+            {"worker": {"max_total_duration": 2280, "count": 2}},
+            "workers[0].max_total_duration: needs a count of at most 1, not 2",
+        ),
+        (
+            {"worker": {"profile": "bikes"}, "travel": {"profiles": {"bike": {"speed_kmh": 15}}}},
+            "workers[0].profile: unknown travel profile 'bikes'; did you mean 'bike'?",
+        ),
+        (
+            {"travel": {"profiles": {"bike": {"km": [[0]]}}}},
+            "travel.profiles.bike.km: has 1 rows and columns",
+        ),
+        (
+            {"travel": {"profiles": {"bike": {"profiles": {}}}}},
+            "travel.profiles.bike: unknown key 'profiles'",
+        ),
+        (
+            {
+                "worker": {"profile": "bike"},
+                "travel": {"km": [[0, 1], [1, 0]], "profiles": {"bike": {"speed_kmh": 15}}},
+                "places": [PLACES[0], {"id": "mill"}],
+            },
+            "places[1]: place 'mill' has no coordinates: give lat and lon, or x and y, or a travel matrix",
+        ),
+        ({"balance": {"by": "hours", "cost": 1}}, "balance.by: must be 'minutes' or 'jobs'"),
+        ({"balance": {"by": "jobs"}}, "balance.cost: is missing"),
         ({"places": None, "plcaes": PLACES}, "unknown key 'plcaes'; did you mean 'places'?"),
         (
             {"version": 2, "teams": []},
@@ -100,7 +135,7 @@ def test_mistakes_in_values_and_between_them_come_together():
     ]
 
 
-@pytest.mark.parametrize("record", [Place, Break, Job, Worker, Travel, Problem])
+@pytest.mark.parametrize("record", [Place, Balance, Break, Job, Worker, Profile, Travel, Problem])
 def test_every_class_raises_our_own_error(record):
     with pytest.raises(InputError, match="unknown key 'nonsense'"):
         record(nonsense=1)
@@ -142,7 +177,7 @@ def test_json_and_pickle_give_the_same_problem_back():
     odd = problem(
         {"workers": []}, {"end": None}, travel={"km": [[0, None], [0.1, 0]]}, start_date="2027-03-01"
     )
-    for original in [odd, Problem(), *map(tiny_problem, range(60))]:
+    for original in [odd, Problem(), *map(tiny_problem, range(60)), *map(tiny_firm_problem, range(60))]:
         assert Problem(**json.loads(original.to_json())) == original
         assert pickle.loads(pickle.dumps(original)) == original
 
@@ -174,10 +209,3 @@ def test_checking_stops_after_a_flood_of_mistakes():
     found = refused(problem, jobs=[{"id": n, "place": "mill", "duration": -1} for n in range(3000)])
     assert len(found) == limits.MOST_MISTAKES + 1
     assert "checking stopped" in found[-1]
-
-
-@pytest.mark.parametrize("record", [Break, Job, Worker, Travel, Problem])
-def test_the_constructor_that_type_checkers_see_lists_every_field(record):
-    nodes = ast.walk(ast.parse(inspect.getsource(record)))
-    (constructor,) = (node for node in nodes if getattr(node, "name", "") == "__init__")
-    assert [argument.arg for argument in constructor.args.kwonlyargs] == list(record.model_fields)
