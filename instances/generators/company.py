@@ -14,10 +14,10 @@ import numpy as np
 from fieldmodel import limits
 from fieldmodel.errors import InputError
 from fieldmodel.problem import Problem
+from instances.generators import firm_terms
 from instances.generators.arguments import MOST_SEED, require_whole
+from instances.generators.firm_terms import Record
 from instances.generators.region import Region, ample_km
-
-Record = dict[str, Any]
 
 DAY = 1440
 OPENS, CLOSES = 420, 1080
@@ -40,7 +40,7 @@ def company(
     days: int = 1,
     seed: int = 0,
     *,
-    rules: Literal["all", "plain"] = "all",
+    rules: Literal["all", "plain", "firm"] = "all",
     tours: bool = False,
     overnight: Literal["anywhere", "places"] = "anywhere",
 ) -> Problem:
@@ -49,6 +49,7 @@ def company(
     Workers go home each night, unless `tours` keeps them on the road, spending nights by `overnight`.
     `rules="plain"` gives the same company with only homes, skills, one window, shifts and a cost per km,
     and every job must be served. With fewer workers than the default, that may no longer be possible.
+    `rules="firm"` adds the firms' rules, such as deadlines, overtime, caps, absences and fair shares.
     """
     _check_arguments(jobs, workers, days, seed, rules, tours)
     if workers is None:
@@ -62,6 +63,9 @@ def company(
     sites, site_bearings = region.scatter(rng, job_districts)
     places = _places("home", homes) + _places("site", sites)
     staff, orders = _staff(rng, workers), _orders(rng, jobs)
+    firm = rules == "firm"
+    if firm:
+        firm_terms.sign_contracts(staff)
     located = {place["id"]: place for place in places}
     for district in range(districts if workers else 0):
         team = district + districts * np.argsort(home_bearings[district::districts])
@@ -70,9 +74,12 @@ def company(
         for worker, sector in zip(team, sectors, strict=True):
             for day, booked in enumerate(np.array_split(rng.permutation(sector), days)):
                 own = [orders[job] for job in booked]
-                _book_day(rng, staff[worker], own, (day + int(worker)) % days, days, located)
+                book = _book_firm_day if firm else _book_day
+                book(rng, staff[worker], own, (day + int(worker)) % days, days, located)
     for worker in staff:
         _extend(worker, days, tours)
+        if firm:
+            firm_terms.extend_contract(worker, days, CLOSES - OPENS if tours else None)
     if rules == "plain":
         staff = [{key: worker[key] for key in PLAIN_WORKER} for worker in staff]
         orders = [{key: job[key] for key in PLAIN_JOB} | {"windows": job["windows"][:1]} for job in orders]
@@ -81,9 +88,14 @@ def company(
             job["windows"].sort()
             del job["optional"]
     calendar = {"periods": _each_day((OPENS, CLOSES), days), "overnight": overnight} if tours else {}
+    if firm:
+        used = {job["place"] for job in orders} | {worker["start"] for worker in staff}
+        places = [place for place in places if place["id"] in used]
     name = f"company-{jobs}-{rules}-{seed}" if days == 1 else f"company-{jobs}x{days}-{rules}-{seed}"
     return Problem.model_validate(
-        {"name": name, "places": places, "workers": staff, "jobs": orders} | calendar
+        {"name": name, "places": places, "workers": staff, "jobs": orders}
+        | calendar
+        | (firm_terms.WHOLE_PLAN if firm else {})
     )
 
 
@@ -92,8 +104,8 @@ def _check_arguments(jobs: int, workers: int | None, days: int, seed: int, rules
     require_whole("workers", 0 if workers is None else workers, 0, limits.MOST_WORKERS)
     require_whole("days", days, 1, MOST_DAYS)
     require_whole("seed", seed, 0, MOST_SEED)
-    if rules not in ("all", "plain"):
-        raise InputError(f"rules must be 'all' or 'plain', not {rules!r}")
+    if rules not in ("all", "plain", "firm"):
+        raise InputError(f"rules must be 'all', 'plain' or 'firm', not {rules!r}")
     if tours and rules == "plain":
         raise InputError("tours are not among the plain rules")
 
@@ -155,10 +167,13 @@ def _orders(rng: np.random.Generator, count: int) -> list[Record]:
 
 def _book_day(
     rng: np.random.Generator, worker: Record, jobs: list[Record], day: int, days: int, places: Record
-) -> None:
-    """Give these jobs terms that the worker can meet. One that overfills the day may be outsourced."""
-    room = worker["capacity"]
-    for job, start in zip(jobs, _pencil_in(worker, jobs, places), strict=False):
+) -> list[float]:
+    """Give these jobs terms that the worker can meet, and return their pencilled starts on that day's clock.
+
+    A job that overfills the day has none, and may be outsourced.
+    """
+    room, starts = worker["capacity"], _pencil_in(worker, jobs, places)
+    for job, start in zip(jobs, starts, strict=False):
         pick, level, second, crew, named, *slot = rng.random(8).tolist()
         trades = list(worker["skills"])
         trade = trades[int(pick * len(trades))]
@@ -174,17 +189,38 @@ def _book_day(
             job["workers"] = [worker["id"]]
         if not job["optional"]:
             job["outsource_cost"] = None
+    return starts
+
+
+def _book_firm_day(
+    rng: np.random.Generator, worker: Record, jobs: list[Record], day: int, days: int, places: Record
+) -> list[float]:
+    with_absence = rng.random() < 0.15 or (worker["id"], day) == ("worker-1", 0)
+    entries = firm_terms.prepare_day(rng, jobs, with_absence)
+    starts = _book_day(rng, worker, entries, day, days, places)
+    for entry, start in zip(entries, starts, strict=False):
+        begins = day * DAY + start
+        firm_terms.agree_terms(rng, worker, entry, begins, begins + _ample_minutes(worker, entry))
+    return starts
+
+
+def _ample_minutes(worker: Record, job: Record) -> float:
+    minutes: float = job["duration"] * max(1, job["difficulty"] / worker["efficiency"]) + job.get("setup", 0)
+    return minutes
 
 
 def _pencil_in(worker: Record, jobs: list[Record], places: Record) -> list[float]:
     """Start times, spread over the day, for as many of the jobs as fit with or without the rich rules."""
     home = places[worker["start"]]
-    for count in range(min(len(jobs), 20), 0, -1):
+    speed = firm_terms.SPEEDS_KMH.get(worker.get("profile", ""), SPEED_KMH)
+    most_driving = min(worker.get("max_driving", DAY), worker.get("max_km", DAY) / speed * 60)
+    paid = min(worker["max_duration"] or SHIFT, worker.get("max_total_duration", SHIFT))
+    for count in range(min(len(jobs), worker.get("max_jobs", 20)), 0, -1):
         stops = [home, *(places[job["place"]] for job in jobs[:count]), home]
-        drives = [ample_km(one, other) / SPEED_KMH * 60 for one, other in pairwise(stops)]
-        works = [job["duration"] * max(1, job["difficulty"] / worker["efficiency"]) for job in jobs[:count]]
-        spare = (worker["max_duration"] or SHIFT) - LUNCH - sum(drives) - sum(works)
-        if spare < 0:
+        drives = [ample_km(one, other) / speed * 60 for one, other in pairwise(stops)]
+        works = [_ample_minutes(worker, job) for job in jobs[:count]]
+        spare = paid - LUNCH - sum(drives) - sum(works)
+        if spare < 0 or sum(drives) > most_driving:
             continue
         now, starts = worker["shifts"][0][0], []
         for drive, work in zip(drives, works, strict=False):

@@ -20,7 +20,8 @@ def _options(
     workers: Annotated[int | None, _option("N", "company, technicians: by default to suit the jobs.")] = None,
     days: Annotated[int | None, _option("N", "company: the days that the jobs spread over (1).")] = None,
     rules: Annotated[
-        str | None, _option("all|plain", "company: plain has no breaks, wages or loads.")
+        str | None,
+        _option("all|plain|firm", "company: plain has fewer rules, and firm adds the firms' rules."),
     ] = None,
     tours: Annotated[bool | None, typer.Option("--tours", help="company: stay out overnight.")] = None,
     overnight: Annotated[str | None, _option("anywhere|places", "company: where tours spend nights.")] = None,

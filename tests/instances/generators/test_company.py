@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fieldplan as fp
+from fieldmodel.problem.firm_rules import FIRM_RULES
 from instances.generators.company import company
 
 
@@ -40,6 +41,16 @@ def test_the_plain_company_is_the_same_one_with_fewer_rules():
         assert len(simple.windows) <= 1 and set(simple.windows) <= set(full.windows)
 
 
+@pytest.mark.parametrize(
+    "options", [{"jobs": 20}, {"jobs": 300, "days": 3}, {"jobs": 60, "days": 2, "tours": True}], ids=str
+)
+def test_the_firm_uses_all_the_rules_of_the_firms_and_no_matrix(options):
+    problem = company(**options, rules="firm")
+    unused = [rule for rule, (_, is_used) in FIRM_RULES.items() if not is_used(problem)]
+    assert unused == ([] if "tours" in options else ["night_cost"])
+    assert not any(way.has_matrix for way in (problem.travel, *problem.travel.profiles.values()))
+
+
 def test_jobs_lie_as_densely_at_every_size():
     def mean_gap(jobs):
         points = np.array([(place.lat, place.lon * np.cos(np.radians(50))) for place in company(jobs).places])
@@ -50,7 +61,10 @@ def test_jobs_lie_as_densely_at_every_size():
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"rules": "plain"}, {"days": 3}, {"days": 3, "rules": "plain"}, {"days": 3, "tours": True}],
+    [
+        *({"rules": rules, "days": days} for rules in ("all", "plain", "firm") for days in (1, 3)),
+        *({"rules": rules, "days": 3, "tours": True} for rules in ("all", "firm")),
+    ],
     ids=str,
 )
 @pytest.mark.parametrize("seed", range(2))
@@ -60,8 +74,9 @@ def test_every_must_serve_job_can_be_served(options, seed):
 
 
 @pytest.mark.parametrize(("jobs", "workers"), [(0, None), (1, None), (5, 0), (300, 2), (3, 40)])
-def test_any_numbers_of_jobs_and_workers_go_together(jobs, workers):
-    problem = company(jobs, workers)
+@pytest.mark.parametrize("rules", ["all", "firm"])
+def test_any_numbers_of_jobs_and_workers_go_together(jobs, workers, rules):
+    problem = company(jobs, workers, rules=rules)
     assert (len(problem.jobs), len(problem.workers)) == (jobs, 1 if workers is None else workers)
 
 
