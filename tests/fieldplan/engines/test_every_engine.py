@@ -5,10 +5,14 @@ import functools
 import pytest
 
 import fieldplan as fp
-from fieldplan.engines.registry import ENGINES
+from fieldmodel.problem import firm_rules
+from fieldmodel.rules import unsupported_rules
+from fieldplan.engines.registry import ENGINES, load_engine
+from tests.support import firm_oracle
 from tests.support.lines import job, on_a_line, served_by, starts
 from tests.support.oracle import best
 from tests.support.tiny import tiny_problem
+from tests.support.tiny_firm import tiny_firm_problem
 
 DAYS = [[0, 100], [1000, 1100], [2000, 2100]]
 LUNCH = [{"duration": 30, "window": [40, 50]}]
@@ -56,6 +60,69 @@ RULES = {
     "night at a waypoint": (on_a_line([job(110)], places=["70"], periods=DAYS, overnight="places"), 220),
     "no waypoint": (on_a_line([job(110, outsource_cost=999)], periods=DAYS, overnight="places"), 999),
 }
+BIKE = {"profiles": {"bike": {"speed_kmh": 15}}}
+TWO_VANS = {"count": 2, "fixed_cost": 5}
+FIRM_RULES = {
+    "priority": (on_a_line([job(15, 60, at=15, priority=1), job(-10, 10, at=10), job(-10, 10, at=20)]), 30),
+    "negative priority": (on_a_line([job(15, 60, at=15), job(-10, 60, at=10, priority=-1)]), 30),
+    "due": (on_a_line([job(10, 30), job(20, 30, due=10, late_cost_per_hour=60)]), 50),
+    "lateness cheaper than waiting": (
+        on_a_line([job(10, due=10, late_cost_per_hour=30), job(20, at=100)], [WAGE]),
+        80,
+    ),
+    "lateness dearer than waiting": (
+        on_a_line([job(10, due=10, late_cost_per_hour=120), job(20, at=100)], [WAGE]),
+        120,
+    ),
+    "lateness through the night": (
+        on_a_line([job(110, due=0, late_cost_per_hour=6)], periods=DAYS),
+        321,
+    ),
+    "worst lateness": (on_a_line([job(10, 30, due=0)] * 2, [{"count": 2}], worst_late_cost_per_hour=60), 50),
+    "finish in window": (
+        on_a_line(
+            [job(10, 30, windows=[[0, 30], [100, 200]], finish_in_window=True), job(10, at=10)], [WAGE]
+        ),
+        140,
+    ),
+    "set-up once at a place": (on_a_line([job(10, 10, setup=15)] * 2 + [job(0, 10, setup=15)], [WAGE]), 65),
+    "own duration": (on_a_line([job(10, 60, durations={"w2": 20})], [WAGE, WAGE | {"efficiency": 0.5}]), 40),
+    "preferred worker": (on_a_line([job(10, preferred_workers=["w2"], preference_cost=70)], [{}, FAR]), 80),
+    "preference paid for": (
+        on_a_line([job(10, preferred_workers=["w2"], preference_cost=50)], [{}, FAR]),
+        70,
+    ),
+    "max km": (on_a_line([job(10), job(-10)], [TWO_VANS | {"max_km": 39}]), 50),
+    "max driving": (
+        on_a_line([job(10), job(-10)], [TWO_VANS | {"max_driving": 79}], travel={"speed_kmh": 30}),
+        50,
+    ),
+    "max jobs": (on_a_line([job(10)] * 3, [TWO_VANS | {"max_jobs": 2}]), 50),
+    "overtime": (
+        on_a_line([job(10, 60)], [{"shifts": [[0, 60]], "overtime": 30, "overtime_cost_per_hour": 120}]),
+        60,
+    ),
+    "no overtime in the next shift": (
+        on_a_line([job(10, 60, outsource_cost=99)], [{"shifts": [[0, 60], [70, 75]], "overtime": 30}]),
+        99,
+    ),
+    "total hours": (
+        on_a_line(
+            [job(10, 30, outsource_cost=99)] * 2,
+            [{"shifts": [[0, 50], [100, 150]], "max_total_duration": 99}],
+        ),
+        119,
+    ),
+    "absence in mid-drive": (on_a_line([job(20, at=50)], [WAGE | {"absences": [[10, 40]]}]), 70),
+    "absence in place of a break": (
+        on_a_line([job(60, at=70)], [WAGE | {"breaks": LUNCH, "absences": [[45, 55]]}]),
+        130,
+    ),
+    "profile": (on_a_line([job(10)], [WAGE | {"profile": "bike"}, WAGE | {"start": "40"}], travel=BIKE), 60),
+    "night cost": (on_a_line([job(120)], [WAGE | {"night_cost": 25}], periods=DAYS), 290),
+    "balance by minutes": (on_a_line([job(10, 60)] * 2, [{}, {}], balance={"by": "minutes", "cost": 50}), 40),
+    "imbalance paid for": (on_a_line([job(10, 60)] * 2, [{}, {}], balance={"by": "jobs", "cost": 15}), 35),
+}
 STRESSES = {
     "huge beside tiny prices": on_a_line(
         [job(10, outsource_cost=1e12), job(20, outsource_cost=1e-6), job(5)],
@@ -98,6 +165,36 @@ def test_the_costs_worked_out_for_the_rules_are_those_of_brute_force():
     }
 
 
+def solve_or_refuse(solve, problem, **options):
+    """The plan; or None, once the engine has named just those rules of the problem that it does not take."""
+    lacking = unsupported_rules(load_engine(solve.keywords["engine"]))
+    used = [name for name, (_, is_used) in firm_rules.FIRM_RULES.items() if is_used(problem)]
+    if not (refused := [name for name in used if name in lacking]):
+        return solve(problem, **options)
+    with pytest.raises(fp.RefusedError, match=f"cannot express: {', '.join(refused)}$"):
+        solve(problem, **options)
+    return None
+
+
+@pytest.mark.parametrize("rule", FIRM_RULES)
+def test_a_rule_of_the_firms_is_honoured_at_the_least_cost_or_refused_by_name(solve, rule):
+    problem, cost = FIRM_RULES[rule]
+    if plan := solve_or_refuse(solve, problem):
+        assert firm_oracle.score(problem, plan) == (
+            firm_oracle.best(problem)[0],
+            pytest.approx(cost, abs=0.01),
+        )
+
+
+def test_the_costs_worked_out_for_the_rules_of_the_firms_are_those_of_brute_force():
+    answers = {rule: firm_oracle.best(problem) for rule, (problem, _) in FIRM_RULES.items()}
+    left_out = {"priority": (0, 2), "negative priority": (0, 1)}
+    assert {rule: missing for rule, (missing, _) in answers.items() if any(missing)} == left_out
+    assert {rule: cost for rule, (_, cost) in answers.items()} == pytest.approx(
+        {rule: cost for rule, (_, cost) in FIRM_RULES.items()}
+    )
+
+
 def test_no_jobs_or_no_workers_is_a_valid_problem(solve):
     for nothing_to_do in (fp.Problem(), on_a_line([])):
         assert (solve(nothing_to_do).routes, solve(nothing_to_do).cost) == ([], 0)
@@ -127,6 +224,17 @@ def test_plans_and_bounds_hold_on_tiny_problems_that_mix_every_rule(solve):
         assert plan.bound is None or plan.bound <= cost + 0.01, seed
 
 
+def test_tiny_problems_with_the_rules_of_the_firms_get_a_sound_plan_or_a_refusal_by_name(solve):
+    taken = load_engine(solve.keywords["engine"]).supported_rules
+    for seed in range(16):
+        # Every other problem has only rules that the engine takes, or one that takes few would solve none.
+        problem = tiny_firm_problem(
+            seed, taken if seed % 2 and taken & firm_rules.FIRM_RULES.keys() else None
+        )
+        if plan := solve_or_refuse(solve, problem, seed=seed):
+            assert firm_oracle.fault(problem, plan, exact=False) is None, seed
+
+
 @pytest.mark.parametrize("stress", STRESSES)
 def test_extreme_numbers_neither_overflow_nor_hang(solve, stress):
     problem = STRESSES[stress]
@@ -147,3 +255,12 @@ def test_search_equals_brute_force_on_tiny_problems():
         if len(fp.check(problem, plan).missing) != missing or abs(plan.cost - cost) > 0.01:
             wrong.append(seed)
     assert wrong == []
+
+
+@pytest.mark.parametrize("engine", ["search", "cpsat"])
+def test_the_engine_equals_brute_force_with_the_rules_of_the_firms(engine):
+    faults = {}
+    for seed in range(40):
+        problem = tiny_firm_problem(seed)
+        faults[seed] = firm_oracle.fault(problem, fp.solve(problem, engine, iterations=3000, threads=1))
+    assert {seed: fault for seed, fault in faults.items() if fault} == {}

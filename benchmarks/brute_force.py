@@ -1,0 +1,58 @@
+"""Compare engines with brute force on tiny problems that mix the firms' rules with all the others.
+
+python -m benchmarks.brute_force --engines search cpsat --seeds 0 1000
+"""
+
+import argparse
+import sys
+import time
+
+import fieldplan as fp
+from fieldplan.engines.registry import ENGINES, load_engine
+from tests.support.firm_oracle import fault
+from tests.support.tiny_firm import KEYS, tiny_firm_problem
+
+
+def compare(engine: str, arguments: argparse.Namespace) -> int:
+    """Print each seed that the engine gets wrong, and a summary. Returns how many there are."""
+    taken = frozenset(getattr(load_engine(engine), "supported_rules", KEYS)) & frozenset(arguments.rules)
+    seeds, wrong, bounds, proved, seconds = range(*arguments.seeds), 0, 0, 0, 0.0
+    for seed in seeds:
+        problem = tiny_firm_problem(seed, None if taken == KEYS.keys() else taken)
+        began = time.perf_counter()
+        try:
+            plan = fp.solve(problem, engine, iterations=arguments.iterations, threads=1)
+        except Exception as error:  # one seed's crash should not hide the others
+            found = f"{type(error).__name__}: {error}"
+        else:
+            seconds += time.perf_counter() - began
+            bounds += plan.bound is not None
+            proved += plan.status == "optimal"
+            found = fault(problem, plan, exact=not arguments.allow_worse or plan.status == "optimal")
+        if found:
+            wrong += 1
+            print(f"{engine}, seed {seed}: {found}", flush=True)
+    print(
+        f"{engine}: {wrong} of {len(seeds)} wrong, with {len(taken)} of the firms' {len(KEYS)} rules; "
+        f"{bounds} bounds checked, {proved} plans proved optimal, {seconds:.0f} s of solving.",
+        flush=True,
+    )
+    return wrong
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--engines", nargs="+", choices=ENGINES, default=["search", "cpsat"], metavar="NAME")
+    parser.add_argument("--seeds", nargs=2, type=int, default=[0, 1000], metavar=("FIRST", "AFTER_LAST"))
+    parser.add_argument("--iterations", type=int, default=3000)
+    parser.add_argument(
+        "--rules", nargs="*", choices=KEYS, default=KEYS, metavar="RULE",
+        help="only these of the firms' rules; those that an engine does not take are always left out",
+    )  # fmt: skip
+    parser.add_argument("--allow-worse", action="store_true", help="a sound plan need not be the best")
+    arguments = parser.parse_args()
+    sys.exit(1 if sum(compare(engine, arguments) for engine in arguments.engines) else 0)
+
+
+if __name__ == "__main__":
+    main()
