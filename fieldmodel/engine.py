@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from fieldmodel.arrays import Arrays
+from fieldmodel.arrays.terms import missing_jobs
 from fieldmodel.problem import Problem
 
 Sequences = dict[int, list[int]]
@@ -52,9 +53,9 @@ class Task:
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed())
 
     def report(self, cost: float, missing: int = 0) -> None:
-        """Announce a new best plan."""
+        """Announce a new best plan. `missing` is the `shortfall` of must-serve jobs."""
         if self.on_progress is not None:
-            self.on_progress(Progress(self.elapsed(), cost, missing))
+            self.on_progress(Progress(self.elapsed(), cost, missing_jobs(self.arrays, missing)))
 
 
 @dataclass
@@ -75,7 +76,8 @@ class Engine(Protocol):
     """A way to find job sequences.
 
     An engine may also have `prepare()`, which is called before the clock starts, to compile or load code,
-    and `supported_rules`, which `fieldmodel.rules` describes.
+    and `supported_rules`, which `fieldmodel.rules` describes. If `prepare` has a parameter `firm`, it is told
+    whether the problem uses any of the firms' rules.
     """
 
     name: str

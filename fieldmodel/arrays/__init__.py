@@ -2,6 +2,10 @@
 
 Times are working time (see `clock`), rates are per minute, and no limit is `NEVER`. A vehicle is one possible
 route: one shift of one copy of a worker.
+
+A problem with any of the firms' rules has `Arrays.firm`, and records with more fields. The plain fields then
+describe an easier problem, in which no leg or job takes longer and nothing costs more. So a bound or a quick
+test that reads only those stays valid.
 """
 
 from typing import Any, NamedTuple
@@ -23,6 +27,10 @@ EARTH_RADIUS_KM = 6371.0088
 
 def record(**fields: str) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
+
+
+def extended(plain: np.dtype[Any], **fields: str) -> np.dtype[Any]:
+    return record(**{name: plain[name].str for name in plain.names or ()}, **fields)
 
 
 JOB = record(
@@ -74,6 +82,61 @@ BREAK = record(
     waived_from="f8",  # a route that leaves at this time or later need not take it
 )
 
+FIRM_JOB = extended(
+    JOB,
+    usual_work="f8",  # duration × difficulty; `work` is less where a worker's own duration is shorter
+    setup="f8",
+    finish_by="f8",  # that of its last window
+    due="f8",  # on the wall clock
+    per_late_minute="f8",
+    preference="f8",  # the price of a worker who is not preferred
+    weight="f8",  # towards a fair share
+    rank="i4",  # of a must-serve job's priority, from 0 up
+    first_term="u4",  # its rows of `Firm.terms`, sorted by group
+    end_term="u4",
+)
+FIRM_VEHICLE = extended(
+    VEHICLE,
+    group="i4",  # of the workers who have the same terms for every job, or -1 for those who have none
+    account="i4",  # vehicles of one account have one `share` and one `max_total`; -1 if it has its own
+    last_place="i4",  # a first job at this place needs no set-up
+    layer="u4",  # of its minutes in `Arrays.legs`
+    km_layer="u4",  # added to that, gives its kilometres; 0 where they are minutes × its `km_per_minute`
+    slowness="f8",  # a factor on those minutes
+    km_per_minute="f8",
+    max_km="f8",
+    max_driving="f8",
+    max_jobs="f8",
+    max_total="f8",  # paid minutes
+    share="f8",
+    overtime_from="f8",  # the end of the shift; `latest` is that of the overtime
+    per_overtime_minute="f8",
+    per_night="f8",
+    late_level="f8",  # the route pays for as much of its worst lateness as lies above this,
+    per_minute_above="f8",  # at this price, which is 0 except in the arrays of `timing.coupling`
+)
+FIRM_WINDOW = extended(WINDOW, finish_by="f8")
+"""Windows with a `finish_by` may overlap, but are sorted by both ends."""
+FIRM_BREAK = extended(BREAK, absence="?")
+"""An absence is a break at a fixed time, for each period that it touches."""
+TERM = record(minutes="f8", group="i4", preferred="?")
+"""How a job is special to a group of workers. The minutes are negative unless they have their own."""
+
+
+class Firm(NamedTuple):
+    terms: Array
+    offsets: Array
+    """[period]: the wall clock less working time."""
+    rank_sizes: Array
+    """[rank]: the number of must-serve jobs."""
+    per_excess: float
+    """The price of each unit of weight above a fair share."""
+    per_worst_minute: float
+    """The price of the plan's worst lateness, as far as that exceeds `late_floor`."""
+    late_floor: float
+    has_lateness: bool
+    """Some lateness has a price."""
+
 
 class Arrays(NamedTuple):
     jobs: Array
@@ -105,6 +168,8 @@ class Arrays(NamedTuple):
     """There are several periods, or some job has several windows."""
     nights_at_places: bool
     """There are several periods, and each drive lies within one."""
+    firm: Firm | None = None
+    """Kernels are compiled apart for the two cases, so `if arrays.firm:` costs them nothing."""
 
 
 def one_of_each_kind(vehicles: Array) -> Array:
@@ -122,6 +187,20 @@ def travel(arrays: Arrays, origins: Array, destinations: Array, quick: bool = Fa
         return minutes, np.where(minutes < NO_ROAD, minutes * arrays.km_per_minute, NO_ROAD)
     km = distances(arrays.points, origins, destinations, arrays.on_globe)
     return km / arrays.km_per_minute, km
+
+
+def own_travel(
+    arrays: Arrays, vehicle: Record, origins: Array, destinations: Array, quick: bool = False
+) -> tuple[Array, Array]:
+    """`travel` by this vehicle's profile."""
+    if not arrays.firm:
+        return travel(arrays, origins, destinations, quick)
+    own = arrays._replace(legs=arrays.legs[vehicle["layer"] :], km_layer=int(vehicle["km_layer"]))
+    minutes, km = travel(own, origins, destinations, quick)
+    minutes = minutes * vehicle["slowness"]
+    if not vehicle["km_layer"]:
+        km = np.where(minutes < NO_ROAD, minutes * vehicle["km_per_minute"], NO_ROAD)
+    return minutes, km
 
 
 def distances(points: Array, origins: Array, destinations: Array, on_globe: bool) -> Array:

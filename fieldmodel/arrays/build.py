@@ -1,32 +1,32 @@
 """From a problem to its arrays."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from fieldmodel.arrays import BREAK, JOB, OPEN, UNLIMITED, VEHICLE, WINDOW, Array, Arrays, one_of_each_kind
+from fieldmodel.arrays import (
+    BREAK,
+    FIRM_BREAK,
+    FIRM_VEHICLE,
+    JOB,
+    OPEN,
+    UNLIMITED,
+    VEHICLE,
+    WINDOW,
+    Array,
+    Arrays,
+    one_of_each_kind,
+)
 from fieldmodel.arrays.clock import NEVER, NIGHT, TOLERANCE, WorkingClock
+from fieldmodel.arrays.commitments import Commitments
+from fieldmodel.arrays.firm_jobs import add_firm_jobs
+from fieldmodel.arrays.firm_vehicles import FirmFleet
 from fieldmodel.arrays.legs import build_legs
-from fieldmodel.problem import Job, Problem, Worker
+from fieldmodel.problem import Break, Job, Problem
+from fieldmodel.problem.firm_rules import uses_firm_rules
 
-
-@dataclass(frozen=True)
-class Commitments:
-    """What replanning adds to a problem."""
-
-    underway: Mapping[str, int] = field(default_factory=dict)
-    """Worker id to the crew on board, for workers (of one shift, count 1) who are on the road already.
-
-    Such a worker is paid from the start of the shift, takes each listed break unless done by the close of its
-    window, and drives to the end place even with no jobs. That empty route must be feasible.
-    """
-    assignees: Mapping[str, tuple[tuple[str, ...], float]] = field(default_factory=dict)
-    """Job id to the ids that stand for its present worker, and the price of giving it to anyone else.
-
-    The groups of ids of different jobs are equal or disjoint.
-    """
+__all__ = ["Commitments", "build_arrays"]
 
 
 def build_arrays(problem: Problem, commitments: Commitments | None = None, tabulate: bool = True) -> Arrays:
@@ -40,13 +40,20 @@ def build_arrays(problem: Problem, commitments: Commitments | None = None, tabul
     jobs["load"] = loads[:, 0]
     allowed = _allowed(problem, jobs, loads, capacities)
     assignees = _number_assignees(problem, jobs, commitments)
-    vehicles, breaks = _vehicles(problem, places, clock, allowed, assignees, commitments)
+    legs, profiles = build_legs(problem, nights_at_places, tabulate)
+    firm = fleet = None
+    if uses_firm_rules(problem):
+        jobs, windows, firm, groups = add_firm_jobs(problem, clock, jobs, windows, commitments.worst_late)
+        fleet = FirmFleet(problem, places, clock, commitments, groups, profiles)
+    vehicles, breaks = _vehicles(problem, places, clock, allowed, assignees, commitments, fleet)
     workers = vehicles["worker"]
     kinds = workers[one_of_each_kind(vehicles)]
     vehicles["capacity"] = capacities[workers, 0]
     calendar = len(problem.periods) > 1 or bool((jobs["end_window"] > jobs["first_window"] + 1).any())
     has_breaks = vehicles["end_break"] > vehicles["first_break"]
     vehicles["exact_timing"] = has_breaks | nights_at_places | (vehicles["timed"] & calendar)
+    if firm:
+        vehicles["exact_timing"] |= (vehicles["per_night"] > 0) | firm.has_lateness
     return Arrays(
         jobs=jobs,
         vehicles=vehicles,
@@ -58,7 +65,8 @@ def build_arrays(problem: Problem, commitments: Commitments | None = None, tabul
         capacities=np.ascontiguousarray(capacities[workers]),
         calendar=calendar,
         nights_at_places=nights_at_places,
-        **build_legs(problem, nights_at_places, tabulate),
+        firm=firm,
+        **legs,
     )
 
 
@@ -68,7 +76,10 @@ def _windows(job: Job, clock: WorkingClock) -> list[tuple[float, float]]:
     for opens, closes in intervals:
         if opens > closes:
             continue
-        if merged and opens <= merged[-1][1]:
+        if job.finish_in_window:  # work cannot run from one window into the next, so none are joined
+            if not merged or closes > merged[-1][1]:
+                merged.append((opens, closes))
+        elif merged and opens <= merged[-1][1]:
             merged[-1] = (merged[-1][0], max(closes, merged[-1][1]))
         else:
             merged.append((opens, closes))
@@ -148,10 +159,12 @@ def _number_assignees(problem: Problem, jobs: Array, commitments: Commitments) -
     return {name: assignee for ids, assignee in groups.items() for name in ids}
 
 
-def _breaks(worker: Worker, clock: WorkingClock, leave: float, end: float, underway: bool) -> list[Any]:
+def _breaks(
+    breaks: Sequence[Break], clock: WorkingClock, leave: float, end: float, underway: bool
+) -> list[Any]:
     """The breaks that a route in this shift could have to take."""
     rows = []
-    for rest in worker.breaks:
+    for rest in breaks:
         opens, closes = rest.window
         waived_from = 2 * NEVER if underway else clock.at_or_after(opens + rest.duration)
         row = (clock.at_or_after(opens), clock.at_or_before(closes), rest.duration, waived_from)
@@ -167,12 +180,14 @@ def _vehicles(
     allowed: Array,
     assignees: dict[str, int],
     commitments: Commitments,
+    firm: FirmFleet | None,
 ) -> tuple[Array, Array]:
     rows: list[tuple[Any, ...]] = []
     copies: list[int] = []
     breaks: list[Any] = []
     kinds: dict[Any, int] = {}
-    names = VEHICLE.names or ()
+    vehicle_type, break_type = (FIRM_VEHICLE, FIRM_BREAK) if firm else (VEHICLE, BREAK)
+    names = vehicle_type.names or ()
     nights = NIGHT * (len(clock.opens) - 1)
     for index, worker in enumerate(problem.workers):
         underway = worker.id in commitments.underway
@@ -183,8 +198,7 @@ def _vehicles(
             leave, end = clock.at_or_after(begins), clock.at_or_before(ends)
             if leave > end or not count:
                 continue
-            own_breaks = _breaks(worker, clock, leave, end, underway)
-            vehicle = {
+            vehicle: dict[str, Any] = {
                 "assignee": assignees.get(worker.id, -2),
                 "start": places[worker.start],
                 "end": OPEN if worker.end is None else places[worker.end],
@@ -203,10 +217,18 @@ def _vehicles(
                 "underway": underway,
                 "timed": worker.cost_per_hour > 0 or _limit(worker.max_duration) < end - leave,
             }
+            if not firm:
+                own_breaks = _breaks(worker.breaks, clock, leave, end, underway)
+            else:
+                vehicle |= firm.fields(index, shift, vehicle)
+                owed = _breaks(firm.owed_breaks(worker), clock, leave, vehicle["latest"], underway)
+                own_breaks = firm.add_absences(worker, vehicle, owed)
+                if vehicle["earliest"] > vehicle["leave_by"]:
+                    continue
             kind = kinds.setdefault((identity, *vehicle.values(), *own_breaks), len(kinds))
             vehicle |= {"worker": index, "shift": shift, "kind": kind, "first_break": len(breaks)}
             breaks += own_breaks
             vehicle["end_break"] = len(breaks)
             rows.append(tuple(vehicle.get(name, 0) for name in names))
             copies.append(count)
-    return np.repeat(np.array(rows, VEHICLE), copies), np.array(breaks, BREAK)
+    return np.repeat(np.array(rows, vehicle_type), copies), np.array(breaks, break_type)

@@ -31,7 +31,10 @@ class _Kernel(registry.CPUDispatcher):
         # Otherwise each constant argument and each width of integer would compile a copy of its own.
         plain = (types.unliteral(arg) for arg in args)
         widened = tuple(types.int64 if isinstance(arg, types.Integer) else arg for arg in plain)
-        return super().get_call_template(widened, kws)
+        template, *call = super().get_call_template(widened, kws)
+        # Numba would also weigh, with a warning, a copy compiled for a record with fewer fields.
+        template.cases = [case for case in template.cases if case.args == tuple(call[1])] or template.cases
+        return template, *call
 
 
 class _Inner(_Kernel):

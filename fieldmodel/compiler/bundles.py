@@ -4,6 +4,7 @@ Numba would pass each array as some eight separate arguments. With thirty arrays
 compilation and every call.
 """
 
+import zlib
 from typing import Any
 
 from llvmlite import ir
@@ -16,11 +17,15 @@ class Bundle(types.Type):
     def __init__(self, fields: Any) -> None:
         self.fields = fields
         super().__init__(f"Bundle({fields})")
+        self._symbol = f"{fields.instance_class.__name__}{zlib.crc32(self.name.encode()):x}"
 
     @property
     def mangling_args(self) -> tuple[str, tuple[()]]:
         # The full layout would make every symbol thousands of characters long.
-        return self.fields.instance_class.__name__, ()
+        return self._symbol, ()
+
+    def field_type(self, name: str) -> Any:
+        return dict(zip(self.fields.fields, self.fields.types, strict=True)).get(name)
 
 
 def bundled(kind: Any) -> Any:
@@ -51,7 +56,7 @@ class _Fields(templates.AttributeTemplate):
     key = Bundle
 
     def generic_resolve(self, kind: Bundle, name: str) -> Any:
-        return dict(zip(kind.fields.fields, kind.fields.types, strict=True)).get(name)
+        return kind.field_type(name)
 
 
 def _load(builder: Any, pointer: Any, layout: Any) -> Any:

@@ -6,7 +6,9 @@ helper five calls deep is optimised twelve times.
 
 from typing import Any
 
-from numba.core import codegen, compiler, compiler_machinery, ir, typed_passes, types
+from numba.core import codegen, compiler, compiler_machinery, ir, typed_passes, types, untyped_passes
+
+from fieldmodel.compiler.variants import SettleVariants
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
@@ -76,6 +78,7 @@ class KernelCompiler(compiler.Compiler):
         self.state.library = self.library(self.state.targetctx.codegen(), "kernel")
         self.state.library.enable_object_caching()
         (passes,) = super().define_pipelines()
+        passes.add_pass_after(SettleVariants, untyped_passes.IRProcessing)
         passes.add_pass_after(_UnsignedIndices, typed_passes.NopythonTypeInference)
         passes.finalize()
         return [passes]

@@ -4,6 +4,7 @@ Reasons, `suggest` and the routing engine's repair all use it. The compiled sear
 in `metaheuristics.kernels`, on routes that they change in place; its sums could not measure a near miss.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 
@@ -15,7 +16,6 @@ from fieldmodel.arrays.build import build_arrays
 from fieldmodel.engine import Sequences
 from fieldmodel.insertion.gaps import Gaps, plan_gaps, replace_route
 from fieldmodel.insertion.probe import FINDING, MISS, Scratch, probe_jobs
-from fieldmodel.timing.labels import POOL_SIZE
 
 __all__ = ["Gaps", "find_insertions", "plan_gaps", "prepare", "replace_route", "with_spares"]
 
@@ -46,7 +46,7 @@ def find_insertions(
     relaxed = arrays._replace(**{name: getattr(arrays, name).copy() for name in limits}) if misses else arrays
     longest = int(plan.routes["size"].max(initial=0)) + 1
     scratch = Scratch(
-        timing.scratch_labels(POOL_SIZE),
+        timing.scratch_labels(arrays, longest),
         np.zeros(longest, np.int64),
         np.zeros(longest),
         np.zeros(misses, MISS),
@@ -55,9 +55,9 @@ def find_insertions(
     return findings
 
 
-def prepare() -> None:
+@functools.cache
+def prepare(firm: bool = False) -> None:
     """Compile the kernel, or load it from the cache."""
-    timing.prepare()
-    if not probe_jobs.signatures:  # type: ignore[attr-defined]
-        arrays = build_arrays(timing.sample_problem())
-        find_insertions(arrays, plan_gaps(arrays, {0: []}), [0])
+    timing.prepare(firm)
+    arrays = build_arrays(timing.sample_problem(firm))
+    find_insertions(arrays, plan_gaps(arrays, {0: []}), [0])

@@ -148,6 +148,8 @@ def _relax_limits(arrays: Arrays, relaxed: Arrays, route: int, jobs: Array, minu
         relaxed.jobs[jobs[position]].latest = job.latest + minutes
         for index in range(job.first_window, job.end_window):
             relaxed.windows[index].close = arrays.windows[index].close + minutes
+            if arrays.firm:
+                relaxed.windows[index].finish_by = arrays.windows[index].finish_by + minutes
 
 
 @kernel

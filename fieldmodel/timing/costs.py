@@ -2,10 +2,12 @@
 
 import math
 
-from fieldmodel.arrays import Array, Arrays, Record
+from fieldmodel.arrays import Array, Arrays, Firm, Record
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline, kernel
+from fieldmodel.timing.driving import larger
 from fieldmodel.timing.schedule import schedule_cost
+from fieldmodel.timing.work import preference_cost
 
 
 @inline
@@ -49,6 +51,22 @@ def standing_cost(arrays: Arrays, route: int, jobs: Array) -> float:
     return cost + vehicle.per_crew * crew
 
 
+@inline
+def balance_cost(firm: Firm, vehicle: Record, weight: float) -> float:
+    return firm.per_excess * larger(0.0, weight - vehicle.share)
+
+
+@inline
+def preferences_and_weight(arrays: Arrays, firm: Firm, vehicle: Record, jobs: Array) -> tuple[float, float]:
+    """The price is infinite if there are too many jobs."""
+    cost = weight = 0.0
+    for position in range(len(jobs)):
+        job = arrays.jobs[jobs[position]]
+        cost += preference_cost(firm.terms, vehicle, job)
+        weight += job.weight
+    return cost if len(jobs) <= vehicle.max_jobs else math.inf, weight
+
+
 @kernel
 def sequence_cost(arrays: Arrays, route: int, jobs: Array, labels: Array, ready: Array, trace: bool) -> float:
     """The least cost of a vehicle doing these jobs in this order, or infinity. See `schedule_cost`."""
@@ -56,6 +74,9 @@ def sequence_cost(arrays: Arrays, route: int, jobs: Array, labels: Array, ready:
     if not len(jobs) and not vehicle.underway:
         return 0.0
     cost = standing_cost(arrays, route, jobs)
+    if arrays.firm:
+        preferences, weight = preferences_and_weight(arrays, arrays.firm, vehicle, jobs)
+        cost += preferences + balance_cost(arrays.firm, vehicle, weight)
     if cost == math.inf:
         return cost
     return cost + schedule_cost(arrays, vehicle, jobs, labels, ready, trace)

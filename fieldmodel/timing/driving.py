@@ -37,10 +37,31 @@ def leg_minutes(arrays: Arrays, layer: int, origin: int, destination: int) -> fl
 
 
 @inline
+def drive_minutes(arrays: Arrays, layer: int, vehicle: Record, origin: int, destination: int) -> float:
+    """`leg_minutes` by the vehicle's profile."""
+    if arrays.firm:
+        return leg_minutes(arrays, layer + int(vehicle.layer), origin, destination) * vehicle.slowness
+    return leg_minutes(arrays, layer, origin, destination)
+
+
+@inline
+def leg_km(
+    arrays: Arrays, layer: int, vehicle: Record, origin: int, destination: int, minutes: float
+) -> float:
+    """Only with the firms' rules."""
+    if vehicle.km_layer:
+        return arrays.legs[layer + int(vehicle.layer + vehicle.km_layer), origin, destination]
+    return minutes * vehicle.km_per_minute
+
+
+@inline
 def leg_cost(
     arrays: Arrays, layer: int, vehicle: Record, origin: int, destination: int, minutes: float
 ) -> float:
     """What distance and driving time cost on a leg of so many minutes. Wages come on top."""
+    if arrays.firm:
+        km = leg_km(arrays, layer, vehicle, origin, destination, minutes)
+        return vehicle.per_drive_minute * minutes + vehicle.per_km * km
     if arrays.km_layer:
         km = arrays.legs[layer + arrays.km_layer, origin, destination]
         return vehicle.per_drive_minute * minutes + vehicle.per_km * km
@@ -51,6 +72,12 @@ def leg_cost(
 def least_minutes(arrays: Arrays, origin: int, destination: int) -> float:
     """The direct drive, or a quicker way through waypoints where nights at places allow one."""
     return leg_minutes(arrays, arrays.quick_layer, origin, destination)
+
+
+@inline
+def least_drive(arrays: Arrays, vehicle: Record, origin: int, destination: int) -> float:
+    """`least_minutes` by the vehicle's profile."""
+    return drive_minutes(arrays, arrays.quick_layer, vehicle, origin, destination)
 
 
 @inline

@@ -1,9 +1,10 @@
 """Where to spend a night when each drive must lie within one period."""
 
 from fieldmodel.arrays import NO_ROAD, Array, Arrays, Record
-from fieldmodel.arrays.clock import TOLERANCE
+from fieldmodel.arrays.clock import NEVER, TOLERANCE
 from fieldmodel.compiler import inline, inner
-from fieldmodel.timing.driving import least_minutes, leg_cost, leg_minutes, smaller
+from fieldmodel.timing.driving import drive_minutes, least_drive, leg_cost, smaller
+from fieldmodel.timing.endings import within_caps
 from fieldmodel.timing.labels import NIGHT_STOP, keep_undominated
 
 FEW_PLACES = 32
@@ -11,18 +12,29 @@ FEW_PLACES = 32
 
 
 @inline
-def closest_waypoint(arrays: Arrays, layer: int, origin: int, destination: int, reach: float) -> int:
+def closest_waypoint(
+    arrays: Arrays, layer: int, vehicle: Record, origin: int, destination: int, reach: float
+) -> int:
     """Of the places within `reach` minutes, the one that leaves the shortest drive."""
-    best, least = origin, leg_minutes(arrays, layer, origin, destination)
+    best, least = origin, drive_minutes(arrays, layer, vehicle, origin, destination)
     for place in range(len(arrays.points)):
-        if leg_minutes(arrays, 0, origin, place) <= reach:
+        if drive_minutes(arrays, 0, vehicle, origin, place) <= reach:
             if arrays.symmetric:
-                rest = leg_minutes(arrays, layer, destination, place)
+                rest = drive_minutes(arrays, layer, vehicle, destination, place)
             else:
-                rest = leg_minutes(arrays, layer, place, destination)
+                rest = drive_minutes(arrays, layer, vehicle, place, destination)
             if rest < least:
                 best, least = place, rest
     return best
+
+
+@inline
+def driving_counts(arrays: Arrays, vehicle: Record) -> bool:
+    """Whether a shorter way has any merit but arriving sooner."""
+    priced = vehicle.per_km > 0 or vehicle.per_drive_minute > 0
+    if arrays.firm:
+        return priced or vehicle.max_km < NEVER or vehicle.max_driving < NEVER
+    return priced
 
 
 @inline
@@ -32,8 +44,8 @@ def _cheapest_waypoint(
     """The place within `reach` with the least detour that leaves at most `morning` minutes to drive."""
     best, least = origin, NO_ROAD
     for place in range(len(arrays.points)):
-        first = leg_minutes(arrays, 0, origin, place)
-        second = leg_minutes(arrays, 0, place, destination)
+        first = drive_minutes(arrays, 0, vehicle, origin, place)
+        second = drive_minutes(arrays, 0, vehicle, place, destination)
         if first <= reach and second <= morning:
             cost = leg_cost(arrays, 0, vehicle, origin, place, first)
             cost += leg_cost(arrays, 0, vehicle, place, destination, second)
@@ -57,7 +69,6 @@ def add_nights(
     origin = int(label.place)
     today, tomorrow = arrays.periods[label.day], arrays.periods[label.day + 1]
     reach = today.close - label.drive_from + TOLERANCE
-    priced = vehicle.per_km > 0 or vehicle.per_drive_minute > 0
     every = len(arrays.points) <= FEW_PLACES
     for option in range(2 + len(arrays.points) if every else 5):
         if option < 2:
@@ -65,24 +76,28 @@ def add_nights(
         elif every:
             place = option - 2
         elif option < 4:
-            if leg_minutes(arrays, 0, origin, destination) <= reach and arrays.metric:
+            if drive_minutes(arrays, 0, vehicle, origin, destination) <= reach and arrays.metric:
                 break
             if option == 3 and not arrays.quick_layer:
                 continue
-            place = closest_waypoint(arrays, (option - 2) * arrays.quick_layer, origin, destination, reach)
-        elif priced:
+            place = closest_waypoint(
+                arrays, (option - 2) * arrays.quick_layer, vehicle, origin, destination, reach
+            )
+        elif driving_counts(arrays, vehicle):
             morning = smaller(deadline, tomorrow.close) - tomorrow.open + TOLERANCE
             place = _cheapest_waypoint(arrays, vehicle, origin, destination, reach, morning)
         else:
             break
-        minutes = leg_minutes(arrays, 0, origin, place)
-        rest = least_minutes(arrays, place, destination)
+        minutes = drive_minutes(arrays, 0, vehicle, origin, place)
+        rest = least_drive(arrays, vehicle, place, destination)
         if minutes > reach or count >= len(labels) - 1:
             continue
         if tomorrow.open + rest > deadline + TOLERANCE and (arrays.metric or arrays.quick_layer):
             continue
         labels[count] = label
         night = labels[count]
+        if arrays.firm and not within_caps(arrays, vehicle, label, night, place, minutes):
+            continue
         night.leave_by = smaller(label.leave_by, today.close - label.busy - minutes)
         night.ready = night.drive_from = night.opens = tomorrow.open
         night.busy = night.ready - night.leave_by
@@ -92,6 +107,8 @@ def add_nights(
         night.parent = parent
         night.activity = NIGHT_STOP
         night.alive = True
-        if night.busy <= vehicle.max_paid + TOLERANCE and keep_undominated(labels, first, count, timed):
+        if night.busy <= vehicle.max_paid + TOLERANCE and keep_undominated(
+            arrays, vehicle, labels, first, count, timed
+        ):
             count += 1
     return count

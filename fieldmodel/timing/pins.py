@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldmodel.arrays import WINDOW, Arrays
+from fieldmodel.arrays import Arrays
 from fieldmodel.engine import Outcome, Sequences, Task
-from fieldmodel.timing import route_cost, time_route
+from fieldmodel.timing import route_cost, settled, time_route
 
 LEEWAYS = (0.0, 2e-5, 1e-3)
 """Minutes by which a pin may give, since engines round. The least that fits a route is taken."""
@@ -33,7 +33,7 @@ def pinned(arrays: Arrays, routes: Mapping[int, Sequence[int]], pins: Pins) -> A
     """The arrays with these routes held to the pins. A route that cannot keep its own is then infeasible."""
     if not any(pins):
         return arrays
-    windows = np.concatenate([arrays.windows, np.zeros(len(arrays.jobs), WINDOW)])
+    windows = np.concatenate([arrays.windows, np.zeros(len(arrays.jobs), arrays.windows.dtype)])
     held = arrays._replace(jobs=arrays.jobs.copy(), vehicles=arrays.vehicles.copy(), windows=windows)
     for vehicle, jobs in routes.items():
         for leeway in LEEWAYS:
@@ -58,6 +58,7 @@ def timed_outcome(task: Task, routes: Sequences, pins: Pins) -> Outcome:
     if not any(pins):
         return Outcome(routes)
     held, times, departures = pinned(task.arrays, routes, pins), dict[int, float](), {}
+    held = settled(held, routes) or held
     for vehicle, jobs in routes.items():
         if route := time_route(task.problem, held, vehicle, jobs):
             starts = zip(jobs, (stop.start for stop in route.stops if stop.kind == "job"), strict=True)
@@ -71,10 +72,11 @@ def _pin_start(arrays: Arrays, held: Arrays, job: int, instant: float, leeway: f
     """The job gets the part of its own windows that lies at the instant, which may be none."""
     own, row = held.jobs[job], len(arrays.windows) + job
     own["first_window"] = own["end_window"] = row
-    for window in range(arrays.jobs["first_window"][job], arrays.jobs["end_window"][job]):
-        opens, closes = arrays.windows[window].tolist()
+    # Of windows that overlap, the last leaves the most time to finish in.
+    for window in reversed(range(arrays.jobs["first_window"][job], arrays.jobs["end_window"][job])):
+        opens, closes, *finish_by = arrays.windows[window].tolist()
         opens, closes = max(opens, instant - leeway), min(closes, instant + leeway)
         if opens <= closes:
-            held.windows[row] = opens, closes
+            held.windows[row] = opens, closes, *finish_by
             own["earliest"], own["latest"], own["end_window"] = opens, closes, row + 1
             return

@@ -5,9 +5,12 @@ import math
 from fieldmodel.arrays import OPEN, Array, Arrays, Record
 from fieldmodel.arrays.clock import NEVER, TOLERANCE
 from fieldmodel.compiler import inline, inner
-from fieldmodel.timing.driving import larger, leg_cost, leg_minutes, smaller
+from fieldmodel.timing.driving import drive_minutes, larger, leg_cost, smaller
+from fieldmodel.timing.endings import offer_ending, within_caps
 from fieldmodel.timing.labels import END, REST, START, WORK, keep_undominated
-from fieldmodel.timing.nights import add_nights
+from fieldmodel.timing.lateness import note_lateness
+from fieldmodel.timing.nights import add_nights, driving_counts
+from fieldmodel.timing.work import own_work, setup_after
 
 
 @inline
@@ -17,9 +20,18 @@ def _break_closes(arrays: Arrays, vehicle: Record, label: Record) -> float:
 
 
 @inline
+def _set_out(vehicle: Record, label: Record) -> None:
+    label.cost, label.leave_from, label.on_time_by = -vehicle.per_night * label.day, label.ready, 2 * NEVER
+    label.km = label.driven = label.worst = label.knee = label.slope = 0.0
+    label.previous = label.knot = -1
+
+
+@inline
 def _add_departures(arrays: Arrays, vehicle: Record, labels: Array, deadline: float) -> int:
-    """One label for each number of breaks waived by leaving late, and with nights at places for each day."""
-    count = 0
+    """One label for each number of breaks waived by leaving late, and where nights matter for each day."""
+    count, by_day = 0, arrays.nights_at_places
+    if arrays.firm:
+        by_day |= vehicle.per_night > 0
     leave = vehicle.earliest
     leave_by = smaller(vehicle.leave_by, deadline + TOLERANCE)
     for next_break in range(vehicle.first_break, vehicle.end_break + 1):
@@ -33,11 +45,13 @@ def _add_departures(arrays: Arrays, vehicle: Record, labels: Array, deadline: fl
                 label = labels[count]
                 label.busy = label.cost = 0.0
                 label.ready = label.drive_from = label.opens = ready
-                label.leave_by = smaller(vehicle.leave_by, period.close if arrays.nights_at_places else NEVER)
+                label.leave_by = smaller(vehicle.leave_by, period.close if by_day else NEVER)
                 label.next_break, label.day, label.place = next_break, day, vehicle.start
                 label.parent, label.activity, label.alive = -1, START, True
+                if arrays.firm:
+                    _set_out(vehicle, label)
                 count += 1
-                if not arrays.nights_at_places:
+                if not by_day:
                     break
         if has_break:
             leave = larger(leave, arrays.breaks[next_break].waived_from)
@@ -74,7 +88,7 @@ def _add_work(
     vehicle: Record,
     labels: Array,
     span: tuple[int, int, int],
-    leg: tuple[Record, float],
+    leg: tuple[Record, float, float],
     timed: bool,
 ) -> tuple[int, float]:
     """Extend a label by the drive to a job and its work, in each window and period worth trying.
@@ -84,14 +98,15 @@ def _add_work(
     """
     first, parent, count = span
     label = labels[parent]
-    job, minutes = leg
+    job, minutes, work = leg
     arrival = larger(label.ready, label.drive_from + minutes)
-    work = job.work * vehicle.pace
     for window in range(job.first_window, job.end_window):
         for day in range(label.day, label.day + 1 if arrays.nights_at_places else len(arrays.periods)):
             opens = larger(arrays.windows[window].open, arrays.periods[day].open)
             day_ends = smaller(arrays.periods[day].close, vehicle.latest)
             closes = smaller(arrays.windows[window].close, day_ends - work)
+            if arrays.firm:
+                closes = smaller(closes, arrays.windows[window].finish_by - work)
             begins = larger(arrival, opens)
             if begins > arrays.windows[window].close + TOLERANCE or count >= len(labels) - 1:
                 break
@@ -110,8 +125,13 @@ def _add_work(
             new.cost = label.cost + leg_cost(arrays, 0, vehicle, label.place, job.place, minutes)
             new.opens, new.next_break, new.day, new.place = opens, label.next_break, day, job.place
             new.parent, new.activity, new.alive = parent, WORK, True
+            if arrays.firm:
+                if not within_caps(arrays, vehicle, label, new, job.place, minutes):
+                    return count, math.inf
+                new.leave_from = label.leave_from
+                note_lateness(label, new, job, job.due - arrays.firm.offsets[day] + work, timed)
             done = new.leave_by + new.busy if timed else new.ready
-            if keep_undominated(labels, first, count, timed):
+            if keep_undominated(arrays, vehicle, labels, first, count, timed):
                 count += 1
             if not timed or in_time >= label.leave_by:
                 return count, done
@@ -119,11 +139,13 @@ def _add_work(
 
 
 @inline
-def _try_end(arrays: Arrays, vehicle: Record, labels: Array, parent: int, timed: bool) -> float:
+def _try_end(
+    arrays: Arrays, vehicle: Record, labels: Array, parent: int, count: int, timed: bool
+) -> tuple[int, float]:
     """Drive a label home, and keep the best ending in the last label. Returns as `_add_work` does."""
     label, best = labels[parent], labels[len(labels) - 1]
     place = int(label.place) if vehicle.end == OPEN else int(vehicle.end)
-    minutes = leg_minutes(arrays, 0, label.place, place)
+    minutes = drive_minutes(arrays, 0, vehicle, label.place, place)
     arrival = larger(label.ready, label.drive_from + minutes)
     closes = smaller(vehicle.latest, _break_closes(arrays, vehicle, label))
     if arrays.nights_at_places:
@@ -132,20 +154,37 @@ def _try_end(arrays: Arrays, vehicle: Record, labels: Array, parent: int, timed:
     leave_by = smaller(label.leave_by, in_time)
     paid = larger(label.busy + minutes, arrival - leave_by)
     if arrival > closes + TOLERANCE or paid > vehicle.max_paid + TOLERANCE:
-        return math.inf
+        return count, math.inf
     cost = label.cost + leg_cost(arrays, 0, vehicle, label.place, place, minutes)
+    done = -math.inf if not timed or in_time >= label.leave_by else math.inf
+    if arrays.firm:
+        if count >= len(labels) - 1:
+            return count, math.inf
+        labels[count] = label
+        ending = labels[count]
+        if not within_caps(arrays, vehicle, label, ending, place, minutes):
+            return count, math.inf
+        ending.busy, ending.ready, ending.cost, ending.place, ending.parent = (
+            paid,
+            arrival,
+            cost,
+            place,
+            parent,
+        )
+        offer_ending(arrays, vehicle, labels, count, timed)
+        return count + 1, done
     cost += vehicle.per_paid_minute * paid
     if cost < best.cost - 1e-9 or (cost <= best.cost + 1e-9 and paid < best.busy - TOLERANCE):
         best.busy, best.ready, best.leave_by, best.cost = paid, arrival, leave_by, cost
         best.opens, best.day, best.place, best.parent, best.activity = 0.0, label.day, place, parent, END
-    return -math.inf if not timed or in_time >= label.leave_by else math.inf
+    return count, done
 
 
 @inner
 def schedule_cost(
     arrays: Arrays, vehicle: Record, jobs: Array, labels: Array, ready: Array, trace: bool
 ) -> float:
-    """The least cost of driving and wages for these jobs in this order, or infinity.
+    """The least cost of all that depends on the times and the legs of these jobs in this order, or infinity.
 
     `ready` receives the earliest time at which each job can be done. With `trace`, the last label is the end
     of the cheapest timing with the least paid time, and its parents lead back to the start.
@@ -154,9 +193,11 @@ def schedule_cost(
     best = labels[len(labels) - 1]
     best.cost = math.inf
     # A detour through a waypoint can only be cheaper where the triangle inequality fails.
-    priced = vehicle.per_km > 0 or vehicle.per_drive_minute > 0
-    shortcuts = arrays.nights_at_places and not arrays.metric and priced
-    first = 0
+    shortcuts = arrays.nights_at_places and not arrays.metric and driving_counts(arrays, vehicle)
+    first, keep, work = 0, trace, 0.0
+    if arrays.firm:
+        best.previous, best.drive_from = -1, math.inf
+        keep |= timed and arrays.firm.has_lateness
     count = _add_departures(arrays, vehicle, labels, arrays.jobs[jobs[0]].latest if len(jobs) else NEVER)
     for position in range(len(jobs) + 1):
         last = position == len(jobs)
@@ -164,17 +205,24 @@ def schedule_cost(
         if not last:
             job = arrays.jobs[jobs[position]]
             destination, deadline = int(job.place), smaller(job.latest, deadline)
+            work = job.work * vehicle.pace
+            if arrays.firm:
+                last_place = (
+                    int(arrays.jobs[jobs[position - 1]].place) if position else int(vehicle.last_place)
+                )
+                work = own_work(arrays.firm.terms, vehicle, job) + setup_after(job, last_place)
         arrivals, origin, minutes = count, -1, 0.0
         index = first
         while index < count:
             label = labels[index]
             if label.alive and (index < arrivals or label.activity != WORK):
                 if last:
-                    done = _try_end(arrays, vehicle, labels, index, timed)
+                    count, done = _try_end(arrays, vehicle, labels, index, count, timed)
                 else:
                     if label.place != origin:
-                        origin, minutes = int(label.place), leg_minutes(arrays, 0, label.place, destination)
-                    leg = (arrays.jobs[jobs[position]], minutes)
+                        origin = int(label.place)
+                        minutes = drive_minutes(arrays, 0, vehicle, origin, destination)
+                    leg = (arrays.jobs[jobs[position]], minutes, work)
                     count, done = _add_work(arrays, vehicle, labels, (arrivals, index, count), leg, timed)
                 has_break = label.next_break < vehicle.end_break
                 next_break = arrays.breaks[label.next_break].open if has_break else 2 * NEVER
@@ -192,13 +240,15 @@ def schedule_cost(
         if last:
             break
         # The job's own labels start the next leg. Without a trace the others can be overwritten.
-        first = kept = arrivals if trace else 0
+        first = kept = arrivals if keep else 0
         earliest = math.inf
         for index in range(arrivals, count):
             label = labels[index]
             label.alive = label.alive and label.activity == WORK
             if label.alive:
                 earliest = smaller(earliest, label.ready)
+                if arrays.firm:
+                    label.knot = (index if trace else kept) if label.slope > 0 else label.previous
                 if not trace:
                     labels[kept] = label
                     kept += 1

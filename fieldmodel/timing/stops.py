@@ -9,6 +9,8 @@ from fieldmodel.problem import Problem
 from fieldmodel.timing.labels import END, NIGHT_STOP, REST, START, WORK
 
 KINDS = {START: "start", WORK: "job", REST: "break", NIGHT_STOP: "night", END: "end"}
+ABSENCE = END + 1
+"""A rest for which no stop is listed."""
 
 
 class Step(NamedTuple):
@@ -36,7 +38,7 @@ def list_stops(problem: Problem, steps: list[Step], departure: float) -> list[St
         day = max(day, min(latest, bisect.bisect_right(clock.closes, departure + TOLERANCE)))
     for step in steps:
         activity = step.activity
-        if activity == REST:
+        if activity in (REST, ABSENCE):
             begins = max(now, step.opens)
             drive_from += step.duration
         else:
@@ -51,7 +53,7 @@ def list_stops(problem: Problem, steps: list[Step], departure: float) -> list[St
             bed = place if activity == NIGHT_STOP else None
             stops.append(Stop(kind="night", place=bed, start=clock.ends[gap], end=clock.starts[gap + 1]))
         day = reached
-        if activity != NIGHT_STOP:
+        if activity not in (NIGHT_STOP, ABSENCE):
             start = clock.minute(begins, day)
             times = {"start": round(start, 6), "end": round(start + step.duration, 6)}
             stops.append(

@@ -13,6 +13,7 @@ from typing import TypeVar
 
 from fieldmodel.compiler.cache import can_keep_kernels, compile_notice
 from fieldmodel.engine import Progress
+from fieldmodel.problem import Problem
 from fieldplan.cli.guard import INTERRUPTED
 from fieldplan.cli.terminal import note
 from fieldplan.dispatch.planning import prepare
@@ -36,7 +37,7 @@ DOUBLE_PRESS_SECONDS = 0.5
 """Wrappers such as `timeout` deliver one Ctrl-C twice."""
 
 
-def watch(settings: Settings, work: Callable[[Settings], T], quiet: bool = False) -> T:
+def watch(problem: Problem, settings: Settings, work: Callable[[Settings], T], quiet: bool = False) -> T:
     """Call `work` with these settings, plus a progress callback and a cancel event that Ctrl-C sets."""
     cancel = threading.Event()
     best: list[Progress | None] = [None]
@@ -55,7 +56,7 @@ def watch(settings: Settings, work: Callable[[Settings], T], quiet: bool = False
             result.set_exception(error)
 
     with _interrupt_quits(), compile_notice(announce):
-        prepare(settings)
+        prepare(problem, settings)
     # Python handles signals on the main thread alone, and a native solver would keep that busy.
     with _interrupt_sets(cancel), _display(settings, quiet) as draw:
         started, told = time.monotonic(), False

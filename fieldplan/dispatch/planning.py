@@ -2,6 +2,7 @@
 
 from fieldmodel import plan as model
 from fieldmodel.problem import Problem
+from fieldmodel.problem.firm_rules import uses_firm_rules
 from fieldmodel.series import continue_series
 from fieldplan.dispatch import reasons
 from fieldplan.dispatch.replanning.changes import list_changes
@@ -11,16 +12,17 @@ from fieldplan.engines.settings import Settings
 from fieldplan.plans.plan import Plan
 
 
-def prepare(settings: Settings) -> None:
+def prepare(problem: Problem, settings: Settings) -> None:
     """Import, and compile or load, all that planning needs. None of it counts against the time limit."""
-    prepare_engine(settings)
-    reasons.prepare()
+    firm = uses_firm_rules(problem)
+    prepare_engine(settings, firm)
+    reasons.prepare(firm)
 
 
 def solve_with(
     problem: Problem, settings: Settings, start: model.Plan | None = None, terms: Terms | None = None
 ) -> Plan:
-    prepare(settings)
+    prepare(problem, settings)
     plan: Plan
     if start is not None and terms not in (None, Terms()):
         from fieldplan.dispatch.replanning.replan import replan

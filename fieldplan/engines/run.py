@@ -1,6 +1,7 @@
 """One run of one engine: build the arrays, search, time the routes and check the plan."""
 
 import dataclasses
+import inspect
 import math
 import numbers
 import threading
@@ -10,9 +11,11 @@ from fieldmodel import plan as model
 from fieldmodel import timing
 from fieldmodel.arrays import Arrays
 from fieldmodel.arrays.build import Commitments, build_arrays
+from fieldmodel.arrays.terms import missing_jobs
 from fieldmodel.engine import Engine, Outcome, Progress, Sequences, Task
 from fieldmodel.errors import InvalidPlanError
 from fieldmodel.problem import Problem
+from fieldmodel.problem.firm_rules import uses_firm_rules
 from fieldmodel.rules import refuse_rules, unsupported_rules
 from fieldplan.engines.loading import optional_solver
 from fieldplan.engines.registry import engine_name, load_engine
@@ -56,13 +59,13 @@ class Run:
     """The engine kept constraints or times that only it knows, so no other plan can stand in for its own."""
 
 
-def prepare_engine(settings: Settings) -> Engine:
+def prepare_engine(settings: Settings, firm: bool = False) -> Engine:
     """Import, and compile or load, all that the engine needs. None of it counts against the time limit."""
     engine = load_engine(settings.engine)
-    timing.prepare()
+    timing.prepare(firm)
     for each in (engine, load_engine("search") if _wants_start(engine, settings) else None):
         if callable(own := getattr(each, "prepare", None)):
-            own()
+            own(**({"firm": firm} if "firm" in inspect.signature(own).parameters else {}))
     if settings.bound:
         optional_solver("cpmodels.bounds")
     return engine
@@ -77,7 +80,7 @@ def run_engine(
     require_problem(problem)
     if start is not None:
         require_plan(start, "start")
-    engine, name = prepare_engine(settings), engine_name(settings.engine)
+    engine, name = prepare_engine(settings, uses_firm_rules(problem)), engine_name(settings.engine)
     started = time.monotonic()
     arrays = build_arrays(problem, commitments)
     task = Task(
@@ -99,7 +102,7 @@ def run_engine(
         own = _engine_task(task, engine, settings)
         if own.start is not None:
             missing, cost = timing.plan_cost(arrays, own.start)
-            began = Progress(task.elapsed(), cost, missing)
+            began = Progress(task.elapsed(), cost, missing_jobs(arrays, missing))
         outcome = _accepted(engine.solve(own), name)
         sequences = accepted_sequences(arrays, outcome.routes, name)
         bound = outcome.bound if outcome.bound is not None and math.isfinite(outcome.bound) else None

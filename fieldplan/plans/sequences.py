@@ -106,12 +106,14 @@ def _in_range(arrays: Arrays, routes: object) -> Sequences:
 
 
 def timed_routes(problem: Problem, arrays: Arrays, sequences: Sequences, engine: str) -> dict[int, Route]:
-    routes = {}
+    routes, settled = {}, timing.settled(arrays, sequences)
     for vehicle, jobs in sequences.items():
-        route = timing.time_route(problem, arrays, vehicle, jobs)
+        route = timing.time_route(problem, settled or arrays, vehicle, jobs)
         if route is None:
             worker = problem.workers[arrays.vehicles["worker"][vehicle]].id
             ids = ", ".join(problem.jobs[job].id for job in jobs)
             raise InvalidPlanError(f"engine '{engine}' returned a route that {worker} cannot do: {ids}")
         routes[vehicle] = route
+    if settled is None:
+        raise InvalidPlanError(f"engine '{engine}' returned routes that exceed a worker's max_total_duration")
     return routes

@@ -12,7 +12,7 @@ import numpy as np
 from fieldmodel.arrays import UNLIMITED, Array, Arrays, record
 from fieldmodel.arrays.clock import NEVER, TOLERANCE
 from fieldmodel.compiler import inline
-from fieldmodel.timing.labels import label_pool
+from fieldmodel.timing.labels import label_pool, pool_size
 
 LEFT_OUT = -1
 """The route of a job that is on none."""
@@ -104,7 +104,7 @@ def new_routes(arrays: Arrays) -> Routes:
         penalties=np.zeros(1, PENALTIES),
         sequence=np.zeros(len(jobs) + 1, np.int64),
         ready=np.zeros(len(jobs) + 1),
-        labels=label_pool(),
+        labels=label_pool(arrays, pool_size(arrays, width)),
         time_matters=bool(time_matters),
         side_rules=bool(crews or jobs["move_cost"].any() or arrays.loads.shape[1] > 1),
     )

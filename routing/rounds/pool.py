@@ -9,7 +9,7 @@ import numpy as np
 from fieldmodel.arrays import Array, Arrays, one_of_each_kind
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.compiler import kernel
-from fieldmodel.timing import POOL_SIZE, sample_problem, scratch_labels
+from fieldmodel.timing import sample_problem, scratch_labels
 from fieldmodel.timing.costs import sequence_cost
 
 MOST_KINDS = 16
@@ -78,7 +78,7 @@ class RoutePool:
         most = len(routes) * len(fleet)
         kinds, costs, ends = np.empty(most, np.int64), np.empty(most), np.zeros(most + 1, np.int64)
         members = np.empty(len(jobs) * len(fleet), np.int64)
-        space = scratch_labels(POOL_SIZE), np.empty(len(self.arrays.jobs))
+        space = scratch_labels(self.arrays, len(self.arrays.jobs)), np.empty(len(self.arrays.jobs))
         out = kinds, costs, ends, members
         count = _offer(self.arrays, fleet.astype(np.int64), (starts, jobs, most_dropped), space, out)
         return (

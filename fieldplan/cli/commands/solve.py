@@ -52,5 +52,5 @@ def solve(
 
     # Replanning has warnings of its own, such as of a pin that cannot be kept.
     work = strictly(strict)(lambda watched: solve_with(problem, watched, start, terms))
-    plan = watch(settings, work, quiet)
+    plan = watch(problem, settings, work, quiet)
     deliver(plan, delivery, quiet)

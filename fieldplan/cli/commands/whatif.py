@@ -43,9 +43,11 @@ def whatif(
     check_outputs(out or [], SUFFIXES, input_files(inputs, reading))
     settings = Settings(**searching)
     wanted = None if sizes is None else _sizes(sizes)
-    study = Study(read_problem(inputs, reading), wanted, worker, hire, skill_cost)
+    problem = read_problem(inputs, reading)
+    study = Study(problem, wanted, worker, hire, skill_cost)
     # The bar would show the time limit of one size, so it gets none.
     result = watch(
+        problem,
         replace(settings, time_limit=None),
         lambda watched: study.run(replace(watched, time_limit=settings.time_limit)),
     )

@@ -45,7 +45,7 @@ def _carry_out(order: Order, send: Callable[[Any], None]) -> Result:
 
         problem, settings = pickle.loads(order.problem), pickle.loads(order.settings)
         if order.work == "solve":
-            prepare(settings)
+            prepare(problem, settings)
         else:
             import_solver("cpmodels.bounds")
         send("ready")
