@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fieldmodel.checker.facts import span
 from fieldmodel.errors import warn
 from fieldmodel.problem import Job, Problem, Worker
 from fieldmodel.wording import did_you_mean, shown
@@ -16,6 +17,7 @@ _MOST_NAMED = 5
 _MOST_HOURS = 12
 _USUAL_HOURS = 4
 """Durations look like hours if none is above the most, and half are at most the usual."""
+_HOURS_UP_TO = {"max_duration": 14, "max_driving": 14, "overtime": 4, "max_total_duration": 80}
 _KM_PER_DEGREE = 111.2
 _FAR_KM = 500
 _FAR_TIMES = 10
@@ -41,6 +43,7 @@ def warn_of_doubts(
         kinds += [] if no_time_explained else [_jobs_without_time]
         kinds += [] if units_given else [_odd_durations]
         kinds += [_workers_without_hours, _workers_without_rates, _crews_without_effect]
+        kinds += [_job_keys_without_effect, _worker_keys_without_effect, _odd_profiles]
     for doubts in kinds:
         for count, doubt in enumerate(doubts(problem)):
             if count == _MOST_OF_A_KIND:
@@ -58,7 +61,9 @@ def _named(thing: str, parts: Sequence[Job | Worker]) -> str:
 
 
 def _jobs_without_time(problem: Problem) -> Iterator[str]:
-    instant = [job for job in problem.jobs if not job.duration * job.difficulty]
+    instant = [
+        job for job in problem.jobs if not (job.duration * job.difficulty or job.durations or job.setup)
+    ]
     if len(instant) == len(problem.jobs) > 1:
         yield "the jobs take no time, as none has a duration"
     elif instant:
@@ -117,6 +122,83 @@ def _crews_without_effect(problem: Problem) -> Iterator[str]:
         )
 
 
+def _job_keys_without_effect(problem: Problem) -> Iterator[str]:
+    """Where other jobs have both keys of a pair, a column that is filled all the way down is no oversight."""
+    jobs = problem.jobs
+    due = [job for job in jobs if job.due is not None]
+    if not problem.worst_late_cost_per_hour:
+        free = [job for job in due if "late_cost_per_hour" not in job.model_fields_set]
+        yield from _no_effect("due", free, "being late costs nothing; give a late_cost_per_hour")
+    if not due:
+        yield from _no_effect(
+            "late_cost_per_hour", [j for j in jobs if j.late_cost_per_hour], "no job has a due"
+        )
+        if problem.worst_late_cost_per_hour:
+            yield "the worst_late_cost_per_hour has no effect, as no job has a due"
+    free = [job for job in jobs if job.preferred_workers and "preference_cost" not in job.model_fields_set]
+    yield from _no_effect("preferred_workers", free, "anyone else costs no more; give a preference_cost")
+    if not any(job.preferred_workers for job in jobs):
+        priced = [job for job in jobs if job.preference_cost]
+        yield from _no_effect("preference_cost", priced, "no job has preferred_workers")
+    barred = [
+        j
+        for j in jobs
+        if j.workers is not None and j.preferred_workers and not {*j.preferred_workers} & {*j.workers}
+    ]
+    yield from _no_effect("preferred_workers", barred, "none of them is among the workers who may do it")
+    if not any(job.windows for job in jobs):
+        yield from _no_effect(
+            "finish_in_window", [j for j in jobs if j.finish_in_window], "no job has windows"
+        )
+    if all(job.outsource_cost is not None for job in jobs):
+        ranked = [job for job in jobs if job.priority]
+        yield from _no_effect(
+            "priority", ranked, "every job has an outsource_cost, which counts in its place"
+        )
+
+
+def _worker_keys_without_effect(problem: Problem) -> Iterator[str]:
+    workers = [worker for worker in problem.workers if worker.count]
+    if not any(worker.overtime for worker in workers):
+        priced = [worker for worker in workers if worker.overtime_cost_per_hour]
+        yield from _no_effect("overtime_cost_per_hour", priced, "no worker has any minutes of overtime")
+    endless = [w for w in workers if w.overtime and all(end is None for _, end in w.shifts)]
+    yield from _no_effect("overtime", endless, "no shift ends")
+    if len(problem.periods) < 2:
+        priced = [worker for worker in workers if worker.night_cost]
+        yield from _no_effect("night_cost", priced, "a route spans a night only between two periods")
+    away = [worker for worker in workers if worker.absences and not _is_ever_absent(worker)]
+    yield from _no_effect("absences", away, "none of them falls in a shift")
+    if problem.balance and not problem.balance.cost:
+        yield "the balance has no effect, as its cost is 0"
+    elif problem.balance and problem.balance.by == "minutes" and problem.jobs:
+        if not any(job.duration * job.difficulty for job in problem.jobs):
+            yield "the balance has no effect, as no job has a duration; balance by jobs instead"
+
+
+def _no_effect(key: str, parts: Sequence[Job | Worker], reason: str) -> Iterator[str]:
+    if parts:
+        whose = _named(type(parts[0]).__name__.lower(), parts)
+        yield f"{key} has no effect for {whose}, as {reason}"
+
+
+def _is_ever_absent(worker: Worker) -> bool:
+    return any(
+        begins < until and since < ends + worker.overtime
+        for since, until in map(span, worker.absences)
+        for begins, ends in map(span, worker.shifts)
+    )
+
+
+def _odd_profiles(problem: Problem) -> Iterator[str]:
+    used = {worker.profile for worker in problem.workers}
+    for name, profile in problem.travel.profiles.items():
+        if name not in used and used == {None}:
+            yield f"the travel profile {shown(name)} has no effect, as no worker has a profile"
+        elif name in used and problem.travel.has_matrix and not profile.has_matrix:
+            yield f"the travel profile {shown(name)} has no matrix of its own, so it goes as the crow flies"
+
+
 def _unknown_skills(problem: Problem) -> Iterator[str]:
     held = {skill: None for worker in problem.workers for skill in worker.skills}
     needed = defaultdict(list)
@@ -144,8 +226,10 @@ def _odd_units(problem: Problem) -> Iterator[str]:
         who = f"worker {shown(worker.id)}"
         if worker.efficiency >= 20:
             yield f"{who} has an efficiency of {worker.efficiency:g}, where 1 is normal; is it a percentage?"
-        if worker.max_duration and worker.max_duration <= 14:
-            yield f"{who} has a max_duration of {worker.max_duration:g} minutes; were hours meant?"
+        for name, most in _HOURS_UP_TO.items():
+            if 0 < (minutes := getattr(worker, name) or 0) <= most:
+                article = "an" if name == "overtime" else "a"
+                yield f"{who} has {article} {name} of {minutes:g} minutes; were hours meant?"
         if short := [rest.duration for rest in worker.breaks if 0.25 <= rest.duration <= 2]:
             yield f"{who} has a break of {short[0]:g} minutes; were hours meant?"
 

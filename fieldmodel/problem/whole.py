@@ -58,7 +58,10 @@ class Problem(Record):
         per="h|hr|hour",
     )
     balance: Annotated[Balance, Kind("record", Balance.model_validate, {})] | None = key(
-        "The price of giving a worker more than a fair share of the work.", None, unset="none"
+        "The price of giving a worker more than a fair share of the work.",
+        None,
+        unset="none",
+        example="Such as 20 per hour, or 15 per job.",
     )
     _source: Any = PrivateAttr(None)
     """The request that it was read from, which an answer echoes. A copy made by `replace` has none."""
@@ -94,8 +97,9 @@ class Problem(Record):
     ) -> "Problem":
         """The problem in these tables, whose columns and cells are those of a spreadsheet.
 
-        The settings are minutes, km, periods, rota, travel, speed_kmh, overnight, start_date and name, and
-        the options of `read`: decimal, date_order, columns, geocoder, postcodes, country and strict.
+        The settings are minutes, km, periods, rota, travel, speed_kmh, overnight, start_date, name, balance
+        and worst_late_cost_per_hour, and the options of `read`: decimal, date_order, columns, geocoder,
+        postcodes, country and strict.
         """
         if not _frame_readers:
             raise ImportError("import fieldplan before calling Problem.from_frames")

@@ -12,13 +12,16 @@ from fieldmodel.errors import InputError, Mistake
 from fieldmodel.problem import Problem
 from fieldmodel.wording import first_mistakes
 from instances.doubts import warn_of_doubts
+from instances.tables import cells
 from instances.tables.collect import Collected
 from instances.tables.places.addresses import Lookups
 from instances.tables.places.locating import Places, warn_of_degrees
 from instances.tables.prepare import ORDER, ids_of, prepare, proposal
+from instances.tables.profiles import GivenMatrix, assign_matrices, read_profile_table
 from instances.tables.rows.draft import Draft, first_date
 from instances.tables.rows.habits import Habits
 from instances.tables.rows.reader import RowReader
+from instances.tables.rules.reading import Rules
 from instances.tables.schedule.days import Days
 from instances.tables.schedule.hints import (
     states_duration_unit,
@@ -60,25 +63,27 @@ def assemble(
         (travel if name == "speed_kmh" else data)[name], origins[name] = value, origin
     day_one = data["start_date"] if isinstance(data.get("start_date"), datetime.date) else None
     without_ids = _tables_without_ids(collected)
-    drafts = _drafts(collected, day_one, without_ids)
+    drafts, rules = _drafts(collected, day_one, without_ids)
+    matrices = _matrices(collected, rules, travel)
 
-    has_travel = bool(collected.matrices) or any(travel.get(kind) is not None for kind in ("minutes", "km"))
-    places = Places(
-        [matrix for matrix in collected.matrices.values() if matrix], has_travel, lookups, mistakes
-    )
+    has_travel = bool(matrices) or any(travel.get(kind) is not None for kind in ("minutes", "km"))
+    places = Places([own.matrix for own in matrices if own.matrix], has_travel, lookups, mistakes)
     places.locate(drafts["places"], drafts["jobs"], drafts["workers"], context.places)
     earliest = first_date([draft for kind in ("jobs", "workers", "periods") for draft in drafts[kind]])
-    data.setdefault("start_date", earliest)
-    periods = Days(day_one or earliest, drafts["places"], mistakes).fill(
-        drafts["jobs"], drafts["workers"], drafts["periods"]
-    )
+    day_one = day_one or earliest or rules.first_date([draft for own in drafts.values() for draft in own])
+    data.setdefault("start_date", day_one)
+    days = Days(day_one, drafts["places"], mistakes)
+    periods = days.fill(drafts["jobs"], drafts["workers"], drafts["periods"])
     data["periods"], drafts["periods"] = [span for span, _ in periods], [row for _, row in periods]
 
-    for kind, matrix in collected.matrices.items():
-        legs = places.legs(matrix) if matrix else None
+    for own in matrices:
+        legs = places.legs(own.matrix) if own.matrix else None
+        profile = travel if own.profile is None else travel["profiles"].setdefault(own.profile, {})
         # A stand-in for a faulty matrix, or each place would be said to lack coordinates.
-        travel[kind] = np.zeros((1, 1)) if legs is None else legs
-        origins[kind] = matrix.where if matrix and legs is not None else ""
+        profile[own.kind] = np.zeros((1, 1)) if legs is None else legs
+        name = own.kind if own.profile is None else f"profiles {own.profile} {own.kind}"
+        origins[name] = "" if legs is None else own.where
+    rules.finish(days, travel)
     data |= {kind: [draft.data for draft in drafts[kind]] for kind in ("jobs", "workers")}
     try:
         problem = Problem(**data, places=places.data, travel=travel)
@@ -115,7 +120,9 @@ def _tables_without_ids(collected: Collected) -> list[Table]:
     return lacking
 
 
-def _drafts(collected: Collected, day_one: datetime.date | None, without_ids: list[Table]) -> Drafts:
+def _drafts(
+    collected: Collected, day_one: datetime.date | None, without_ids: list[Table]
+) -> tuple[Drafts, Rules]:
     mistakes = collected.mistakes
     worker_ids = ids_of(collected.of("workers"))
     drafts: Drafts = {kind: [] for kind in ORDER}
@@ -128,12 +135,29 @@ def _drafts(collected: Collected, day_one: datetime.date | None, without_ids: li
                 raise InputError(first_mistakes(mistakes))
     rota = [] if without_ids or not collected.of("workers") else drafts.pop("rota") + drafts.pop("absences")
     drafts["workers"] = merge_rows(drafts["workers"], rota, worker_ids, mistakes)
+    rules = Rules(collected, drafts["jobs"], drafts["workers"], worker_ids)
     for kind, name in (("workers", "shifts"), ("places", "opening_hours")):
         in_rota = any(draft.others for draft in drafts[kind])
         for draft in drafts[kind]:
             settle_hours(draft, name, in_rota, mistakes)
     set_aside_unlisted(drafts["workers"], collected.of("rota"))
-    return drafts
+    return drafts, rules
+
+
+def _matrices(collected: Collected, rules: Rules, travel: dict[str, Any]) -> list[GivenMatrix]:
+    """The matrices, each with its profile. `travel` gains the profiles that the tables define."""
+    listed = read_profile_table(collected.profiles, collected.mistakes) if collected.profiles else {}
+    profiles = travel["profiles"] = listed | (travel.get("profiles") or {})
+    trial = rules.trial_of("profile")
+    used = [cells.text(entry.cell) for entry in trial.entries] if trial else []
+    defined = [*profiles, *used] if trial and trial.is_exact else profiles
+    return assign_matrices(collected.matrices, defined, used, collected.mistakes)
+
+
+def _setting_at(path: tuple[str | int, ...]) -> str:
+    if path[:2] == ("travel", "profiles"):
+        return " ".join(map(str, path[1:4]))
+    return "".join(map(str, path[1:2] if path[:1] == ("travel",) else path[:1]))
 
 
 def _traced(
@@ -150,5 +174,5 @@ def _traced(
     if draft is not None:
         if name not in draft.failed:
             yield Mistake(mistake.message, mistake.path, draft.where(name))
-    elif (origin := origins.get(str(index if kind == "travel" else kind))) != "":
+    elif (origin := origins.get(_setting_at(mistake.path))) != "":
         yield Mistake(mistake.message, mistake.path, origin or "")

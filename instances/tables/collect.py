@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from fieldmodel.errors import InputError, Mistake, warn
 from instances.tables import cells
 from instances.tables.columns.declared import IGNORE, Declared, is_declaration
-from instances.tables.matrix import Matrix, header_position, read_matrix
+from instances.tables.matrix import CORNER, header_position, read_matrix
+from instances.tables.profiles import GivenMatrix, header_of_profiles
 from instances.tables.rows.habits import Conventions
 from instances.tables.sheets import Sheet, takes_hidden
 from instances.tables.table import LOCATION, Table, as_table, find_table, kinds_named
@@ -39,8 +40,8 @@ class Collected:
     declared: Declared = field(default_factory=Declared)
     tables: list[Table] = field(default_factory=list)
     """Filled by `sort`. There is at most one of jobs, of workers and of periods."""
-    matrices: dict[str, Matrix | None] = field(default_factory=dict)
-    """None for one with mistakes."""
+    matrices: list[GivenMatrix] = field(default_factory=list)
+    profiles: Sheet | None = None
     settings: Sheet | None = None
     hidden: list[Sheet] = field(default_factory=list)
     """These wait for `add_hidden`."""
@@ -66,6 +67,11 @@ class Collected:
             return self._add_declared(sheet, kind)
         named = kinds_named(sheet)
         table = find_table(sheet, self.declared)
+        # A sheet called Vehicle types may just as well list the workers.
+        lists_workers = table and "workers" in named and any(c.field != "id" for c in table.columns)
+        if "profiles" in named and not lists_workers and header_of_profiles(sheet):
+            return self._add_declared(sheet, "profiles")
+        named = [kind for kind in named if kind != "profiles"]
         # A matrix goes straight to numbers, so that only one is ever held as text.
         if (
             table is None
@@ -113,15 +119,22 @@ class Collected:
             self.add_matrix(sheet, kind, header_position(sheet))
         elif kind == "settings":
             self.settings = sheet if self._claim(kind, sheet) else self.settings
+        elif kind == "profiles" and not header_of_profiles(sheet):
+            self._refuse(sheet, "needs the columns profile and speed_kmh")
+        elif kind == "profiles":
+            self.profiles = sheet if self._claim(kind, sheet) else self.profiles
         elif kind != IGNORE:
             self._candidates.append(_Candidate(as_table(sheet, kind, self.declared), [kind], declared=True))
 
     def add_matrix(self, sheet: Sheet, kind: str, position: int | None) -> None:
-        if sheet.rows and self._claim(kind, sheet):
+        first = next((given.where for given in self.matrices if given.kind == kind), None)
+        if sheet.rows and (not sheet.hidden or takes_hidden(sheet, first)):
+            corner = "" if position is None else cells.text(sheet.rows[position][1][0])
+            profile = corner[len(CORNER) :].strip() if corner.lower().startswith(CORNER) else None
+            self.matrices.append(given := GivenMatrix(kind, sheet.name, sheet.where, profile))
             try:
-                self.matrices[kind] = read_matrix(sheet, kind, self.conventions, position)
+                given.matrix = read_matrix(sheet, kind, self.conventions, position)
             except InputError as error:
-                self.matrices[kind] = None
                 self.mistakes += error.mistakes
         elif not sheet.rows and sheet.separator:
             self._refuse(sheet, "it is empty")

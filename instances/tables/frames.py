@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from fieldmodel.errors import InputError, Mistake, strictly
-from fieldmodel.problem import Problem, Travel, values
+from fieldmodel.problem import Problem, Profile, Travel, values
 from fieldmodel.wording import did_you_mean, shown
 from instances.tables.assemble import assemble
 from instances.tables.collect import Collected
 from instances.tables.columns import column
 from instances.tables.columns.declared import Declared, read_declared, vocabulary_of
+from instances.tables.matrix import CORNER
 from instances.tables.places import addresses
 from instances.tables.rows.habits import Conventions
 from instances.tables.sheets import Cell, Sheet, tidy
@@ -22,7 +23,8 @@ from instances.tables.table import Table, header_columns
 
 _TRAVEL = ("speed_kmh", "minutes", "km")
 _READING = ("decimal", "date_order", "columns", *addresses.OPTIONS)
-_SETTINGS = (*_TRAVEL, "travel", "periods", "rota", "overnight", "start_date", "name", *_READING)
+_WHOLE = ("overnight", "start_date", "name", "worst_late_cost_per_hour", "balance")
+_SETTINGS = (*_TRAVEL, "travel", "periods", "rota", *_WHOLE, *_READING)
 
 
 def read_frames(*frames: pd.DataFrame | None, strict: bool = False, **settings: Any) -> Problem:
@@ -53,13 +55,25 @@ def _read(given_frames: tuple[pd.DataFrame | None, ...], settings: dict[str, Any
     if not isinstance(travel, Travel | Mapping):
         raise InputError(f"travel must be a Travel or a dict, not {shown(travel)}")
     given["travel"] = dict(travel) | {name: given.pop(name) for name in _TRAVEL if name in given}
-    for kind in ("minutes", "km"):
-        if _is_labelled(matrix := given["travel"].get(kind)):
-            collected.add_matrix(_matrix_sheet(kind, given["travel"].pop(kind)), kind, 0)
-        elif matrix is not None and places is None:
-            raise InputError(
-                f"{kind} needs the ids of the places as its index and columns, or else a table of places"
-            )
+    profiles = given["travel"].get("profiles") or {}
+    if not isinstance(profiles, Mapping) or not all(
+        isinstance(p, Profile | Mapping) for p in profiles.values()
+    ):
+        raise InputError(
+            f"profiles must be a dict with a Profile or a dict for each name, not {shown(profiles)}"
+        )
+    profiles = given["travel"]["profiles"] = {str(name): dict(own) for name, own in profiles.items()}
+    for corner, own in {
+        "": given["travel"],
+        **{CORNER + name: own for name, own in profiles.items()},
+    }.items():
+        for kind in ("minutes", "km"):
+            if _is_labelled(matrix := own.get(kind)):
+                collected.add_matrix(_matrix_sheet(kind, own.pop(kind), corner), kind, 0)
+            elif matrix is not None and places is None:
+                raise InputError(
+                    f"{kind} needs the ids of the places as its index and columns, or else a table of places"
+                )
     if "start_date" in given:
         given["start_date"] = values.each([("start_date", given["start_date"])], values.date)[0]
     return assemble(collected, "", given, lookups)
@@ -110,9 +124,9 @@ def _is_labelled(matrix: Any) -> bool:
     return isinstance(matrix, pd.DataFrame) and not isinstance(matrix.columns, pd.RangeIndex)
 
 
-def _matrix_sheet(kind: str, frame: pd.DataFrame) -> Sheet:
+def _matrix_sheet(kind: str, frame: pd.DataFrame, corner: str) -> Sheet:
     if len(frame.columns) == len(frame) + 1:
         frame = frame.set_index(frame.columns[0])
     rows = zip(frame.index, frame.replace(math.inf, math.nan).to_numpy(), strict=True)
     cells = [(label, [_cell(label), *map(_cell, row.tolist())]) for label, row in rows]
-    return Sheet(kind, kind, [("", ["", *map(_cell, frame.columns)]), *cells])
+    return Sheet(kind, kind, [("", [corner, *map(_cell, frame.columns)]), *cells])

@@ -19,6 +19,8 @@ from instances.tables.cells.entries import Ids
 from instances.tables.rows.habits import Conventions
 from instances.tables.sheets import Cell, Sheet
 
+CORNER = "profile: "
+"""In the corner cell, this and a name say whose matrix it is."""
 _NO_ROAD = {"", "-", "–", "—", "x", "n/a", "na", "none", "null", "no road"}
 
 
@@ -80,6 +82,7 @@ def read_matrix(sheet: Sheet, kind: str, conventions: Conventions, position: int
     sample = (cell for _, row in rows for cell in row[left:])
     mark = conventions.mark(cells.decimal_mark(islice(sample, 20_000)), sheet.separator)
     units = cells.MINUTES_IN if kind == "minutes" else cells.KM_IN
+    corner = "" if corner.lower().startswith(CORNER) else corner
     words = re.findall(r"[a-z]{2,}|(?<=[(\[])[a-z](?=[)\]])", f"{corner} {sheet.name}".lower())
     unit = next((units[word] for word in words if word in units and units[word] < 1440), 1)
     order = {label: index for index, label in enumerate(labels or ())}

@@ -13,6 +13,7 @@ from instances.tables.preparing.choosing import choose_columns
 from instances.tables.preparing.extra_rows import drop_extra_rows
 from instances.tables.preparing.pairing import pair_loads
 from instances.tables.preparing.proposals import TIMES, Guesser, middle
+from instances.tables.preparing.rule_columns import add_spare_rules, claim_rules
 from instances.tables.preparing.shift_codes import shift_codes, spell_out
 from instances.tables.preparing.turning import turn_round
 from instances.tables.preparing.unused import keep_details, warn_of_unused
@@ -40,9 +41,10 @@ def prepare(collected: Collected) -> Context:
     for table in collected.of("rota", "absences"):
         turn_round(table, collected.of("workers"))
     _apply_shift_codes(collected)
-    labels = [label for matrix in collected.matrices.values() if matrix for label in matrix.labels or ()]
+    labels = [label for own in collected.matrices if own.matrix for label in own.matrix.labels or ()]
     context, choices = Context(Ids(labels)), []
     for table in collected.tables:
+        claim_rules(table, collected.of("workers"))
         choices.append(choose_columns(table, context))
         collected.mistakes += choices[-1].mistakes
         if table.kind == "places":
@@ -57,6 +59,7 @@ def prepare(collected: Collected) -> Context:
                 f"no capacity goes with {names}; head both columns like load (kg) and capacity (kg)",
             )
     for table, choice in zip(collected.tables, choices, strict=True):
+        add_spare_rules(table)
         keep_details(table)
         warn_of_unused(table, choice, context)
     return context

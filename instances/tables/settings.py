@@ -1,22 +1,28 @@
 """The table of what holds for the whole problem: a row for each setting, with its value beside it."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from fieldmodel.errors import Mistake
 from fieldmodel.wording import did_you_mean, shown
 from instances.tables import cells
+from instances.tables.cells import entries
 from instances.tables.cells.times import Clock
 from instances.tables.rows.habits import Conventions
 from instances.tables.sheets import Cell, Sheet
-from instances.tables.vocabulary import key, names
+from instances.tables.vocabulary import key, names, pattern, unaccented, words
 
-SETTINGS = ("name", "start_date", "speed_kmh", "overnight")
+SETTINGS = ("name", "start_date", "speed_kmh", "overnight", "worst_late_cost_per_hour", "balance")
+_BALANCE = re.compile(
+    rf"(.*?) ?(?:(?:/|\b{pattern(words('per'))} )? ?({pattern(words('hours') | words('jobs'))}))?"
+)
+_BALANCE_REMEDY = "write it like 20 per hour or 15 per job"
 
 
 def _setting(label: Cell) -> str | None:
     name = key(cells.text(label))
-    own = [setting for setting in (*SETTINGS, "value") if key(setting) == name]
+    own = [setting for setting in (*SETTINGS, "balance_cost", "value") if key(setting) == name]
     return next(iter(own + [found.term for found in names("settings").get(name, ())]), None)
 
 
@@ -37,24 +43,45 @@ def read_settings(
         try:
             if (name := _setting(label)) in (None, "value"):
                 raise ValueError(f"unknown setting {shown(label)}{did_you_mean(label, SETTINGS)}")
-            in_miles = name == "speed_mph" or (
-                name == "speed_kmh" and cells.text(cell).lower().endswith("mph")
-            )
-            name = "speed_kmh" if in_miles else str(name)
+            value = _value(str(name), cell, conventions, sheet.separator)
+            name = "speed_kmh" if name == "speed_mph" else str(name)
             if name in settings:
                 raise ValueError(f"{name} is set twice")
-            value = _value(name, cell, conventions)
-            settings[name] = value * cells.KM_IN["mile"] if in_miles else value, f"{where}, {name}"
+            settings[name] = value, f"{where}, {name}"
         except ValueError as error:
             mistakes.append(Mistake(str(error), where=where))
+    if parts := [settings.pop(name) for name in ("balance", "balance_cost") if name in settings]:
+        balance, where = parts[0][0] | parts[-1][0], parts[-1][1]
+        if len(balance) < 2 or not parts[0][0].items() <= balance.items():
+            mistakes.append(Mistake(f"needs one price, and what it is for; {_BALANCE_REMEDY}", where=where))
+        else:
+            settings["balance"] = balance, where
     return settings
 
 
-def _value(name: str, cell: Cell, conventions: Conventions) -> Any:
-    if name == "speed_kmh":
-        return cells.number(
-            re.sub(r"(km/?[hu]|[km]ph)$", "", cell.lower()) if isinstance(cell, str) else cell, None
-        )
+def _balance(cell: Cell, mark: cells.Mark) -> dict[str, Any]:
+    """As much as the cell says: the price, what it is for, or both."""
+    if isinstance(given := entries.structured(cell), Mapping):
+        return dict(given)
+    text = unaccented(cells.simplified(cells.text(cell)))[:100]
+    # "jobs: 15" is "15 jobs".
+    parts = _BALANCE.fullmatch(re.sub(r"^([a-z]+) ?[:;,] ?(.+)", r"\2 \1", text))
+    if not parts or (parts[1] and not re.search(r"\d", parts[1])):
+        raise ValueError(f"{shown(cells.text(cell))} is not a balance; {_BALANCE_REMEDY}")
+    balance: dict[str, Any] = {"by": "jobs" if parts[2] in words("jobs") else "minutes"} if parts[2] else {}
+    return balance | (
+        {"cost": cells.money(parts[1] if isinstance(cell, str) else cell, mark)} if parts[1] else {}
+    )
+
+
+def _value(name: str, cell: Cell, conventions: Conventions, separator: str) -> Any:
+    mark = conventions.mark(set(), separator)
+    if name in ("speed_kmh", "speed_mph"):
+        return cells.speed(cell, in_miles=name == "speed_mph")
+    if name == "worst_late_cost_per_hour":
+        return cells.money(cell, mark, "hour")
+    if name in ("balance", "balance_cost"):
+        return _balance(cell, mark)
     if name == "start_date":
         day = Clock("hours", conventions.date_order).moment(cell).day
         return cells.text(cell) if day is None or isinstance(day, int) else day

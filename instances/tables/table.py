@@ -32,6 +32,9 @@ class Table:
     other_ids: list[Column] = field(default_factory=list)
     """Columns by which other tables may also refer to a row, such as a name beside a staff number."""
 
+    rules: list[Column] = field(default_factory=list)
+    """Columns that may be firms' rules. They are details, and join `columns` once their cells have fitted."""
+
     def having(self, *fields: str) -> list[Column]:
         return [column for column in self.columns if column.field in fields]
 

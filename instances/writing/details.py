@@ -4,7 +4,7 @@ import graphlib
 import json
 from itertools import pairwise
 
-from instances.tables.columns import readings
+from instances.tables.columns import readings, rule_column
 from instances.tables.columns.fields import kind_of
 from instances.tables.columns.weekly import day_column
 from instances.tables.sheets import tidy
@@ -47,6 +47,7 @@ def _header(kind: str, heading: str) -> str:
         c for c in readings(kind, 0, heading) if not c.rank or c.field not in ("id", "place", "start")
     ]
     is_plain = all(kind_of(c.field) == "address" for c in meanings) and not day_column(0, heading)
+    is_plain &= not rule_column(kind, 0, heading)
     return heading if is_plain else f"details: {heading}"
 
 

@@ -4,15 +4,17 @@ import datetime
 import io
 import math
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fieldmodel import limits
 from fieldmodel.errors import InputError, InputWarning
 from fieldmodel.files import write_atomically
-from fieldmodel.problem import Interval, Job, Place, Problem, Worker
+from fieldmodel.problem import Interval, Job, Place, Problem, Profile, Worker
 from fieldmodel.problem.keys import Key, keys_of
 from fieldmodel.problem.record import Record
 from fieldmodel.wording import shown
@@ -21,13 +23,17 @@ from instances.tables.assemble import assemble
 from instances.tables.cells.times import DAY
 from instances.tables.collect import Collected
 from instances.tables.columns import COLUMN_KEYS
+from instances.tables.matrix import CORNER
 from instances.tables.rows.habits import Conventions
+from instances.tables.rules.priorities import looks_like_ranks
 from instances.tables.sheets import Cell, Sheet, tidy
 from instances.writing.details import detail_columns
 
 Sheets = dict[str, list[list[Cell]]]
 _TEXT_COLUMNS = {"period"} | {
-    name for name, key in COLUMN_KEYS.items() if key.kind.name in ("id", "intervals", "worker ids")
+    name
+    for name, key in COLUMN_KEYS.items()
+    if key.kind.name in ("id", "intervals", "worker ids", "durations")
 }
 _WITH_DETAILS = ("Jobs", "Workers", "Places")
 _LONGEST_CELL = 32_767
@@ -46,8 +52,7 @@ def write_problem(problem: Problem, path: AnyPath) -> None:
 
 
 def _faithful_sheets(problem: Problem, path: AnyPath) -> Sheets:
-    matrices = [matrix for matrix in (problem.travel.minutes, problem.travel.km) if matrix is not None]
-    if sum(matrix.size for matrix in matrices) > _MOST_MATRIX_CELLS:
+    if sum(matrix.size for _, _, matrix in _matrices(problem)) > _MOST_MATRIX_CELLS:
         raise refusal(path, "the travel matrices are too large for a workbook; write JSON instead")
     for in_one_cell in (False, True):
         sheets = _sheets(problem, in_one_cell)
@@ -86,8 +91,14 @@ def _reads_back(sheets: Sheets, problem: Problem) -> bool:
 def _sheets(problem: Problem, in_one_cell: bool = False) -> Sheets:
     """With `in_one_cell`, each row's details are written as JSON."""
     times = _Times(problem)
-    settings = {"name": problem.name, "start_date": problem.start_date, "speed_kmh": problem.travel.speed_kmh}
-    settings["overnight"] = problem.overnight
+    settings: dict[str, Cell] = {
+        "name": problem.name,
+        "start_date": problem.start_date,
+        "speed_kmh": problem.travel.speed_kmh,
+    }
+    settings |= {"overnight": problem.overnight, "worst_late_cost_per_hour": problem.worst_late_cost_per_hour}
+    if balance := problem.balance:
+        settings["balance"] = f"{_digits(balance.cost)} per {'job' if balance.by == 'jobs' else 'hour'}"
     sheets: Sheets = {
         "Jobs": _table(Job, problem.jobs, times, in_one_cell),
         "Workers": _table(Worker, problem.workers, times, in_one_cell),
@@ -100,11 +111,25 @@ def _sheets(problem: Problem, in_one_cell: bool = False) -> Sheets:
             *([times.span(span)] for span in problem.periods),
         ]
     ids = [place.id for place in problem.places]
-    for name, matrix in (("Minutes", problem.travel.minutes), ("Km", problem.travel.km)):
-        if matrix is not None:
-            rows = ([leg if leg < math.inf else "no road" for leg in row.tolist()] for row in matrix)
-            sheets[name] = [["", *ids], *([id_, *row] for id_, row in zip(ids, rows, strict=True))]
+    if profiles := problem.travel.profiles:
+        speeds = ([name, own.speed_kmh or ""] for name, own in profiles.items())
+        sheets["Profiles"] = [["profile", "speed_kmh"], *speeds]
+    for name, corner, matrix in _matrices(problem):
+        rows = ([leg if leg < math.inf else "no road" for leg in row.tolist()] for row in matrix)
+        sheets[name] = [[corner, *ids], *([id_, *row] for id_, row in zip(ids, rows, strict=True))]
     return sheets
+
+
+def _matrices(problem: Problem) -> Iterator[tuple[str, str, np.ndarray]]:
+    """Each with the name of its sheet and its corner cell. Not every profile's name can be a sheet's."""
+    profiles: list[tuple[str, str, Profile]] = [("", "", problem.travel)]
+    profiles += [
+        (f" {n}", CORNER + name, own) for n, (name, own) in enumerate(problem.travel.profiles.items(), 2)
+    ]
+    for number, corner, own in profiles:
+        for name, matrix in (("Minutes", own.minutes), ("Km", own.km)):
+            if matrix is not None:
+                yield name + number, corner, matrix
 
 
 class _Times:
@@ -113,20 +138,28 @@ class _Times:
     def __init__(self, problem: Problem) -> None:
         spans = [*problem.periods, *(span for job in problem.jobs for span in job.windows)]
         for worker in problem.workers:
-            spans += [*worker.shifts, *(rest.window for rest in worker.breaks)]
+            spans += [*worker.shifts, *(rest.window for rest in worker.breaks), *worker.absences]
+        spans += [(job.due, None) for job in problem.jobs if job.due is not None]
         minutes = [minute for span in spans for minute in span if minute is not None]
         self.on_the_clock = all(minute == int(minute) < 1000 * DAY for minute in minutes)
         self.several_days = max(minutes, default=0) >= DAY
         self.day_one = problem.start_date if problem.start_date and problem.start_date.year < 9000 else None
 
     def header(self, name: str, kind: str) -> str:
-        return f"{name} (min)" if kind in ("intervals", "breaks") and not self.on_the_clock else name
+        return (
+            f"{name} (min)" if kind in ("intervals", "breaks", "moment") and not self.on_the_clock else name
+        )
 
     def span(self, span: Interval) -> str:
         start, end = ("" if minute is None else self._time(minute) for minute in span)
         if start == end or not end:
             return f"from {start}" if not end else f"{start}-{end}"
         return f"{start} - {end}" if self.several_days else f"{start}-{end}"
+
+    def moment(self, minute: float) -> str:
+        """A date at 00:00 would be read as the whole of that day."""
+        is_midnight = self.on_the_clock and self.several_days and not minute % DAY
+        return f"day {minute // DAY + 1:.0f} 00:00" if is_midnight else self._time(minute)
 
     def _time(self, minute: float) -> str:
         if not self.on_the_clock:
@@ -148,6 +181,8 @@ def _table(
     used = [key for name, key in keys_of(record).items() if name == "id" or any(name in i for i in items)]
     rows = ([_cell(key, item[key.name], times) if key.name in item else "" for key in used] for item in items)
     keys = [[times.header(key.name, key.kind.name) for key in used], *rows]
+    if looks_like_ranks({item["priority"] for item in items if "priority" in item}):
+        keys[0][keys[0].index("priority")] = "priority (1 = lowest)"
     texts = detail_columns(f"{record.__name__.lower()}s", details, in_one_cell)
     return [[*one, *other] for one, other in zip(keys, texts, strict=True)]
 
@@ -158,6 +193,10 @@ def _cell(key: Key, value: Any, times: _Times) -> Cell:
             return "; ".join(map(times.span, value))
         case "breaks":
             return "; ".join(f"{_digits(rest['duration'])} @ {times.span(rest['window'])}" for rest in value)
+        case "moment":
+            return times.moment(value)
+        case "flag":
+            return "yes"
         case "worker ids":
             return "; ".join(value) or "nobody"
     if isinstance(value, dict):

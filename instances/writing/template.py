@@ -19,6 +19,8 @@ _READ_ME = [
     "For several days, add dates, as in 2027-03-01 08:00-17:00. A time without a date holds on each day.",
     "Periods are needed only for tours, on which a worker spends the nights away from home.",
     "For road times, add a sheet Minutes or Km with the places' ids along its top and down its side.",
+    "For bikes or lorries, give each a name and a speed in Profiles, and that name as a worker's profile.",
+    "The columns on the right, such as priority, due and overtime, are rules that you may leave empty.",
     "Then run: fieldplan solve THIS-FILE.xlsx --out plan.xlsx",
 ]
 _JOBS: list[dict[str, Cell]] = [
@@ -41,6 +43,7 @@ _DETAILS = {
 _A_DETAIL = (
     "An example of a detail. Any column that is no key is kept as text, and goes with the job into the plan."
 )
+_A_PROFILE = "A way to travel, such as bike. For road times of its own, add a sheet such as Minutes bike."
 _PLACES: list[dict[str, Cell]] = [
     {"id": "depot", "lat": 52.104, "lon": 5.064},
     {"id": "school", "lat": 52.088, "lon": 5.233},
@@ -59,13 +62,15 @@ def template_bytes() -> bytes:
         "Workers": _comments(Worker, _WORKERS),
         "Places": {name: _comment(keys_of(Place)[name]) for name in _PLACES[0]},
         "Periods": {"period": _comment(whole["periods"])},
+        "Profiles": {"profile": _A_PROFILE, "speed_kmh": _comment(whole["speed_kmh"])},
     }
     comments["Jobs"]["Address"] += " Without coordinates, --geocoder or --postcodes can look an address up."
     jobs = [
         job | {name: texts[number] for name, texts in _DETAILS.items()} for number, job in enumerate(_JOBS)
     ]
     sheets: Sheets = {"Read me": [[line] for line in _READ_ME]}
-    for name, rows in (("Jobs", jobs), ("Workers", _WORKERS), ("Places", _PLACES), ("Periods", [])):
+    for name in comments:
+        rows = {"Jobs": jobs, "Workers": _WORKERS, "Places": _PLACES}.get(name, [])
         sheets[name] = [list(comments[name]), *([row.get(key, "") for key in comments[name]] for row in rows)]
     settings: list[list[Cell]] = [[name, "", _comment(whole[name])] for name in SETTINGS]
     sheets["Settings"] = [["setting", "value", "meaning"], *settings]

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fieldmodel.checker.facts import overhang
+from fieldmodel.checker.facts import overhang, work_minutes
 from fieldmodel.problem import Problem
 from fieldmodel.wording import shown
 from fieldplan.plans.from_table.rows import Row
@@ -210,9 +210,10 @@ def _has_fractions(rows: list[Row], problem: Problem | None) -> bool:
     """Whether some drive or job takes a time that exact minutes would need decimals for."""
     minutes = [_number(cell) or 0 for cell in {row.cells.get("drive_minutes", "") for row in rows}]
     if problem is not None:
-        work = {job.id: job.duration * job.difficulty for job in problem.jobs}
-        speed = {worker.id: worker.efficiency for worker in problem.workers}
-        minutes += [work.get(row.text("job"), 0) / speed.get(row.text("worker"), math.inf) for row in rows]
+        jobs, workers = {job.id: job for job in problem.jobs}, {own.id: own for own in problem.workers}
+        for row in rows:
+            if (job := jobs.get(row.text("job"))) and (worker := workers.get(row.text("worker"))):
+                minutes += [work_minutes(worker, job, job.place), job.setup]
     return any(2 * each % 1 for each in minutes)
 
 

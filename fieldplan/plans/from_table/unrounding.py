@@ -10,7 +10,16 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from fieldmodel.checker.facts import Facts, overhang, span
+from fieldmodel.checker.facts import (
+    Facts,
+    absences_of,
+    breaks_of,
+    outside_shift,
+    overhang,
+    span,
+    with_overtime,
+    work_minutes,
+)
 from fieldmodel.plan import Stop
 from fieldmodel.problem import Break, Interval, Worker
 from fieldplan.plans.from_table.times import Time
@@ -63,14 +72,18 @@ class _Slot:
 def unrounded(facts: Facts, worker: Worker, stops: list[Stop], times: list[tuple[Time, Time]]) -> list[Stop]:
     """The stops, which run from a start to an end, with exact times."""
     times = [(_without_ties(start), _without_ties(end)) for start, end in times]
-    slots = [_slot(facts, worker, stop, *own) for stop, own in zip(stops, times, strict=True)]
+    slots, place = [], worker.start
+    for stop, own in zip(stops, times, strict=True):
+        slots.append(_slot(facts, worker, stop, place, *own))
+        place = facts.jobs[stop.job].place if stop.job in facts.jobs else place
     _keep_shift(worker, slots[0], slots[-1])
     _link(facts, worker, slots)
     _propagate(slots)
     taken = {_break_of(worker, stop, *own) for stop, own in zip(stops, times, strict=True)}
-    for rest in worker.breaks:
+    for rest in breaks_of(worker):
         if rest not in taken:
             _avoid(rest, slots)
+    _keep_dues(facts, slots)
     nights = sum(slot.length for slot in slots if slot.stop.kind == "night")
     longest = math.inf if worker.max_duration is None else worker.max_duration + nights + slots[0].length
     return [
@@ -79,11 +92,11 @@ def unrounded(facts: Facts, worker: Worker, stops: list[Stop], times: list[tuple
     ]
 
 
-def _slot(facts: Facts, worker: Worker, stop: Stop, start: Time, end: Time) -> _Slot:
+def _slot(facts: Facts, worker: Worker, stop: Stop, last_place: str, start: Time, end: Time) -> _Slot:
     length, rest = stop.end - stop.start, _break_of(worker, stop, start, end)
     job, night = facts.jobs.get(stop.job or ""), None
     if job is not None:
-        due = job.duration * job.difficulty / worker.efficiency
+        due = work_minutes(worker, job, last_place)
     elif stop.kind == "night":
         row = bisect.bisect_left(facts.nights, (start.minute - start.error - TINY,))
         night = facts.nights[row] if row < len(facts.nights) else None
@@ -98,7 +111,11 @@ def _slot(facts: Facts, worker: Worker, stop: Stop, start: Time, end: Time) -> _
     if night is not None:
         slot.keep_within(night[0], night[0])
     else:
-        slot.keep_within_one(job.windows if job else [rest.window] if rest else [])
+        windows = job.windows if job else [rest.window] if rest else []
+        slot.keep_within_one(windows, length if job and job.finish_in_window else 0)
+        if worker.absences and stop.kind in ("job", "break"):
+            edges = [-math.inf, *itertools.chain(*absences_of(worker)), math.inf]
+            slot.keep_within_one(zip(edges[::2], edges[1::2], strict=True), length)
         period = facts.period_at(stop.start)
         slot.keep_within_one(facts.periods[max(0, period - 1) : period + 2], length)
     return slot
@@ -118,9 +135,31 @@ def _break_of(worker: Worker, stop: Stop, start: Time, end: Time) -> Break | Non
 
 def _keep_shift(worker: Worker, first: _Slot, last: _Slot) -> None:
     leaves, arrives = first.stop.end, last.stop.start
-    opens, closes = span(min(worker.shifts, key=lambda shift: overhang(leaves, arrives, shift)))
-    first.keep_within(opens - first.length, math.inf)
-    last.keep_within(-math.inf, closes)
+    shift = min(range(len(worker.shifts)), key=lambda row: outside_shift(worker, row, leaves, arrives))
+    opens, closes = span(worker.shifts[shift])
+    first.keep_within(opens - first.length, closes - first.length if worker.overtime else math.inf)
+    last.keep_within(-math.inf, with_overtime(worker, shift)[1])
+
+
+def _keep_dues(facts: Facts, slots: list[_Slot]) -> None:
+    """A job that may have been on time was."""
+    for slot in slots:
+        job = facts.jobs.get(slot.stop.job or "")
+        if job is not None and job.due is not None and slot.earliest - TINY <= job.due <= slot.latest + 1:
+            slot.keep_within(-math.inf, job.due)
+            _propagate(slots)
+
+
+def _absent_between(facts: Facts, worker: Worker, last: Stop, stop: Stop) -> float:
+    """The working minutes of the absences between two stops, whose rounded times may reach into them."""
+    minutes = 0.0
+    for start, end in absences_of(worker):
+        # Only a route's ends and its nights can lie well within an absence.
+        start = last.end if start + 1 < last.end < end - 1 else start
+        end = stop.start if start + 1 < stop.start < end - 1 else end
+        if last.end <= (start + end) / 2 <= stop.start:
+            minutes += facts.working_minutes(start, end)
+    return minutes
 
 
 def _link(facts: Facts, worker: Worker, slots: list[_Slot]) -> None:
@@ -129,6 +168,7 @@ def _link(facts: Facts, worker: Worker, slots: list[_Slot]) -> None:
     for row, (last, slot) in enumerate(itertools.pairwise(slots), start=1):
         slot.after.append((row - 1, last.length))
         stop, there = slot.stop, None
+        busy += _absent_between(facts, worker, last.stop, stop)
         if stop.kind == "end":
             there = worker.end or here
         elif stop.job in facts.jobs:

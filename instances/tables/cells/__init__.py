@@ -147,6 +147,13 @@ def factor(cell: Cell, percent: bool = False) -> float:
     return number(_without(cell, "[x×]$"), None) / (100 if percent else 1)
 
 
+def speed(cell: Cell, in_miles: bool = False) -> float:
+    """In km/h. A unit in the cell goes before `in_miles`."""
+    if isinstance(cell, str) and (own := re.fullmatch(r"(.*?) ?(km/?[hu]|[km]ph)", simplified(cell))):
+        cell, in_miles = own[1], own[2] == "mph"
+    return number(cell, None) * (KM_IN["mile"] if in_miles else 1)
+
+
 def degrees(cell: Cell, positive: str, negative: str) -> float:
     """A latitude or longitude, given the letters of its two hemispheres."""
     if not isinstance(cell, str) or _PLAIN.fullmatch(cell):

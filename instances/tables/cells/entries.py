@@ -63,7 +63,7 @@ def structured(cell: Cell) -> Any:
     return None
 
 
-def _split(cell: Cell, decimal_comma: bool = True) -> list[str]:
+def split(cell: Cell, decimal_comma: bool = True) -> list[str]:
     comma = r"(?<!\d),|,(?!\d+(?!\w))" if decimal_comma else ","
     entries = [entry.strip() for entry in re.split(rf"[;\n|]|{comma}", cells.text(cell))]
     if any(len(entry) > 1100 for entry in entries):
@@ -80,7 +80,7 @@ def skills(cell: Cell) -> dict[str, Any]:
     if (given := structured(cell)) is not None:
         return dict(given) if isinstance(given, Mapping) else dict.fromkeys(map(skill_name, given), 1)
     levels: dict[str, Any] = {}
-    for entry in _split(cell, decimal_comma=":" in cells.text(cell)):
+    for entry in split(cell, decimal_comma=":" in cells.text(cell)):
         parts = _SKILL.fullmatch(entry.casefold())
         level = parts and (parts[2] or parts[3] or parts[4])
         if not parts or (not level and ":" in entry):
@@ -105,7 +105,7 @@ def loads(cell: Cell, mark: cells.Mark, name: str) -> dict[str, Any]:
     if not isinstance(cell, str):
         return {name: cells.number(cell)}
     amounts: dict[str, Any] = {}
-    for entry in map(str.casefold, _split(cell)):
+    for entry in map(str.casefold, split(cell)):
         if parts := re.fullmatch(r"(?P<name>.+?) ?[:=] ?(?P<size>[^:=]+)", entry) or (
             re.fullmatch(r"(?P<size>[-\d][\d., ]*?) ?(?P<name>(?!e[-+]?\d)[^\W\d].*)", entry)
             or re.fullmatch(r"(?P<name>[^\W\d].*?) (?P<size>[-\d][\d.,]*)", entry)

@@ -16,6 +16,7 @@ from instances.files.decode import refusal
 from instances.tables import cells, vocabulary
 from instances.tables.columns.fields import DECLARED, KEYS, TERMS, Column, kind_of
 from instances.tables.columns.names import LON_FIRST, header_unit, readings
+from instances.tables.columns.rule_names import rule_column
 from instances.tables.sheets import Cell, Sheet, read_sheets
 from instances.tables.vocabulary import key
 
@@ -23,7 +24,7 @@ HEADER = ("table", "header", "key")
 IGNORE = "ignore"
 _IGNORE = {"", IGNORE, "drop", "skip", "omit", "unused", "none"}
 _WITH_COLUMNS = ("jobs", "workers", "places", "periods", "rota", "absences")
-_TABLES = (*_WITH_COLUMNS, "minutes", "km", "settings")
+_TABLES = (*_WITH_COLUMNS, "minutes", "km", "settings", "profiles")
 
 
 @dataclass(frozen=True)
@@ -152,6 +153,10 @@ def _declared(kind: str, index: int, header: str, name: str) -> list[Column]:
     if key(name) in ("detail", "details"):
         return [Column(index, header, "details", unit=header, rank=DECLARED)]
     found = readings(kind, index, name)
+    if (rule := rule_column(kind, index, name)) and (rule.rank == 0 or not found):
+        return [
+            dataclasses.replace(rule, header=header, rank=DECLARED, unit=rule.unit or header_unit(header))
+        ]
     own = [reading for reading in found if key(name).startswith(key(reading.field))]
     if kind == "workers" and key(name) in ("start", "end"):
         own = found

@@ -12,6 +12,22 @@ KEYS = {
 """Every key of the model is a column of its table under its own name, and its kind says how it is read."""
 COLUMN_KEYS = {name: key for keys in KEYS.values() for name, key in keys.items()}
 
+RULE_KEYS = {
+    *("priority", "due", "late_cost_per_hour", "finish_in_window", "setup", "durations", "preferred_workers"),
+    *("preference_cost", "max_km", "max_driving", "max_jobs", "overtime", "overtime_cost_per_hour"),
+    *("max_total_duration", "absences", "profile", "night_cost"),
+}
+"""The keys that `instances.tables.rules` reads, from columns that mean nothing else."""
+RULE_FIELDS = {*RULE_KEYS, "speed"}
+RULE_SECTIONS = {"jobs": "job_rules", "workers": "worker_rules"}
+RULE_TERMS = {
+    "sla": "due",
+    "late_fee": "late_cost_per_hour",
+    "overtime_rate": "overtime_cost_per_hour",
+    "weekly_hours": "max_total_duration",
+}
+"""Terms of the vocabulary that are not quite their key, so that they are read with more care."""
+
 ADDRESS_PARTS = ("address", "street", "house_number", "postcode", "city", "region", "country")
 END_ADDRESS_PARTS = ("end_address", "end_postcode")
 _KINDS = {
@@ -26,6 +42,7 @@ _KINDS = {
     **{name: name for name in ("weekdays", "status", "days_off", "duration_unit", "day", "details")},
     "break_duration": "duration",
     "cost_per_mile": "price",
+    "speed": "factor",
 }
 """How the cells of each field are read."""
 

@@ -7,7 +7,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from instances.tables import cells, vocabulary
-from instances.tables.columns.fields import GUESSED, KEYS, REPEATED, TERMS, Column, kind_of
+from instances.tables.columns.fields import (
+    GUESSED,
+    KEYS,
+    REPEATED,
+    RULE_KEYS,
+    RULE_SECTIONS,
+    TERMS,
+    Column,
+    kind_of,
+)
 from instances.tables.sheets import Cell
 from instances.tables.vocabulary import Name, key
 
@@ -47,7 +56,7 @@ def known_names(kind: str) -> dict[str, list[Name]]:
 
 def _is_own(field: str) -> bool:
     """Headers such as "Status" or "End date" are too common to be taken at their word."""
-    return field not in ("status", "end_date", "weekdays", "days_off")
+    return field not in ("status", "end_date", "weekdays", "days_off", *RULE_KEYS)
 
 
 def column(kind: str, index: int, cell: Cell) -> Column | None:
@@ -67,7 +76,7 @@ def readings(kind: str, index: int, cell: Cell) -> list[Column]:
 
 @functools.lru_cache(maxsize=4096)
 def _readings(kind: str, header: str) -> tuple[Column, ...]:
-    name, note = _name_and_note(header)
+    name, note = name_and_note(header)
     words, noted = split_words(name), split_words(note)
     if len(words) + len(noted) > _MOST_WORDS:
         noted = ()
@@ -86,8 +95,7 @@ def _readings(kind: str, header: str) -> tuple[Column, ...]:
         if found[0].rank < GUESSED or plain.isdisjoint(reading.field for reading in found):
             return found
     note = cells.simplified(note).removeprefix("in ").rstrip(".")
-    is_aside = all(word in _qualifiers(kind) for word in noted)
-    found = _first_match(kind, header, words, unit or ("" if noted and is_aside else note))
+    found = _first_match(kind, header, words, unit or ("" if noted and is_aside(kind, noted) else note))
     if found and _is_foreign(noted):
         return ()
     found = (
@@ -98,7 +106,12 @@ def _readings(kind: str, header: str) -> tuple[Column, ...]:
     return found
 
 
-def _name_and_note(header: str) -> tuple[str, str]:
+def is_aside(kind: str, noted: Words) -> bool:
+    """Whether the words in a header's brackets only qualify its name."""
+    return all(word in _qualifiers(kind) for word in noted)
+
+
+def name_and_note(header: str) -> tuple[str, str]:
     header = " ".join(header.split()).removesuffix("__c")
     if _BRACKETS.fullmatch(header):
         header = header[1:-1]
@@ -116,7 +129,7 @@ def split_words(text: str) -> Words:
 
 def header_unit(header: str) -> str:
     """The unit of time or the percent sign in the header's brackets."""
-    note = _name_and_note(header)[1]
+    note = name_and_note(header)[1]
     words = split_words(note)
     if "mm" in words or "hhmm" in words:
         return cells.simplified(note)
@@ -127,7 +140,7 @@ def _first_match(
     kind: str, header: str, words: Words, unit: str, only_name: bool = False
 ) -> tuple[Column, ...]:
     known = known_names(kind)
-    for attempt in _attempts(kind, words):
+    for attempt in attempts(kind, words):
         if only_name and (attempt.unit or attempt.guessed):
             break
         name = "".join(attempt.words)
@@ -146,7 +159,7 @@ def _column(header: str, name: Name, attempt: _Attempt, unit: str) -> Column | N
     ):
         return None
     if "duration" in kind and field != "duration_unit" and not unit:
-        unit = _unit_within("".join(attempt.words))
+        unit = unit_within("".join(attempt.words))
     # "Max" alone could cap anything.
     if name.term == "max" and unit not in cells.MINUTES_IN:
         return None
@@ -155,7 +168,7 @@ def _column(header: str, name: Name, attempt: _Attempt, unit: str) -> Column | N
     return Column(0, header, field, attempt.number, unit, rank, name.term, vague)
 
 
-def _unit_within(name: str) -> str:
+def unit_within(name: str) -> str:
     """The unit in a name such as "Hours on site" or "Planstunden"."""
     units = (
         unit
@@ -165,7 +178,7 @@ def _unit_within(name: str) -> str:
     return max((unit for unit in units if unit in name), key=len, default="")
 
 
-def _attempts(kind: str, words: Words) -> Iterator[_Attempt]:
+def attempts(kind: str, words: Words) -> Iterator[_Attempt]:
     """Ever shorter forms of the name: without its number, its unit, and the words that only qualify it."""
     fillers = _header_words("fillers")
     forms = [_Attempt(words), _Attempt(tuple(word for word in words if word not in fillers))]
@@ -222,13 +235,15 @@ def _is_foreign(words: Words) -> bool:
 
 
 def other_terms(header: str) -> set[str]:
-    """The entries under `others` in the vocabulary that list this header."""
-    return _other_terms(split_words(_name_and_note(header[:100])[0]))
+    """The entries under `others` in the vocabulary that list this header. Any rule's name is in `rules`."""
+    return _other_terms(split_words(name_and_note(header[:100])[0]))
 
 
 def _other_terms(words: Words) -> set[str]:
     forms = "".join(words), "".join(word for word in words if word not in _header_words("fillers"))
-    return {name.term for form in forms for name in vocabulary.names("others").get(form, ())}
+    terms = {name.term for form in forms for name in vocabulary.names("others").get(form, ())}
+    is_rule = any(form in vocabulary.names(own) for form in forms for own in RULE_SECTIONS.values())
+    return terms | {"rules"} if is_rule else terms
 
 
 def _is_plain_detail(words: Words) -> bool:

@@ -53,7 +53,7 @@ def _is_also_a_detail(table: Table, column: Column) -> bool:
 
 
 def warn_of_unused(table: Table, choice: Choice, context: Context) -> None:
-    used = {column.index for column in table.columns}
+    used = {column.index for column in (*table.columns, *table.rules)}
     left = [index for index in choice.samples if index not in used and choice.samples[index]]
     doubts = dict(reversed(list(_doubts(table, left, choice, context))))
     if table.kind == "periods":
@@ -72,7 +72,7 @@ def warn_of_unused(table: Table, choice: Choice, context: Context) -> None:
     if len(table.header) > limits.MOST_ENTRIES:
         warn(table.sheet.where, f"only the first {limits.MOST_ENTRIES:,} columns are read")
     if table.kind in TIMES:
-        _warn_of_lookalikes(table, context, set(doubts))
+        _warn_of_lookalikes(table, context, {*doubts, *used})
     if table.kind == "jobs":
         _warn_of_closed_jobs(table, left)
 
@@ -132,7 +132,7 @@ def _slip(table: Table, header: str) -> str | None:
     """The lacking field whose name the header nearly is. A word such as "rate" is no slip for "km rate"."""
     kind, word = vocabulary_of(table.kind), key(header)[:60]
     names = _sure_names(kind)
-    taken = {column.field for column in table.columns}
+    taken = {column.field for column in (*table.columns, *table.rules)} | {"durations"}
     taken |= {"place", "start"} if table.having("lat", "x", "coordinates") else set()
     near = [
         name
@@ -140,10 +140,10 @@ def _slip(table: Table, header: str) -> str | None:
         if name[0] == word[:1] and abs(len(name) - len(word)) < 3 and field not in taken
         if not (word in name and len(name) > len(word) + 1)
     ]
-    keys = [key(name) for name in KEYS.get(kind, ()) if name not in taken and len(name) > 3]
+    keys = {key(name): name for name in KEYS.get(kind, ()) if name not in taken and len(name) > 3}
     found = difflib.get_close_matches(word, keys, 1, _SLIP_FOR_A_KEY)
     found = found or difflib.get_close_matches(word, near, 1, _SLIP_FOR_A_NAME)
-    return names[found[0]] if found else None
+    return (names | keys)[found[0]] if found else None
 
 
 def _warn_of_lookalikes(table: Table, context: Context, warned: set[int]) -> None:

@@ -1,5 +1,6 @@
 """How a table's author writes numbers, times and dates, judged from the cells that are clear."""
 
+import datetime
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from fieldmodel.errors import InputError
 from fieldmodel.wording import shown
 from instances.tables import cells
 from instances.tables.cells.dates import orders_shown
-from instances.tables.cells.times import Bare, Clock, bare_numbers
+from instances.tables.cells.times import SERIALS, Bare, Clock, Day, bare_numbers
 from instances.tables.cells.weekdays import is_weekday
 from instances.tables.columns import Column
 from instances.tables.columns.fields import fields_of
@@ -71,13 +72,15 @@ def _dated_texts(table: Table) -> Iterator[str]:
 
 
 class Habits:
-    def __init__(self, table: Table, conventions: Conventions) -> None:
+    def __init__(self, table: Table, conventions: Conventions, rule: Column | None = None) -> None:
+        """The column of a `rule` may be something else, so only its own reading learns from it."""
         separator = table.sheet.separator
         marks = cells.decimal_mark(table.cells_of(*_AMOUNTS))
         # Coordinates are often pasted in with points, whatever the rest of the file does.
         pasted = cells.decimal_mark(table.cells_of("lat", "lon"))
         marks = marks or (pasted - {"."} if separator == ";" else pasted)
-        self.mark = conventions.mark(marks, separator)
+        own = table.cells_at(rule.index) if rule else []
+        self.mark = conventions.mark(marks or cells.decimal_mark(own), separator)
         # Both 1.5 and 1500 minutes are so unlikely that the table's other numbers do not settle 1,500.
         self.duration_mark = conventions.decimal or ("usual" if self.mark in (".", "usual") else "either")
         # A break's length, a tick in a rota and a column that names its unit say nothing about the others.
@@ -90,10 +93,13 @@ class Habits:
             for cell in set(map(_hashable, table.cells_at(column.index)))
             if column.field != "breaks" or re.search(r"\d ?[-–@]", cells.text(cell))
         }
+        order, offsets = conventions.date_order, conventions.offsets
+        if rule is not None:
+            times = set(map(_hashable, own))
+            orders = orders_shown(unaccented(cell.lower()) for cell in times if isinstance(cell, str))
+            order, offsets = order or (orders.pop() if len(orders) == 1 else None), set(offsets)
         bare = bare_numbers(times, "minutes" if conventions.frames else "either")
-        self.clocks = {
-            style: Clock(style, conventions.date_order, conventions.offsets) for style in get_args(Bare)
-        }
+        self.clocks = {style: Clock(style, order, offsets) for style in get_args(Bare)}
         self.usual, self.dates = self.clocks[bare], self.clocks["hours"]
         in_hours = [
             cell for c in plain if cells.MINUTES_IN.get(c.unit) == 60 for cell in table.cells_at(c.index)
@@ -109,6 +115,22 @@ class Habits:
         if size == 60 and self.decimal_hours:
             return self.clocks["decimal hours"]
         return self.usual if size is None or size > 1 else self.clocks["minutes" if size == 1 else "seconds"]
+
+    def day(self, cell: Cell) -> Day:
+        text = cells.text(cell)
+        if re.fullmatch("[0-9]{5}", text) and int(text) in SERIALS:
+            return datetime.date(1899, 12, 30) + datetime.timedelta(int(text))
+        if re.fullmatch("20[0-9]{6}", text):
+            cell = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+        try:
+            day, minute = self.dates.moment(f"day {text}" if text.isdigit() and len(text) < 4 else cell)
+        except ValueError as error:
+            if "is not a time" not in str(error):
+                raise
+            day = None
+        if day is None or minute:
+            raise ValueError(f"{shown(text)} is not a date; write it like 2027-03-01")
+        return day
 
     def duration(self, cell: Cell, unit: str = "", long: bool = False) -> float:
         known = unit in cells.MINUTES_IN or re.fullmatch(r"|h?h:mm(:ss)?|optional|required", unit)

@@ -11,7 +11,7 @@ from fieldmodel.problem.values import is_list, is_number
 from fieldmodel.wording import shown
 from instances.tables import cells
 from instances.tables.cells import entries
-from instances.tables.cells.times import SERIALS, WHOLE_DAY, Day, Moment, Span
+from instances.tables.cells.times import WHOLE_DAY, Moment, Span
 from instances.tables.cells.weekdays import Week
 from instances.tables.columns import Column
 from instances.tables.columns.contents import sample
@@ -38,7 +38,7 @@ class SpanReader:
     def value(self, cell: Cell, column: Column, kind: str) -> Any:
         match kind:
             case "date":
-                return self._day(cell)
+                return self.habits.day(cell)
             case "weekdays":
                 return self.week.days(cell)
             case "days_off":
@@ -50,24 +50,6 @@ class SpanReader:
         if column.field in (*_HOURS, "break_earliest", "break_latest") and cells.says_off(cell):
             return OFF
         return self.habits.clock(column).moment(cell)
-
-    def _day(self, cell: Cell) -> Day:
-        text = cells.text(cell)
-        if re.fullmatch("[0-9]{5}", text) and int(text) in SERIALS:
-            return datetime.date(1899, 12, 30) + datetime.timedelta(int(text))
-        if re.fullmatch("20[0-9]{6}", text):
-            cell = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-        try:
-            day, minute = self.habits.dates.moment(
-                f"day {text}" if text.isdigit() and len(text) < 4 else cell
-            )
-        except ValueError as error:
-            if "is not a time" not in str(error):
-                raise
-            day = None
-        if day is None or minute:
-            raise ValueError(f"{shown(text)} is not a date; write it like 2027-03-01")
-        return day
 
     def _days_off(self, cell: Cell, column: Column) -> list[Typed]:
         if cells.says(cell, "no"):

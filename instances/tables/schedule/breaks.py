@@ -23,7 +23,7 @@ def breaks_of(
         worker, [typed for typed in given if typed.span is not UNSAID], "breaks", longest
     ):
         if fixed := _with_length(worker, timed, calendar):
-            turns = _turns(fixed[0], calendar, days, shifts, periods)
+            turns = turns_of(fixed[0], calendar, days, shifts, periods)
             found |= {(window, fixed[1]): None for window in turns}
     lengths: dict[int | None, list[Timed]] = {}
     for timed in calendar.timed(worker, [typed for typed in given if typed.span is UNSAID], "breaks", 0):
@@ -63,7 +63,7 @@ def _with_length(worker: Draft, timed: Timed, calendar: Calendar) -> tuple[Timed
     return None if duration is None else (timed, duration)
 
 
-def _turns(
+def turns_of(
     timed: Timed, calendar: Calendar, days: list[int], shifts: list[Interval], periods: list[Interval]
 ) -> list[Interval]:
     """A lunch at 1 is in the afternoon, and that of a night shift on the day after the shift's date."""

@@ -94,14 +94,14 @@ class Calendar:
             # Bare minutes count from the midnight of the row's own day.
             first, last = (Moment(None, end.minute) if end and end.day == 0 else end for end in typed.span)
         day = next((d for d in (first and first.day, last and last.day, date) if d is not None), None)
-        midnight = self._midnight(day)
+        midnight = self.midnight(day)
         start = midnight + (first.minute or 0) if first else midnight if last and last.day is None else 0
         if first is None and date is not None:
-            start = self._midnight(date)
+            start = self.midnight(date)
         if last is None:
             within_date = date is not None and day is date
             return start, midnight + DAY if within_date else None, day is None
-        end = midnight if last.day is None else self._midnight(last.day)
+        end = midnight if last.day is None else self.midnight(last.day)
         end += DAY if last.minute is None else last.minute
         if is_hours and is_one_time and last.minute is not None:
             raise ValueError("needs a start and an end, like 08:00-17:00")
@@ -136,7 +136,7 @@ class Calendar:
             raise ValueError(f"is out of range: a time is between 0 and {MOST_MINUTES:,.0f} minutes")
         return start, end, day is None
 
-    def _midnight(self, day: Day | None) -> float:
+    def midnight(self, day: Day | None) -> float:
         if isinstance(day, datetime.date):
             return (day - (self.day_one or day)).days * DAY
         return (day or 0) * DAY

@@ -1,6 +1,7 @@
 """The days of a problem, and on them its periods, shifts, windows and breaks."""
 
 import datetime
+import math
 from itertools import pairwise
 
 from fieldmodel.errors import Mistake, warn
@@ -30,6 +31,9 @@ class Days:
         self.calendar = Calendar(day_one, mistakes)
         self.places = {place.data.get("id"): place for place in places if "opening_hours" in place.spans}
         self.knows_weekdays = day_one is not None
+        self.days = [0]
+        self.horizon: Interval = (0, None)
+        """Once filled, the days of work, and the time from the first's start to the last's end."""
         self._open: dict[str, list[Interval] | None] = {}
 
     def fill(
@@ -72,6 +76,8 @@ class Days:
         worked = period_spans or _hours_worked([w for w in workers if "set aside" not in w.notes], days)
         days = days_touched(worked)
         horizon: list[Interval] = [(min(span[0] for span in worked), max(map(end_of, worked)))]
+        first, last = horizon[0]
+        self.days, self.horizon = days, (first, None if last == math.inf else last)
         for job, own in zip(jobs, windows, strict=True):
             self._fill_windows(job, own, days, horizon)
         for worker in workers:

@@ -8,7 +8,7 @@ import pytest
 
 import fieldplan as fp
 from fieldmodel.problem.keys import keys_of
-from instances.tables.columns import column
+from instances.tables.columns import column, rule_column
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ def test_the_constructor_that_type_checkers_see_has_every_key(record):
 )
 def test_every_key_is_a_column(table, record):
     names = [name for name in keys_of(record) if name != "details"]
-    assert [column(table, 0, name).field for name in names] == names
+    assert [(rule_column(table, 0, name) or column(table, 0, name)).field for name in names] == names
 
 
 def test_details_are_text_in_the_order_given():

@@ -227,8 +227,8 @@ def test_text_is_no_duration_but_one_bad_cell_among_durations_is_a_mistake(tmp_p
 @pytest.mark.parametrize(
     ("columns", "warning"),
     [
-        ({"Priority": "High"}, "'Priority' (no such rule is applied)"),
-        ({"Due date": "2027-03-01"}, "'Due date' (no such rule is applied)"),
+        ({"Frequency": "Weekly"}, "'Frequency' (no such rule is applied)"),
+        ({"Overtime": "2h"}, "'Overtime' (no such rule is applied)"),
         ({"Assigned to": "van-1"}, "the plan may choose other workers"),
         ({"Service time": 10}, "'Service time' ('duration' is used in its place)"),
         ({"Okno": "08:00-10:00"}, "table,header,key\njobs,Okno,windows"),

@@ -1,0 +1,93 @@
+"""Finding the columns that may be firms' rules, among those that mean nothing else."""
+
+import dataclasses
+import re
+
+from fieldmodel.errors import warn
+from fieldmodel.wording import shown
+from instances.tables import cells
+from instances.tables.cells.entries import Ids
+from instances.tables.columns import Column
+from instances.tables.columns.contents import sample
+from instances.tables.columns.declared import Line, offer, vocabulary_of
+from instances.tables.columns.fields import DECLARED, RULE_FIELDS
+from instances.tables.columns.names import column as plain_column
+from instances.tables.columns.names import name_and_note
+from instances.tables.columns.rule_names import rule_column
+from instances.tables.table import Table
+from instances.tables.vocabulary import key
+
+ONE_WORKER = "one worker"
+"""The term of a column such as "Duration (van-1)". Its `number` is the position at which the name begins."""
+_HAS_HOURS = re.compile(r"\d[:h]\d\d(?<!00:00)|\d ?[ap]m|(?<![\d./-])\d\d? ?- ?\d\d?(?![\d./-])")
+
+
+def claim_rules(table: Table, workers: list[Table]) -> None:
+    """Before the other columns are chosen, set apart those that can only be rules."""
+    table.rules = [column for column in table.columns if column.field in RULE_FIELDS]
+    declared = {column.index for column in table.columns if column.rank == DECLARED}
+    named = _named_rules(table)
+    is_priced = any(column.field == "late_cost_per_hour" for column in [*named, *table.rules])
+    for column in named:
+        if column.index not in declared and _goes_first(table, column, is_priced):
+            table.rules.append(column)
+    if table.kind == "jobs":
+        ids = Ids(cells.text(cell) for own in workers for cell in own.cells_of("id"))
+        found = (_one_workers_duration(index, cell, ids) for index, cell in enumerate(table.header[:1000]))
+        table.rules += [column for column in found if column and column.index not in declared]
+    taken = {column.index for column in table.rules}
+    table.columns = [column for column in table.columns if column.index not in taken]
+
+
+def _named_rules(table: Table) -> list[Column]:
+    kind = vocabulary_of(table.kind) if table.kind != "absences" else ""
+    found = (rule_column(kind, index, cell) for index, cell in enumerate(table.header[:1000]))
+    return [column for column in found if column and (table.kind != "rota" or column.field == "absences")]
+
+
+def _goes_first(table: Table, column: Column, is_priced: bool) -> bool:
+    """Whether it is the rule, though its header is also that of a window's end, days off or a route's cap."""
+    if column.field == "due":
+        return column.rank == 0 and is_priced
+    if column.field == "absences":
+        texts = (cells.text(cell).lower() for cell in sample(table.cells_at(column.index)))
+        return column.rank == 0 and (bool(column.unit) or any(map(_HAS_HOURS.search, texts)))
+    return column.term in ("weekly_hours", "overtime_rate") and bool(name_and_note(column.header)[1])
+
+
+def _one_workers_duration(index: int, cell: object, ids: Ids) -> Column | None:
+    if isinstance(cell, str) and len(cell) < 100:
+        for gap in re.finditer(r"[ _:(\[-]+", cell):
+            name = worker_in(cell, gap.end())
+            if ids.knows(name) and not name.isdigit() and key(name) not in cells.MINUTES_IN:
+                if (own := plain_column("jobs", index, cell[: gap.start()])) and own.field == "duration":
+                    return Column(index, cell, "durations", gap.end(), own.unit, 1, ONE_WORKER)
+    return None
+
+
+def worker_in(header: str, position: int) -> str:
+    return header[position:].rstrip(")] ")
+
+
+def add_spare_rules(table: Table) -> None:
+    """Once the other columns are chosen, add the rules among those left over."""
+    taken = {column.index for column in (*table.columns, *table.rules, *table.other_ids)}
+    spare = [column for column in _named_rules(table) if column.index not in taken]
+    rules = sorted([*table.rules, *spare], key=lambda column: (column.rank, column.index))
+    table.rules = [_with_declared_header(column) for column in rules]
+    fields = {column.field for column in table.rules if sample(table.cells_at(column.index))}
+    if "late_cost_per_hour" in fields and "due" not in fields:
+        for column in table.having("latest"):
+            if column.term == "due_date" and column.rank != DECLARED:
+                remedy = f"head it due, or {offer([Line('jobs', column.name, 'due')])}"
+                reading = f"{shown(column.name)} is read as the end of a window, so no job may start later"
+                warn(table.sheet.where, f"{reading}. To allow that at a price, {remedy}")
+
+
+def _with_declared_header(column: Column) -> Column:
+    """A column that the user declares keeps the unit that its own header gives."""
+    if column.rank == DECLARED and not column.unit:
+        own = rule_column("jobs", 0, column.header) or rule_column("workers", 0, column.header)
+        if own and own.field == column.field:
+            return dataclasses.replace(column, unit=own.unit)
+    return column
