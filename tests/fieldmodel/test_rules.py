@@ -4,7 +4,7 @@ import pytest
 
 import fieldplan as fp
 from fieldmodel.arrays.build import Commitments, build_arrays
-from fieldmodel.rules import CORE_RULES, RULES, rule_set
+from fieldmodel.rules import RULES, rule_set
 from metaheuristics.papers.han.tabu import Tabu
 from tests.support.commands import fieldplan
 from tests.support.lines import job, on_a_line
@@ -80,10 +80,12 @@ def test_an_engine_refuses_by_name_the_rule_that_it_does_not_declare(rule, monke
 
 
 def test_the_listing_follows_the_declaration(monkeypatch):
-    monkeypatch.setattr(Tabu, "supported_rules", CORE_RULES - {"crew"})
-    lines = {line.split()[0]: line for line in fieldplan("engines").stdout.splitlines()}
-    assert "Takes every rule but: crew" in lines["tabu"]
-    assert lines["search"].endswith("Takes every rule.")
+    monkeypatch.setattr(Tabu, "supported_rules", frozenset(RULES) - {"crew"})
+    monkeypatch.setattr("metaheuristics.search.Search.supported_rules", frozenset(RULES))
+    groups = fieldplan("engines").stdout.rstrip().split("\n\n")[1:]
+    assert "search" in groups[0] and groups[0].endswith(" every rule.")
+    assert "tabu takes every rule but:\n  crew" in groups
+    assert max(len(line) for group in groups for line in group.splitlines()) <= 80
 
 
 def test_a_misspelt_rule_cannot_be_declared():

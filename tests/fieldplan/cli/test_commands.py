@@ -104,7 +104,7 @@ def test_a_vroom_request_gets_an_answer_with_its_own_ids(tmp_path):
 
 
 def test_engines_lists_each_with_a_description():
-    lines = [line.split(maxsplit=1) for line in fieldplan("engines").stdout.splitlines()]
+    lines = [line.split(maxsplit=1) for line in fieldplan("engines").stdout.split("\n\n")[0].splitlines()]
     assert [name for name, _ in lines] == list(ENGINES)
 
 
