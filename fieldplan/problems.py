@@ -29,6 +29,8 @@ def read(*inputs: str | os.PathLike[str], **options: Any) -> Problem:
     For tables, `columns` says what unknown headers mean. It is the path of a CSV file of `table,header,key`,
     or such rows, or a DataFrame. Addresses are looked up with `geocoder` (a URL) or `postcodes` (a file),
     and `country` is that of the addresses that name none. With `strict=True`, every warning is an error.
+
+    `osrm` is the URL of a server for road times, or URLs by travel profile, as `road_times` takes them.
     """
     problem: Problem = import_own("instances.read").read(*inputs, **options)
     return problem

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fieldmodel.errors import InputError, Mistake, strictly
 from fieldmodel.problem import Problem
@@ -24,6 +24,9 @@ from instances.tables.rows.habits import Conventions
 from instances.tables.sheets import csv_sheet, is_workbook, workbook_sheets
 from instances.tables.table import is_plan
 
+if TYPE_CHECKING:
+    from instances.roads.servers import Osrm
+
 _TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 _TABLE_OPTIONS = ("encoding", "decimal", "date_order", "columns", *addresses.OPTIONS)
 _BENCHMARK_OPTIONS = tuple(inspect.signature(benchmark.read_benchmark).parameters)[1:]
@@ -36,14 +39,14 @@ def read(*inputs: AnyPath, **options: Any) -> Problem:
 
     Tables take the options `encoding`, `decimal`, `date_order`, `columns`, `geocoder`, `postcodes` and
     `country`, and benchmark files those of `read_benchmark`. `osrm` is the address of a server to fetch
-    road times from. With `strict`, every warning is an error.
+    road times from, or such addresses by travel profile. With `strict`, every warning is an error.
     """
     return read_described(*inputs, **options)[0]
 
 
 def read_described(
     *inputs: AnyPath,
-    osrm: str | None = None,
+    osrm: "Osrm | None" = None,
     osrm_progress: Callable[[int, int], None] | None = None,
     geocoder_progress: Callable[[int, int], None] | None = None,
     strict: bool = False,

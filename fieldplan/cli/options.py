@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,8 @@ from typing import Annotated, Any
 
 import typer
 
-from fieldmodel.errors import InputError, Mistake
+from fieldmodel.errors import InputError, Mistake, strictly, warn
+from fieldmodel.wording import shown
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,20 @@ def parse_params(texts: list[str] | None) -> dict[str, str]:
     return {name.strip().replace("-", "_"): value.strip() for name, _, value in pairs}
 
 
+def parse_servers(texts: list[str]) -> dict[str | None, str]:
+    """URLs by travel profile. No message repeats a text, since it may hold a password."""
+    urls: dict[str | None, str] = {}
+    for text in texts:
+        # A URL may have an equals sign of its own, in its query.
+        named = re.fullmatch(r"((?:(?!://).)+?)=\s*(\w+://.*)", text)
+        profile, url = (named[1].strip(), named[2]) if named else (None, text)
+        if profile in urls:
+            whose = "without a profile" if profile is None else f"for the profile {shown(profile)}"
+            warn("--osrm", f"is given more than once {whose}, and the last counts")
+        urls[profile] = url
+    return urls
+
+
 def _reading(
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="Of CSV files that are not UTF-8, such as cp1251.")
@@ -104,13 +120,19 @@ def _reading(
         int | None, typer.Option(metavar="N", help="Take only the first workers of a benchmark file.")
     ] = None,
     osrm: Annotated[
-        str | None, typer.Option(metavar="URL", help="Fetch road times from your own OSRM server.")
+        list[str] | None,
+        typer.Option(
+            metavar="[PROFILE=]URL",
+            help="Fetch road times from your own OSRM server. Repeat it for each travel profile.",
+        ),
     ] = None,
     strict: Annotated[
         bool | None, typer.Option("--strict", help="Make every warning about the input an error.")
     ] = None,
 ) -> dict[str, Any]:
-    return {name: value for name, value in locals().items() if value is not None}
+    given = {name: value for name, value in locals().items() if value is not None and name != "osrm"}
+    with strictly(bool(strict)):
+        return given | ({"osrm": parse_servers(osrm)} if osrm else {})
 
 
 def _searching(

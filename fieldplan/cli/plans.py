@@ -56,7 +56,7 @@ class Delivery:
             raise InputError("--tiles-attribution needs --tiles")
 
     def prepare(self, problem: "Problem", reading: dict[str, Any]) -> None:
-        """Check what depends on the problem. The server that gave its road times also gives the shapes."""
+        """Check what depends on the problem. The servers that gave its road times also give the shapes."""
         from fieldplan.outputs.write import check_formats
 
         check_formats(self.files, problem)

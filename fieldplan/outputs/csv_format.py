@@ -24,10 +24,15 @@ def plan_csv(plan: Plan, problem: Problem | None) -> str:
     added = [*details.added_columns, CALENDAR_COLUMN]
     # A file with control characters is not taken for text. Ids keep theirs, so that they read back.
     table = [
-        [*map(row.get, COLUMNS.values()), *(visible_lines(row.get(key) or "") for key in added)]
+        [
+            *map(row.get, COLUMNS.values()),
+            *(visible_lines(row.get(key) or "") for key in added),
+            *map(row.get, details.rule_columns),
+        ]
         for row in rows
     ]
-    heads, lines = continued([*COLUMNS, *map(visible_lines, added)], table, LONGEST_CELL, "the CSV file")
+    heads = [*COLUMNS, *map(visible_lines, added), *details.rule_columns]
+    heads, lines = continued(heads, table, LONGEST_CELL, "the CSV file")
     text = io.StringIO()
     writer = csv.writer(text)
     for cells in (heads, *lines):

@@ -128,6 +128,8 @@ class _Calendars:
         lines = [f"Worker: {name}"]
         if job.windows:
             lines.append(f"Window: {windows_text(job, self.times)}")
+        if job.due is not None:
+            lines.append(f"Due: {self.times.time(job.due)}")
         lines += [f"{heading}: {text}" for heading, text in details.items()]
         event["DESCRIPTION"] = _Text("\n".join(lines))
         event["LOCATION"] = _Text(found.address or place.id)

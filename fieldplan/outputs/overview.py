@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from fieldmodel.checker.facts import span
+from fieldmodel.checker.facts import absences_of, span
 from fieldmodel.problem import Problem, Worker
+from fieldplan.outputs.timekeeping import clipped, length
 from fieldplan.wording import DAY, Calendar, counted, duration
 
 if TYPE_CHECKING:
@@ -50,8 +51,16 @@ def _shift_hours(problem: Problem, workers: list[Worker]) -> str:
     if workers and not limited:
         return "shifts with no end"
     text = f"{duration(sum(count * own for count, own in limited))} of shifts"
+    pairs = zip(workers, minutes, strict=True)
+    if absent := sum(worker.count * _absent(problem, worker) for worker, own in pairs if own < math.inf):
+        text += f" less {duration(absent)} of absences"
     endless = sum(worker.count for worker in workers) - sum(count for count, _ in limited)
     return f"{text}, and {counted(endless, 'worker')} with no end of shift" if endless else text
+
+
+def _absent(problem: Problem, worker: Worker) -> float:
+    absences = absences_of(worker)
+    return sum(length(clipped(absences, *own)) for own in _working_spans(problem, worker)) if absences else 0
 
 
 def _columns(layout: "TableLayout") -> str:

@@ -9,6 +9,7 @@ from fieldmodel import checker
 from fieldmodel.plan import Plan, Route
 from fieldmodel.problem import Job, Problem
 from fieldmodel.problem.details import job_details, worker_name
+from fieldplan.outputs.rule_columns import RULE_COLUMNS, RuleCells, rule_columns
 from fieldplan.wording import DAY, Calendar
 
 if TYPE_CHECKING:
@@ -60,16 +61,19 @@ OWN_COLUMNS = {
 
 
 class Details:
-    """What people read: each job's details by column, and the workers' names."""
+    """The columns that depend on the problem: the jobs' details, the workers' names, and those of rules."""
 
     def __init__(self, problem: Problem | None) -> None:
         self.names = worker_names(problem)
+        self.rule_columns = rule_columns(problem)
+        """These come last, so that no other column moves."""
+        own = {*OWN_COLUMNS, *map(column_key, self.rule_columns)}
         by_job = details_by_job(problem)
         headings = list(dict.fromkeys(heading for details in by_job.values() for heading in details))
         taken, columns = set(headings), {}
         for heading in headings[:MOST_DETAIL_COLUMNS]:
             column = heading
-            if column_key(heading) in OWN_COLUMNS or heading == OTHER_DETAILS:
+            if column_key(heading) in own or heading == OTHER_DETAILS:
                 while column in taken:
                     column += " (detail)"
                 taken.add(column)
@@ -120,8 +124,9 @@ def windows_text(job: Job, calendar: Calendar) -> str:
     return "; ".join(calendar.span(*window) for window in job.windows)
 
 
-def stop_rows(plan: Plan, problem: Problem | None, details: Details) -> Iterator[dict[str, Any]]:
+def all_rows(plan: Plan, problem: Problem | None, details: Details) -> Iterator[dict[str, Any]]:
     calendar = calendar_of(plan, problem)
+    rules = RuleCells(problem, calendar)
     jobs = {job.id: job for job in problem.jobs} if problem else {}
     totals = checker.check(problem, plan).routes if problem else None
     for index, (number, route) in enumerate(numbered(plan)):
@@ -136,20 +141,19 @@ def stop_rows(plan: Plan, problem: Problem | None, details: Details) -> Iterator
                 "windows": (windows_text(jobs[stop.job], calendar) or None) if stop.job in jobs else None,
                 NAME_COLUMN: details.names.get(route.worker),
                 **details.of_job.get(stop.job or "", {}),
+                **(rules.of_stop(route, totals[index], position) if totals else {}),
             }
-
-
-def all_rows(plan: Plan, problem: Problem | None, details: Details) -> Iterator[dict[str, Any]]:
-    yield from stop_rows(plan, problem, details)
     places = {job.id: job.place for job in problem.jobs} if problem else {}
     for row in plan.unassigned:
-        yield {"kind": LEFT_OUT, "place": places.get(row.job), **vars(row), **details.of_job.get(row.job, {})}
+        cells = details.of_job.get(row.job, {}) | rules.of_job(row.job)
+        yield {"kind": LEFT_OUT, "place": places.get(row.job), **vars(row), **cells}
 
 
 def plan_frame(plan: Plan, problem: Problem | None) -> "pd.DataFrame":
     import pandas as pd
 
     details = Details(problem)
-    columns = [*FRAME_COLUMNS, *details.added_columns]
+    columns = [*FRAME_COLUMNS, *details.added_columns, *details.rule_columns]
     frame = pd.DataFrame(list(all_rows(plan, problem, details)), columns=columns)
-    return frame.astype({name: kind for name, kind in FRAME_COLUMNS.items() if kind != "str"})
+    kinds = FRAME_COLUMNS | {name: RULE_COLUMNS[name].kind for name in details.rule_columns}
+    return frame.astype({name: kind for name, kind in kinds.items() if kind != "str"})

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from fieldmodel.plan import COST_NAMES, Plan, Route
 from fieldmodel.problem import Job, Problem
 from fieldplan.outputs.rows import calendar_of, details_by_job, numbered, windows_text, worker_names
+from fieldplan.outputs.rule_notes import RuleNotes
 from fieldplan.wording import Calendar, counted, duration, money, table, visible
 
 LONGEST_DETAIL = 300
@@ -16,17 +17,23 @@ def plan_text(plan: Plan, problem: Problem | None, every_stop: bool = True) -> s
     jobs = {job.id: job for job in problem.jobs} if problem else {}
     details = {job: _details_text(own) for job, own in details_by_job(problem).items()}
     names = {worker: f"{worker} ({name})" for worker, name in worker_names(problem).items()}
-    parts = (
-        list(_stops(plan, jobs, calendar, details, names)) if every_stop else [_routes(plan, calendar, names)]
-    )
+    notes = RuleNotes(plan, problem, calendar)
+    if every_stop:
+        parts = list(_stops(plan, jobs, calendar, details, names, notes))
+    else:
+        parts = [_routes(plan, calendar, names, notes)]
     if plan.unassigned:
-        rows = ((row.job, row.reason, details.get(row.job, "")) for row in plan.unassigned)
-        parts.append("Left out\n" + table(rows, indent="  "))
+        left_out = (
+            (row.job, *notes.of_left_out(row.job), row.reason, details.get(row.job, ""))
+            for row in plan.unassigned
+        )
+        parts.append("Left out\n" + table(left_out, indent="  "))
     if plan.changes:
         rows = ((change.job, change.kind, change.message) for change in plan.changes)
         parts.append("Changes\n" + table(rows, indent="  "))
     elif plan.now is not None:
         parts.append("Changes: none")
+    parts += [notes.fair_shares(names), notes.totals()]
     if plan.breakdown is not None:
         parts.append(breakdown_text(plan.breakdown.model_dump(), plan.cost))
     return "\n\n".join([*filter(None, parts), summary(plan)])
@@ -76,26 +83,29 @@ def _stops(
     calendar: Calendar,
     details: Mapping[str, str],
     names: Mapping[str, str],
+    notes: RuleNotes,
 ) -> Iterator[str]:
-    for number, route in numbered(plan):
+    for index, (number, route) in enumerate(numbered(plan)):
         rows = []
-        for stop in route.stops:
+        for position, stop in enumerate(route.stops):
+            rows += [(calendar.span(*own), "absent", "", "", "") for own in notes.absences(route, position)]
             when = calendar.span(stop.start, stop.end) if stop.end > stop.start else calendar.time(stop.start)
             job = jobs.get(stop.job or "")
-            windows = f"window {windows_text(job, calendar)}" if job and job.windows else ""
+            wishes = [f"window {windows_text(job, calendar)}"] if job and job.windows else []
+            remarks = ", ".join(wishes + notes.of_stop(index, position))
             # A job with coordinates of its own lends its id to its place.
             place = "" if stop.place in (None, stop.job) else stop.place
-            rows.append((when, stop.job or stop.kind, place, windows, details.get(stop.job or "", "")))
+            rows.append((when, stop.job or stop.kind, place, remarks, details.get(stop.job or "", "")))
         name = visible(names.get(route.worker, route.worker)) + (f" (route {number})" if number > 1 else "")
-        yield f"{name}: {route_facts(route)}\n{table(rows, indent='  ')}"
+        yield f"{name}: {', '.join([route_facts(route), *notes.of_route(index)])}\n{table(rows, indent='  ')}"
 
 
-def _routes(plan: Plan, calendar: Calendar, names: Mapping[str, str]) -> str:
+def _routes(plan: Plan, calendar: Calendar, names: Mapping[str, str], notes: RuleNotes) -> str:
     return table(
         (
             names.get(route.worker, route.worker),
             calendar.span(route.stops[0].start, route.stops[-1].end),
-            route_facts(route),
+            ", ".join([route_facts(route), *notes.of_route(index)]),
         )
-        for route in plan.routes
+        for index, route in enumerate(plan.routes)
     )

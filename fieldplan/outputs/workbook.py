@@ -1,12 +1,14 @@
 """The plan as a workbook."""
 
 import io
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import xlsxwriter
 from xlsxwriter.utility import xl_range
 
+from fieldmodel import checker
 from fieldmodel.errors import InputError
 from fieldmodel.plan import COST_NAMES, Plan, RouteTotals
 from fieldmodel.problem import Problem
@@ -22,12 +24,19 @@ from fieldplan.outputs.rows import (
     calendar_of,
     numbered,
 )
+from fieldplan.outputs.rule_columns import JOB_COLUMNS, SUMMED_COLUMNS
 
 WIDEST = 90
 # These are Excel's limits. XlsxWriter drops what lies beyond them, and says so only in a return code.
 LONGEST_CELL = 32_767
 MOST_ROWS = 1_048_576
 MOST_COLUMNS = 16_384
+ROUTE_COLUMNS = ("worker", "route", "leaves", "ends", "jobs", "crew", *RouteTotals.model_fields)
+USUAL_COSTS = ("fixed", "wages", "driving", "distance", "crew", "outsourcing")
+"""The summary lists these even at 0."""
+
+Sums = dict[tuple[str, int], list[float]]
+"""By worker and the route's number."""
 
 
 def plan_workbook(plan: Plan, problem: Problem | None) -> bytes:
@@ -36,7 +45,7 @@ def plan_workbook(plan: Plan, problem: Problem | None) -> bytes:
         details = Details(problem)
         rows = list(all_rows(plan, problem, details))
         add_calendar_cells(plan, rows)
-        added = [*details.added_columns, CALENDAR_COLUMN]
+        added = [*details.added_columns, CALENDAR_COLUMN, *details.rule_columns]
         keys = [*SHEET_COLUMNS.values(), *added]
         stops = [[row.get(key) for key in keys] for row in rows if row["kind"] != LEFT_OUT]
         firsts = {number for number, row in enumerate(stops) if row[2] == "start"}
@@ -44,22 +53,22 @@ def plan_workbook(plan: Plan, problem: Problem | None) -> bytes:
         keys = ["job", "reason", "code", *details.columns]
         left_out = [row for row in rows if row["kind"] == LEFT_OUT]
         keys += [CALENDAR_COLUMN] * any(CALENDAR_COLUMN in row for row in left_out)
+        keys += [name for name in details.rule_columns if name in JOB_COLUMNS]
         _sheet(book, "Left out", keys, [[row.get(key) for key in keys] for row in left_out])
-        heads = [
-            "worker",
-            "route",
-            "leaves",
-            "ends",
-            "jobs",
-            "crew",
-            "cost",
-            "km",
-            "paid_minutes",
-            "drive_minutes",
-        ]
-        _sheet(
-            book, "Routes", heads + [NAME_COLUMN] * bool(details.names), list(_routes(plan, problem, details))
-        )
+        summed = [name for name in details.rule_columns if name in SUMMED_COLUMNS]
+        heads = [*ROUTE_COLUMNS, *[NAME_COLUMN] * bool(details.names), *summed]
+        _sheet(book, "Routes", heads, list(_routes(plan, problem, details, _sums(rows, summed))))
+        if problem is not None and problem.balance is not None:
+            unit = problem.balance.by
+            heads = [
+                "worker",
+                "route",
+                unit,
+                "fair_share",
+                "above_share",
+                *[NAME_COLUMN] * bool(details.names),
+            ]
+            _sheet(book, "Fair shares", heads, list(_fair_shares(plan, problem, details)))
         if plan.changes:
             changes = [(change.job, change.kind, change.message) for change in plan.changes]
             _sheet(book, "Changes", ["job", "change", "what"], changes)
@@ -67,19 +76,39 @@ def plan_workbook(plan: Plan, problem: Problem | None) -> bytes:
     return content.getvalue()
 
 
-def _routes(plan: Plan, problem: Problem | None, details: Details) -> Iterable[Sequence[Any]]:
+def _sums(rows: list[dict[str, Any]], columns: list[str]) -> Sums:
+    sums: Sums = defaultdict(lambda: [0.0] * len(columns))
+    for row in rows:
+        if row["kind"] != LEFT_OUT:
+            for at, name in enumerate(columns):
+                sums[row["worker"], row["route"]][at] += row[name] or 0
+    return sums
+
+
+def _routes(plan: Plan, problem: Problem | None, details: Details, sums: Sums) -> Iterable[Sequence[Any]]:
     calendar = calendar_of(plan, problem)
     for number, route in numbered(plan):
         times = [calendar.time(stop.start) for stop in route.stops] or [""]
         totals = vars(route.totals).values() if route.totals else [None] * len(RouteTotals.model_fields)
         name = [details.names.get(route.worker)] if details.names else []
-        yield [route.worker, number, times[0], times[-1], len(route.jobs), route.crew, *totals, *name]
+        figures = [len(route.jobs), route.crew, *totals, *name, *sums[route.worker, number]]
+        yield [route.worker, number, times[0], times[-1], *figures]
+
+
+def _fair_shares(plan: Plan, problem: Problem, details: Details) -> Iterable[Sequence[Any]]:
+    numbers = [number for number, _ in numbered(plan)]
+    counts = {worker.id: worker.count for worker in problem.workers}
+    for load in checker.check(problem, plan).workloads:
+        route = None if counts[load.worker] == 1 else numbers[load.routes[0]]
+        name = [details.names.get(load.worker)] if details.names else []
+        yield [load.worker, route, load.weight, load.share, load.excess, *name]
 
 
 def _summary(plan: Plan) -> Iterable[Sequence[Any]]:
     yield "Status", plan.status
     if plan.breakdown is not None:
-        yield from ((COST_NAMES[name], amount) for name, amount in vars(plan.breakdown).items())
+        parts = vars(plan.breakdown).items()
+        yield from ((COST_NAMES[name], amount) for name, amount in parts if amount or name in USUAL_COSTS)
         yield "Total cost", plan.cost
     if plan.gap is not None:
         yield "Bound", plan.bound

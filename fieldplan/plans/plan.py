@@ -14,6 +14,8 @@ from fieldmodel.problem import Problem
 if TYPE_CHECKING:
     import pandas as pd
 
+    from instances.roads.servers import Osrm
+
 
 class Plan(model.Plan):
     """Who does which job, in what order and when."""
@@ -56,7 +58,7 @@ class Plan(model.Plan):
         *,
         tiles: str | None = None,
         tiles_attribution: str | None = None,
-        osrm: str | None = None,
+        osrm: "Osrm | None" = None,
     ) -> None:
         """Write the plan in the format of the suffix: .json, .csv, .xlsx, .html, .geojson or .ics.
 
@@ -65,7 +67,8 @@ class Plan(model.Plan):
         Args:
             tiles: The address of street tiles, with {z}, {x} and {y} in it. The page loads them when opened.
             tiles_attribution: The credit shown on the tiles. The default names OpenStreetMap's contributors.
-            osrm: An OSRM server, which is asked now for the roads that the routes follow.
+            osrm: An OSRM server, which is asked now for the roads that the routes follow. Or servers
+                by travel profile, as `road_times` takes them.
         """
         from fieldplan.outputs.write import write_plan
 

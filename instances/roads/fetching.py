@@ -10,11 +10,12 @@ import platformdirs
 from fieldmodel import limits
 from fieldmodel.arrays.legs import points_of
 from fieldmodel.errors import InputError, warn
-from fieldmodel.problem import Place, Problem, Travel
+from fieldmodel.problem import Place, Problem, Profile, Travel
 from fieldmodel.wording import shown
 from instances.roads.cache import Cache, Table
 from instances.roads.client import NoSegmentError, Server, TooBigError, coordinate
 from instances.roads.negatives import ask_again, estimate
+from instances.roads.servers import Osrm, left_in_straight_lines, urls_by_profile
 from instances.vroom.request import Request, is_car
 
 BLOCK = 100
@@ -28,21 +29,52 @@ Progress = Callable[[int, int], None]
 
 def road_times(
     problem: Problem,
-    url: str,
+    url: Osrm,
     *,
     cache: bool | str | os.PathLike[str] = True,
     progress: Progress | None = None,
 ) -> Problem:
     """The problem with minutes and kilometres from the OSRM server at `url`.
 
+    A lone URL serves the workers who have no travel profile. For others, give URLs by profile, as in
+    `{None: car_url, "bike": bike_url}`. A profile that has no server keeps its travel as it is.
     `cache` is a folder, True for the usual one, or False to keep nothing and fetch everything.
-    `progress` is called with the number of pairs fetched so far, and the number to fetch.
+    `progress` is called with the number of pairs fetched so far from one server, and the number to fetch.
     """
     _check_places(problem.places)
-    server = Server(url)
+    urls = urls_by_profile(problem, url)
+    servers = {name: Server(own) for name, own in urls.items()}
+    profiles: dict[str | None, Profile] = {None: problem.travel, **problem.travel.profiles}
+    fetched: dict[str, Profile] = {}
+    for name, server in servers.items():
+        where = "" if name is None else f"profile {shown(name)}"
+        doubts = [] if name is not None else list(_wrong_vehicle(problem, server))
+        if profiles[name].has_matrix:
+            whose = "the problem's" if name is None else "its"
+            doubts.append(f"{whose} own travel matrices are replaced by road times")
+        if server.cache_key not in fetched:
+            fetched[server.cache_key], of_roads = _from_server(
+                problem, server, _cache_folder(cache), progress
+            )
+            doubts += of_roads
+        profiles[name] = fetched[server.cache_key]
+        for doubt in doubts:
+            warn(where, doubt)
+    for doubt in left_in_straight_lines(problem, urls):
+        warn("", doubt)
+    usual = profiles.pop(None)
+    named = {name: own for name, own in profiles.items() if name is not None}
+    travel = Travel(speed_kmh=usual.speed_kmh, minutes=usual.minutes, km=usual.km, profiles=named)
+    # Unlike `replace`, this keeps the request that the problem may have been read from.
+    return problem.model_copy(update={"travel": travel})
+
+
+def _from_server(
+    problem: Problem, server: Server, folder: Path | None, progress: Progress | None
+) -> tuple[Profile, list[str]]:
+    """The server's matrices, and what their user should know about them."""
     points = [coordinate(place.lat or 0, place.lon or 0) for place in problem.places]
     table = Table(list(dict.fromkeys(points)))
-    folder = _cache_folder(cache)
     store = Cache(folder, server.cache_key) if folder else None
     if store:
         store.fill(table)
@@ -60,15 +92,12 @@ def road_times(
             store.keep(table)
     row = {point: index for index, point in enumerate(table.points)}
     rows = np.array([row[point] for point in points], int)
-    doubts = list(_doubts(problem, server, table, rows))
+    doubts = list(_doubts(problem.places, table, rows))
     estimate(table, points_of(problem)[0][np.unique(rows, return_index=True)[1]])
     seconds, metres = (layer[np.ix_(rows, rows)].astype(float).round(1) for layer in table.legs)
-    for doubt in doubts:
-        warn("", doubt)
     seconds /= 60
     metres /= 1000
-    # Unlike `replace`, this keeps the request that the problem may have been read from.
-    return problem.model_copy(update={"travel": Travel(minutes=seconds, km=metres)})
+    return Profile(minutes=seconds, km=metres), doubts
 
 
 def _check_places(places: tuple[Place, ...]) -> None:
@@ -133,16 +162,17 @@ def _off_the_map(places: tuple[Place, ...], points: list[str], error: NoSegmentE
     )
 
 
-def _doubts(problem: Problem, server: Server, table: Table, rows: np.ndarray) -> Iterator[str]:
-    places, snaps, no_road = problem.places, table.snaps[rows], np.isinf(table.legs[0])
+def _wrong_vehicle(problem: Problem, server: Server) -> Iterator[str]:
     request = problem._source
     if isinstance(request, Request) and not is_car(request.profile) and is_car(server.profile):
         yield (
             f"the vehicles have the profile {shown(request.profile)}, but the server was asked for a car's; "
             f"use a server that was prepared for that profile, and end its URL in /table/v1/{request.profile}"
         )
-    if problem.travel.minutes is not None or problem.travel.km is not None:
-        yield "the problem's own travel matrices are replaced by road times"
+
+
+def _doubts(places: tuple[Place, ...], table: Table, rows: np.ndarray) -> Iterator[str]:
+    snaps, no_road = table.snaps[rows], np.isinf(table.legs[0])
     far = [f"{places[i].id} ({snaps[i] / 1000:,.1f} km)" for i in np.argsort(-snaps) if snaps[i] > FAR_METRES]
     if far:
         yield f"far from any road on the server's map, so check lat and lon: {_some(far)}"

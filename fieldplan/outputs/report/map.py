@@ -3,16 +3,21 @@
 import itertools
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fieldmodel.arrays import EARTH_RADIUS_KM, Array
 from fieldmodel.errors import InputError, InputWarning
 from fieldmodel.problem import Problem
+from fieldmodel.wording import shown as quoted
 from fieldplan.imports import import_own
 from fieldplan.outputs.geojson import positions
+
+if TYPE_CHECKING:
+    from instances.roads.servers import Osrm
 
 SIZE = 10_000
 """Map units across the longer side."""
@@ -23,8 +28,10 @@ HIGHEST_LATITUDE = 85.0511
 SMALLEST_REGION = 1 / EQUATOR_KM
 MOST_ROAD_POINTS = 200_000
 
-Roads = Mapping[tuple[str, ...], Array]
-"""For a path of places, the longitudes and latitudes along its roads."""
+Way = tuple[str | None, tuple[str, ...]]
+"""A travel profile, and a path of places."""
+Roads = Mapping[Way, Array]
+"""For each way, the longitudes and latitudes along its roads."""
 
 
 @dataclass(frozen=True)
@@ -37,31 +44,40 @@ class Map:
     """At the equator, for latitudes and longitudes. None for a sketch from travel times."""
     world: tuple[float, float, float] | None = None
     """The left, the top and the size of the whole world's square in map units, which tiles subdivide."""
-    roads: dict[tuple[str, ...], str] = field(default_factory=dict)
+    roads: dict[Way, str] = field(default_factory=dict)
 
-    def line(self, path: Sequence[str]) -> str:
-        return self.roads.get(tuple(path)) or " ".join(self.points[place] for place in path)
+    def line(self, profile: str | None, path: Sequence[str]) -> str:
+        return self.roads.get((profile, tuple(path))) or " ".join(self.points[place] for place in path)
 
 
-def fetch_roads(problem: Problem, paths: Sequence[Sequence[str]], osrm: str) -> Roads:
+def fetch_roads(problem: Problem, ways: Sequence[Way], osrm: "Osrm") -> Roads:
+    """Each way from the server of its profile, if that has one."""
+    roads: dict[Way, Array] = {}
+    for profile, url in import_own("instances.roads.servers").urls_by_profile(problem, osrm).items():
+        paths = [path for own, path in dict.fromkeys(ways) if own == profile]
+        roads.update(_from_server(problem, profile, paths, url))
+    return roads
+
+
+def _from_server(
+    problem: Problem, profile: str | None, wanted: list[tuple[str, ...]], url: str
+) -> Iterator[tuple[Way, Array]]:
     """The shapes only adorn the map, so a server that fails costs a warning and nothing else."""
     at = {place.id: (place.lat, place.lon) for place in problem.places if place.lat is not None}
-    wanted = list(dict.fromkeys(tuple(path) for path in paths))
     try:
         if any(place not in at for path in wanted for place in path):
             raise InputError("road shapes need lat and lon for every place")
         road_shapes = import_own("instances.roads.shapes").road_shapes
-        shapes = road_shapes(osrm, [[at[place] for place in path] for path in wanted])
+        shapes = road_shapes(url, [[at[place] for place in path] for path in wanted])
     except InputError as error:
-        warnings.warn(f"the report's map has straight lines: {error}", InputWarning, stacklevel=5)
-        return {}
-    roads = {}
+        whose = "" if profile is None else f" for the profile {quoted(profile)}"
+        warnings.warn(f"the report's map has straight lines{whose}: {error}", InputWarning, stacklevel=6)
+        return
     for path, legs in zip(wanted, shapes, strict=True):
         if legs is not None:
             # A place may lie off the road, and the line must still reach its dot.
             reaching = ([*leg, at[place]] for leg, place in zip(legs, path[1:], strict=True))
-            roads[path] = np.array([at[path[0]], *itertools.chain(*reaching)], float)[:, ::-1]
-    return roads
+            yield (profile, path), np.array([at[path[0]], *itertools.chain(*reaching)], float)[:, ::-1]
 
 
 def lay_out(problem: Problem, shown: set[str], roads: Roads | None = None) -> Map:
@@ -111,7 +127,7 @@ def _mercator(degrees: Array, middle: float) -> Array:
     return np.column_stack([0.5 + lon / 360, 0.5 - np.arcsinh(np.tan(lat)) / (2 * np.pi)])
 
 
-def _thinned(lines: Roads) -> dict[tuple[str, ...], str]:
+def _thinned(lines: Roads) -> dict[Way, str]:
     """Every so many points of each line, where all of them would make the page too heavy."""
     step = math.ceil(sum(map(len, lines.values())) / MOST_ROAD_POINTS)
     return {path: " ".join(_spelt(np.vstack([line[:-1:step], line[-1:]]))) for path, line in lines.items()}
@@ -119,7 +135,9 @@ def _thinned(lines: Roads) -> dict[tuple[str, ...], str]:
 
 def _sketch(problem: Problem, rows: Array) -> Array:
     """Points whose distances resemble the travel times, by multidimensional scaling on a few landmarks."""
-    matrix = problem.travel.km if problem.travel.minutes is None else problem.travel.minutes
+    profiles = problem.travel, *problem.travel.profiles.values()
+    travel = next((profile for profile in profiles if profile.has_matrix), problem.travel)
+    matrix = travel.km if travel.minutes is None else travel.minutes
     if matrix is None or len(rows) < 2:
         return np.zeros((len(rows), 2))
     marks = np.unique(np.linspace(0, len(rows) - 1, LANDMARKS).astype(int))

@@ -6,11 +6,12 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fieldmodel.checker.facts import span
+from fieldmodel.checker.facts import SLACK, absences_of, span
 from fieldmodel.plan import Route
 from fieldplan.outputs.rows import windows_text
 from fieldplan.outputs.sheets.content import Content
-from fieldplan.outputs.sheets.days import Entry, Sheet, day_of
+from fieldplan.outputs.sheets.days import Entry, Person, Sheet, day_of
+from fieldplan.outputs.timekeeping import clipped, overrun
 from fieldplan.wording import DAY, Calendar, clock, duration
 
 HOUR = 60
@@ -95,13 +96,26 @@ def _awake(route: Route) -> Iterator[tuple[float, float]]:
 
 
 def bars(sheet: Sheet, axis: Axis, content: Content, calendar: Calendar) -> Iterator[Bar]:
-    for entry in sheet.entries:
-        arrives = max(entry.leaves, min(entry.leaves + entry.driving, entry.stop.start))
-        if (driven := arrives - entry.leaves) > NOTICEABLE:
-            yield axis.bar("drive", entry.leaves, arrives, f"Driving, {duration(driven)}")
-        if entry.waiting > NOTICEABLE:
-            yield axis.bar("wait", arrives, entry.stop.start, f"Waiting, {duration(entry.waiting)}")
+    for start, end in sheet.overtime:
+        if end - start > SLACK:
+            yield axis.bar(
+                "overtime", start, end, f"Overtime, {overrun(end - start)}, {calendar.span(start, end)}"
+            )
+    for way in (stretch for entry in sheet.entries for stretch in entry.stretches()):
+        arrives = max(way.leaves, min(way.leaves + way.driving, way.until))
+        if (driven := arrives - way.leaves) > NOTICEABLE:
+            yield axis.bar("drive", way.leaves, arrives, f"Driving, {duration(driven)}")
+        if way.waiting > NOTICEABLE:
+            yield axis.bar("wait", arrives, way.until, f"Waiting, {duration(way.waiting)}")
     yield from _at_stops(sheet, axis, content, calendar)
+
+
+def absence_bars(person: Person, axis: Axis, calendar: Calendar) -> Iterator[Bar]:
+    """Also of those outside the routes, since they say why the worker is not out."""
+    for start, end in absences_of(person.worker) if person.worker else ():
+        title = f"Absent, {calendar.span(start, None if end == math.inf else end)}"
+        for part in clipped(((first, last) for first, last in axis.stretches), start, end):
+            yield axis.bar("absence", *part, title)
 
 
 def _at_stops(sheet: Sheet, axis: Axis, content: Content, calendar: Calendar) -> Iterator[Bar]:
@@ -116,10 +130,14 @@ def _at_stops(sheet: Sheet, axis: Axis, content: Content, calendar: Calendar) ->
             yield axis.bar(stop.kind, stop.start, stop.end, title)
         elif stop.job is not None and (job := content.jobs.get(stop.job)):
             windows = f"\nWindow: {windows_text(job, calendar)}" if job.windows else ""
-            title = f"{entry.number}. {content.job_line(job.id)}\n{when}{windows}"
+            late = f", {overrun(entry.late)} late" if entry.late > SLACK else ""
+            due = "" if job.due is None else f"\nDue: {calendar.time(job.due)}{late}"
+            title = f"{entry.number}. {content.job_line(job.id)}\n{when}{windows}{due}"
             yield axis.bar("work", stop.start, stop.end, title)._replace(visit=entry)
             for opens, closes in map(span, job.windows):
                 if opens < last and closes >= first:
                     title = f"{job.id}: {calendar.span(opens, None if closes == math.inf else closes)}"
                     yield axis.bar("window", max(opens, first), min(closes, last), title)._replace(turn=turn)
+            if late:
+                yield axis.bar("delay", max(stop.start - entry.late, first), stop.start, job.id + due)
             turn += bool(job.windows)

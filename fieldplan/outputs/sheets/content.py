@@ -76,7 +76,7 @@ class Content:
         date = self.date(day)
         return f"{date:%a} {date.day} {date:%b}" if date else f"Day {day + 1}"
 
-    def time(self, minute: float, day: int) -> str:
+    def time(self, minute: float, day: int | None) -> str:
         """The clock time, with its day unless that is the sheet's."""
         own_day = day_of(minute)
         return clock(minute) if own_day == day else f"{self.short_day(own_day)} {clock(minute)}"

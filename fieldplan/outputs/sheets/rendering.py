@@ -5,7 +5,9 @@ from pathlib import Path
 
 import jinja2
 
+from fieldmodel.checker.facts import SLACK
 from fieldplan import wording
+from fieldplan.outputs.timekeeping import overrun, weight_text
 
 
 @functools.cache
@@ -24,7 +26,10 @@ def _environment() -> jinja2.Environment:
         "duration": wording.duration,
         "counted": wording.counted,
         "km": _kilometres,
+        "overrun": overrun,
+        "weight": weight_text,
     }
+    environment.tests["overrun"] = lambda minutes: minutes > SLACK
     return environment
 
 

@@ -1,0 +1,67 @@
+"""What the plan's text says of due times, overtime, absences, priorities and fair shares."""
+
+from collections.abc import Mapping
+
+from fieldmodel import checker
+from fieldmodel.checker.facts import SLACK
+from fieldmodel.plan import Plan
+from fieldmodel.problem import Problem
+from fieldplan.outputs.rows import numbered
+from fieldplan.outputs.timekeeping import Absences, delays, overrun, uses_of, weight_text
+from fieldplan.wording import Calendar, counted, table
+
+
+class RuleNotes:
+    """Routes and stops go by their positions. Every note is empty for a problem without its rule."""
+
+    def __init__(self, plan: Plan, problem: Problem | None, calendar: Calendar) -> None:
+        self.plan, self.problem, self.calendar, self.uses = plan, problem, calendar, uses_of(problem)
+        self.absences = Absences(problem).on_the_way
+        self.jobs = {job.id: job for job in problem.jobs} if problem else {}
+        verdict = checker.check(problem, plan) if problem and any(self.uses) else None
+        self.routes, self.workloads = (verdict.routes, verdict.workloads) if verdict is not None else ((), ())
+
+    def of_stop(self, route: int, position: int) -> list[str]:
+        job = self.jobs.get(self.plan.routes[route].stops[position].job or "")
+        if job is None or job.due is None:
+            return []
+        late = self.routes[route].late[position]
+        return [f"due {self.calendar.time(job.due)}", *[f"{overrun(late)} late"] * (late > SLACK)]
+
+    def of_route(self, route: int) -> list[str]:
+        if not self.routes:
+            return []
+        late, overtime = len(delays([self.routes[route]])), self.routes[route].overtime
+        return [f"{late} late"] * (late > 0) + [f"{overrun(overtime)} overtime"] * (overtime > SLACK)
+
+    def of_left_out(self, name: str) -> list[str]:
+        """One cell, or none where no job has a priority. That of an outsourced job has no effect."""
+        job = self.jobs.get(name)
+        return [f"priority {job.priority}" if job and job.outsource_cost is None else ""] * self.uses.priority
+
+    def totals(self) -> str:
+        lines = []
+        if late := delays(self.routes):
+            worst = f" in all, and {overrun(max(late))} at worst" if len(late) > 1 else ""
+            lines.append(f"Late: {counted(len(late), 'job')}, by {overrun(sum(late))}{worst}")
+        elif self.uses.due:
+            lines.append("Late: none")
+        if overtime := [totals.overtime for totals in self.routes if totals.overtime > SLACK]:
+            lines.append(f"Overtime: {overrun(sum(overtime))} on {counted(len(overtime), 'route')}")
+        elif self.uses.overtime:
+            lines.append("Overtime: none")
+        return "\n".join(lines)
+
+    def fair_shares(self, names: Mapping[str, str]) -> str:
+        if self.problem is None or self.problem.balance is None or not self.workloads:
+            return ""
+        by, numbers = self.problem.balance.by, [number for number, _ in numbered(self.plan)]
+        counts = {worker.id: worker.count for worker in self.problem.workers}
+        rows = [("", "Work" if by == "minutes" else "Jobs", "Share", "Above")]
+        for load in self.workloads:
+            route = "" if counts[load.worker] == 1 else f" (route {numbers[load.routes[0]]})"
+            weight, share, excess = (weight_text(each, by) for each in (load.weight, load.share, load.excess))
+            rows.append(
+                (names.get(load.worker, load.worker) + route, weight, share, excess if load.excess else "")
+            )
+        return "Fair shares\n" + table(rows, right={1, 2, 3}, indent="  ")
