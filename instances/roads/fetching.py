@@ -15,8 +15,7 @@ from fieldmodel.wording import shown
 from instances.roads.cache import Cache, Table
 from instances.roads.client import NoSegmentError, Server, TooBigError, coordinate
 from instances.roads.negatives import ask_again, estimate
-from instances.roads.servers import Osrm, left_in_straight_lines, urls_by_profile
-from instances.vroom.request import Request, is_car
+from instances.roads.servers import Osrm, left_in_straight_lines, urls_by_profile, wrong_vehicle
 
 BLOCK = 100
 """OSRM's default --max-table-size. It is halved for a server that takes less."""
@@ -44,11 +43,11 @@ def road_times(
     _check_places(problem.places)
     urls = urls_by_profile(problem, url)
     servers = {name: Server(own) for name, own in urls.items()}
-    profiles: dict[str | None, Profile] = {None: problem.travel, **problem.travel.profiles}
+    profiles: dict[str | None, Profile] = dict([(None, problem.travel), *problem.travel.profiles.items()])
     fetched: dict[str, Profile] = {}
     for name, server in servers.items():
         where = "" if name is None else f"profile {shown(name)}"
-        doubts = [] if name is not None else list(_wrong_vehicle(problem, server))
+        doubts = [] if name is not None else list(wrong_vehicle(problem, url, server))
         if profiles[name].has_matrix:
             whose = "the problem's" if name is None else "its"
             doubts.append(f"{whose} own travel matrices are replaced by road times")
@@ -160,15 +159,6 @@ def _off_the_map(places: tuple[Place, ...], points: list[str], error: NoSegmentE
         f"has no road near {which} {_some(named)}; check that lat and lon are right and on the "
         f"server's map. It answered: {error}"
     )
-
-
-def _wrong_vehicle(problem: Problem, server: Server) -> Iterator[str]:
-    request = problem._source
-    if isinstance(request, Request) and not is_car(request.profile) and is_car(server.profile):
-        yield (
-            f"the vehicles have the profile {shown(request.profile)}, but the server was asked for a car's; "
-            f"use a server that was prepared for that profile, and end its URL in /table/v1/{request.profile}"
-        )
 
 
 def _doubts(places: tuple[Place, ...], table: Table, rows: np.ndarray) -> Iterator[str]:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from fieldmodel.errors import InputError, Mistake
 from fieldmodel.problem import Problem
 from fieldmodel.wording import did_you_mean, shown
+from instances.roads.client import Server
+from instances.vroom.request import Request, is_car
 
 Osrm = str | Mapping[str, str] | Mapping[str | None, str]
 """A URL, or URLs by profile. A lone URL, like the key None, is for the workers who have no profile."""
@@ -14,16 +16,44 @@ def urls_by_profile(problem: Problem, osrm: Osrm) -> dict[str | None, str]:
     urls: dict[str | None, str] = dict(osrm.items()) if isinstance(osrm, Mapping) else {None: osrm}
     if not urls:
         raise InputError("no OSRM server is named: give a URL, or a URL for each travel profile")
-    known = problem.travel.profiles
+    known = list(problem.travel.profiles)
+    if (main := _main_profile(problem)) is not None:
+        known.insert(0, main)
+        if main in urls:
+            if None in urls:
+                raise InputError(
+                    f"the profile {shown(main)} has two OSRM servers, since a URL alone is for it too"
+                )
+            urls[None] = urls.pop(main)
     if unknown := [name for name in urls if name is not None and name not in known]:
-        raise InputError(Mistake(_unknown(name, list(known))) for name in unknown)
+        raise InputError(Mistake(_unknown(name, known)) for name in unknown)
     return urls
+
+
+def _main_profile(problem: Problem) -> str | None:
+    """The name that a VROOM request has for what the problem holds as `travel` itself."""
+    return problem._source.profile if isinstance(problem._source, Request) else None
 
 
 def _unknown(name: object, known: list[str]) -> str:
     others = f"; its profiles are {', '.join(map(shown, known))}" if known else "; it has no profiles at all"
     hint = did_you_mean(str(name), known) or f"{others}, and a URL alone serves the workers without one"
     return f"an OSRM server is given for {shown(name)}, but the problem has no such travel profile{hint}"
+
+
+def wrong_vehicle(problem: Problem, osrm: Osrm, server: Server) -> Iterator[str]:
+    """A warning if a VROOM request's bicycles, say, get what seems to be a server for cars."""
+    main = _main_profile(problem)
+    if (
+        main is not None
+        and not is_car(main)
+        and is_car(server.profile)
+        and not (isinstance(osrm, Mapping) and main in osrm)
+    ):
+        yield (
+            f"the vehicles have the profile {shown(main)}, but the server was asked for a car's; "
+            f"use a server that was prepared for that profile, and end its URL in /table/v1/{main}"
+        )
 
 
 def left_in_straight_lines(problem: Problem, urls: Mapping[str | None, str]) -> Iterator[str]:

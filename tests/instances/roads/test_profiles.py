@@ -7,6 +7,7 @@ import pytest
 
 import fieldplan as fp
 from fieldplan.cli.options import parse_servers
+from instances.vroom import read_vroom
 from tests.fieldplan.outputs.firm_day import by_hand, route
 from tests.support.commands import fieldplan
 
@@ -88,6 +89,17 @@ def test_the_command_stores_the_times_of_every_profile(server, other_server, tmp
     assert ways_out(fp.Problem(**json.loads(result.stdout))) == [10, 30]
     assert server.asked[0].endswith("key=a=b") and other_server.asked[0].endswith("key=c")
     assert fieldplan("convert", tmp_path / "town.json", *options[:2], "--strict").exit_code == 2
+
+
+@pytest.mark.parametrize("first", ["car", "truck"])
+def test_every_profile_of_a_vroom_request_goes_by_its_name(server, other_server, first):
+    other_server.script = [slow_table()]
+    fleet = [{"id": n, "start": [4, 50], "profile": name} for n, name in enumerate((first, "bike"))]
+    request = {"vehicles": fleet, "jobs": [{"id": 1, "location": [4.1, 50]}]}
+    problem, urls = read_vroom(request, road_times_follow=True), {first: server.url, "bike": other_server.url}
+    assert ways_out(fp.road_times(problem, urls)) == [10, 30]
+    with pytest.raises(fp.InputError, match=f"'{first}' has two OSRM servers"):
+        fp.road_times(problem, urls | {None: server.url})
 
 
 def test_of_two_urls_for_one_profile_the_last_counts():
