@@ -76,13 +76,13 @@ def agree_terms(rng: np.random.Generator, worker: Record, job: Record, start: fl
     urgency, deadline, finish, regular = rng.random(4).tolist()
     if job["outsource_cost"] is None:
         job["priority"] = 1 if urgency < 0.2 else -1 if urgency > 0.8 else 0
-    opens, closes = job["windows"][0] if job["windows"] else (60 * (start // 60 - 2), None)
+    opens, closes = job["windows"][0] if job["windows"] else (60 * (start // 60 - 1), None)
     if deadline < 0.35:
-        # The deadline takes no account of the pencilled start, so not all of them can be met.
+        # A deadline may lie before the pencilled start, so not all of them can be met.
         job |= {"due": opens + 60, "late_cost_per_hour": 40 if urgency < 0.2 else 15}
     if finish < 0.4 and closes is not None and end <= closes:
         job["finish_in_window"] = True
     if regular < 0.25:
         job |= {"preferred_workers": [worker["id"]], "preference_cost": 12}
-    if regular < 0.15:
+        # The regular technician knows the site.
         job["durations"] = {worker["id"]: round(0.7 * job["duration"])}
