@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldmodel import timing
-from fieldmodel.arrays import OPEN, Array, Arrays, Record, record
+from fieldmodel.arrays import OPEN, Array, Arrays, Firm, Record, extended, record
 from fieldmodel.compiler import inline, kernel
 from fieldmodel.engine import Sequences
+from fieldmodel.insertion.firm_gaps import add_firm_sums
 from fieldmodel.timing.costs import move_cost
-from fieldmodel.timing.driving import larger, least_cost, least_minutes, smaller
+from fieldmodel.timing.driving import larger, least_cost, least_drive, smaller
+from fieldmodel.timing.work import own_work, setup_after
 
 ROUTE = record(
     vehicle="i8",
@@ -40,6 +42,16 @@ GAP = record(
     rest_ready="f8",
     arrive_by="f8",
 )
+FIRM_ROUTE = extended(ROUTE, km="f8", driving="f8", weight="f8")
+FIRM_GAP = extended(
+    GAP,
+    last_place="i8",  # a new job at this place needs no set-up
+    setup="f8",  # of the job after it, which a new job at the same place saves
+    stop="f8",  # that job's set-up and work
+    km="f8",
+    late_cost="f8",  # of the jobs before it, at their earliest
+    worst="f8",
+)
 
 
 class Gaps(NamedTuple):
@@ -54,14 +66,14 @@ class Gaps(NamedTuple):
 
 def plan_gaps(arrays: Arrays, sequences: Sequences) -> Gaps:
     """The gaps of these routes, each of which must be feasible or empty."""
-    routes = np.zeros(len(sequences), ROUTE)
+    routes = np.zeros(len(sequences), FIRM_ROUTE if arrays.firm else ROUTE)
     routes["vehicle"], routes["size"] = list(sequences), list(map(len, sequences.values()))
     routes["room"] = routes["size"] + 1
     routes["first_gap"] = np.cumsum(routes["room"]) - routes["room"]
     for row in np.flatnonzero(routes["size"] | arrays.vehicles["underway"][routes["vehicle"]]):
         vehicle = routes["vehicle"][row]
         routes["cost"][row] = timing.route_cost(arrays, vehicle, sequences[vehicle])
-    gaps = np.zeros(routes["room"].sum(), GAP)
+    gaps = np.zeros(routes["room"].sum(), FIRM_GAP if arrays.firm else GAP)
     gaps["job"] = [job for jobs in sequences.values() for job in (*jobs, -1)]
     plan = Gaps(routes, gaps, np.zeros((len(routes), arrays.loads.shape[1])))
     _sum_up(arrays, plan)
@@ -73,7 +85,7 @@ def replace_route(arrays: Arrays, plan: Gaps, row: int, jobs: list[int]) -> Gaps
     route = plan.routes[row]
     if len(jobs) >= route["room"]:
         route["first_gap"], route["room"] = len(plan.gaps), 2 * len(jobs) + 8
-        plan = plan._replace(gaps=np.concatenate([plan.gaps, np.zeros(route["room"], GAP)]))
+        plan = plan._replace(gaps=np.concatenate([plan.gaps, np.zeros(route["room"], plan.gaps.dtype)]))
     route["size"], route["cost"] = len(jobs), timing.route_cost(arrays, route["vehicle"], jobs)
     plan.gaps["job"][route["first_gap"] :][: len(jobs)] = jobs
     _sum_up(arrays, plan.only(row))
@@ -88,7 +100,7 @@ def _add_legs(arrays: Arrays, vehicle: Record, route: Record, gaps: Array) -> No
         gap.origin = place
         gap.destination = int(arrays.jobs[gap.job].place) if position < route.size else int(vehicle.end)
         place = gap.origin if gap.destination == OPEN else gap.destination
-        gap.direct = least_minutes(arrays, gap.origin, place)
+        gap.direct = least_drive(arrays, vehicle, gap.origin, place)
         gap.other_legs = -least_cost(arrays, vehicle, gap.origin, place, gap.direct)
         driving -= gap.other_legs
     for position in range(route.size + 1):
@@ -110,6 +122,25 @@ def _add_jobs(arrays: Arrays, vehicle: Record, route: Record, gaps: Array, loads
             loads[dimension] += arrays.loads[gaps[position].job, dimension]
 
 
+@inline
+def _add_stops(arrays: Arrays, firm: Firm, vehicle: Record, route: Record, gaps: Array) -> None:
+    for position in range(route.size + 1):
+        gap = gaps[position]
+        gap.last_place, gap.setup = gap.origin if position else int(vehicle.last_place), 0.0
+        if position < route.size:
+            gap.setup = setup_after(arrays.jobs[gap.job], gap.last_place)
+            gap.stop = gap.setup + own_work(firm.terms, vehicle, arrays.jobs[gap.job])
+
+
+@inline
+def _next_stop(arrays: Arrays, vehicle: Record, gap: Record) -> tuple[float, float]:
+    """The minutes of the stop after a gap, and its latest start."""
+    job = arrays.jobs[gap.job]
+    if arrays.firm:
+        return gap.stop, smaller(job.latest, job.finish_by - gap.stop)
+    return job.work * vehicle.pace, job.latest
+
+
 @kernel
 def _sum_up(arrays: Arrays, plan: Gaps) -> None:
     for row in range(len(plan.routes)):
@@ -117,21 +148,27 @@ def _sum_up(arrays: Arrays, plan: Gaps) -> None:
         vehicle, gaps = arrays.vehicles[route.vehicle], plan.gaps[route.first_gap :]
         _add_legs(arrays, vehicle, route, gaps)
         _add_jobs(arrays, vehicle, route, gaps, plan.loads[row])
+        if arrays.firm:
+            _add_stops(arrays, arrays.firm, vehicle, route, gaps)
         first, last = gaps[0], gaps[route.size]
         first.ready, first.leave_by, last.arrive_by = vehicle.earliest, vehicle.leave_by, vehicle.latest
         first.busy = last.rest_busy = last.rest_ready = 0.0
         for position in range(route.size):
             into, out = gaps[position], gaps[position + 1]
             job = arrays.jobs[into.job]
-            out.busy = into.busy + into.direct + job.work * vehicle.pace
-            out.ready = larger(into.ready + into.direct, job.earliest) + job.work * vehicle.pace
-            out.leave_by = smaller(into.leave_by, job.latest - into.busy - into.direct)
+            work, latest = _next_stop(arrays, vehicle, into)
+            out.busy = into.busy + into.direct + work
+            out.ready = larger(into.ready + into.direct, job.earliest) + work
+            out.leave_by = smaller(into.leave_by, latest - into.busy - into.direct)
         for position in range(route.size - 1, -1, -1):
             into, out = gaps[position], gaps[position + 1]
             job = arrays.jobs[into.job]
-            into.rest_busy = job.work * vehicle.pace + out.direct + out.rest_busy
+            work, latest = _next_stop(arrays, vehicle, into)
+            into.rest_busy = work + out.direct + out.rest_busy
             into.rest_ready = larger(out.rest_ready, job.earliest + into.rest_busy)
-            into.arrive_by = smaller(job.latest, out.arrive_by - out.direct - job.work * vehicle.pace)
+            into.arrive_by = smaller(latest, out.arrive_by - out.direct - work)
+        if arrays.firm:
+            add_firm_sums(arrays, arrays.firm, vehicle, route, gaps)
         route.max_slack = -math.inf
         for position in range(route.size + 1):
             gap = gaps[position]
@@ -139,4 +176,6 @@ def _sum_up(arrays: Arrays, plan: Gaps) -> None:
             gap.minutes = gap.direct if arrays.metric else 0.0
             unpaid = vehicle.max_paid - gap.busy - gap.rest_busy
             slack = smaller(gap.arrive_by - gap.ready, unpaid) - gap.minutes
+            if arrays.firm:
+                slack += gap.setup
             route.max_slack = larger(route.max_slack, slack)

@@ -6,9 +6,11 @@ from typing import NamedTuple
 from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, record
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline, inner, kernel
+from fieldmodel.insertion.firm_gaps import LEEWAY, breaks_a_cap, least_ending_cost, least_late_cost
 from fieldmodel.insertion.gaps import Gaps
-from fieldmodel.timing.costs import move_cost, required_break_minutes, sequence_cost
-from fieldmodel.timing.driving import larger, least_cost, least_minutes, smaller
+from fieldmodel.timing.costs import balance_cost, move_cost, required_break_minutes, sequence_cost
+from fieldmodel.timing.driving import larger, least_cost, least_drive, smaller
+from fieldmodel.timing.work import own_work, preference_cost, setup_after
 
 FINDING = record(
     job="i8",
@@ -25,8 +27,6 @@ FINDING = record(
 )
 MISS = record(late="f8", route="i8", position="i8")
 SEATS = -1
-LEEWAY = 1e-3
-"""Minutes that the quick tests forgive, so that they are never stricter than the exact timing."""
 FAR_TOO_LATE = 2**15
 
 
@@ -55,17 +55,26 @@ def _has_room(arrays: Arrays, plan: Gaps, row: int, finding: Record, on_duty: bo
 
 
 @inline
-def _estimate(arrays: Arrays, vehicle: Record, gap: Record, job: Record) -> tuple[float, float, float]:
+def _estimate(
+    arrays: Arrays, vehicle: Record, route: Record, gap: Record, job: Record, work: float
+) -> tuple[float, float, float]:
     """Lower bounds on the job's lateness in this gap and on the cost of legs and wages, and its detour."""
-    work = job.work * vehicle.pace
     destination = int(job.place) if gap.destination == OPEN else gap.destination
-    there = least_minutes(arrays, gap.origin, job.place)
-    onward = least_minutes(arrays, job.place, destination)
+    there = least_drive(arrays, vehicle, gap.origin, job.place)
+    onward = least_drive(arrays, vehicle, job.place, destination)
+    latest, rest_ready = job.latest, gap.rest_ready
+    if arrays.firm:
+        if breaks_a_cap(arrays, vehicle, route, gap, job, (there, onward)):
+            return math.inf, math.inf, 0.0
+        work += setup_after(job, gap.last_place)
+        latest = smaller(latest, job.finish_by - work)
+        if destination == int(job.place):
+            work, rest_ready = work - gap.setup, rest_ready - gap.setup
     begins = larger(gap.ready + there, job.earliest)
-    begin_by = smaller(job.latest, gap.arrive_by - onward - work)
+    begin_by = smaller(latest, gap.arrive_by - onward - work)
     leave_by = smaller(gap.leave_by, begin_by - there - gap.busy)
     busy = gap.busy + there + work + onward + gap.rest_busy
-    ends = larger(begins + work + onward + gap.rest_busy, gap.rest_ready)
+    ends = larger(begins + work + onward + gap.rest_busy, rest_ready)
     # Later limits allow a later departure as well as a longer day, so waiting only counts half.
     overtime = larger(busy - vehicle.max_paid, (ends - leave_by - vehicle.max_paid) / 2)
     late = larger(begins - begin_by, overtime)
@@ -77,6 +86,8 @@ def _estimate(arrays: Arrays, vehicle: Record, gap: Record, job: Record) -> tupl
     cost = gap.other_legs + vehicle.per_paid_minute * larger(busy, ends - leave_by)
     cost += least_cost(arrays, vehicle, gap.origin, job.place, there)
     cost += least_cost(arrays, vehicle, job.place, destination, onward)
+    if arrays.firm:
+        cost += least_ending_cost(arrays, vehicle, leave_by, ends)
     return late, cost, larger(0.0, there + onward - gap.direct)
 
 
@@ -114,21 +125,36 @@ def _next_gap(
         work = job.work * vehicle.pace
         more_crew = vehicle.per_crew * larger(0.0, float(job.crew - route.crew))
         standing = route.standing + move_cost(vehicle, job) + more_crew
+        if arrays.firm:
+            if route.size >= vehicle.max_jobs:
+                continue
+            work = own_work(arrays.firm.terms, vehicle, job)
+            standing += preference_cost(arrays.firm.terms, vehicle, job)
+            standing += balance_cost(arrays.firm, vehicle, route.weight + job.weight)
         worst_miss = misses[len(misses) - 1].late if noting else -math.inf
         tolerated = larger(LEEWAY, worst_miss)
         if work - route.max_slack > tolerated:
             continue
         for position in range(first[1] if row == first[0] else 0, route.size + 1):
             gap = plan.gaps[route.first_gap + position]
-            late = larger(gap.ready, job.earliest) - smaller(job.latest, gap.arrive_by - work)
-            if larger(late, gap.ready + gap.minutes + work - gap.arrive_by) > tolerated:
+            arrive_by = gap.arrive_by
+            if arrays.firm:
+                arrive_by += gap.setup
+            late = larger(gap.ready, job.earliest) - smaller(job.latest, arrive_by - work)
+            if larger(late, gap.ready + gap.minutes + work - arrive_by) > tolerated:
                 continue
-            late, least, detour = _estimate(arrays, vehicle, gap, job)
+            late, least, detour = _estimate(arrays, vehicle, route, gap, job, work)
             detour += 0.0 if position else LEEWAY  # Of equal detours, one after a job makes better routes.
             if late < worst_miss:
                 _note_miss(misses, late, row, position)
                 worst_miss = misses[len(misses) - 1].late
-            if least + standing - route.cost + finding.tie_break * detour < finding.extra:
+            least = least + standing - route.cost + finding.tie_break * detour
+            if arrays.firm:
+                if arrays.firm.has_lateness and least < finding.extra < math.inf:
+                    later = plan.gaps[route.first_gap + position : route.first_gap + route.size + 1]
+                    stop = work + setup_after(job, gap.last_place)
+                    least += least_late_cost(arrays, arrays.firm, vehicle, later, job, stop)
+            if least < finding.extra:
                 return row, position, detour
     return -1, 0, 0.0
 

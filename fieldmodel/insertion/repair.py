@@ -6,9 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from fieldmodel.arrays import Arrays
+from fieldmodel.arrays.terms import shortfall
 from fieldmodel.engine import Sequences
 from fieldmodel.insertion import find_insertions, plan_gaps, replace_route
-from fieldmodel.timing import route_cost
+from fieldmodel.insertion.ledger import Ledger
+from fieldmodel.insertion.trimming import claim, trimmed, within_hours
+from fieldmodel.timing import is_coupled, route_cost
 
 GAIN = 1e-7
 """A smaller saving is rounding error. As a price per minute, it also breaks ties by the shorter detour."""
@@ -22,15 +25,18 @@ class Repairer:
         self.prices = np.where(arrays.jobs["must"], math.inf, arrays.jobs["price"])
         self.lists: Sequences = {vehicle: [] for vehicle in range(len(arrays.vehicles))}
         self.lists |= {vehicle: self._trimmed(vehicle, jobs) for vehicle, jobs in routes.items()}
-        self.gaps = plan_gaps(arrays, self.lists)
+        self.lists = within_hours(arrays, self.lists)
+        self.ledger: Ledger | None = None
+        self._take_stock()
 
     def routes(self) -> Sequences:
         return {vehicle: jobs for vehicle, jobs in self.lists.items() if jobs}
 
     def fill(self) -> None:
-        """Insert what is left out: must-serve jobs first, the scarcest of them first, then the dearest."""
+        """Insert what is left out: must-serve jobs by priority, the scarcest first, then the dearest."""
         jobs, served = self.arrays.jobs, self._vehicle_of()
-        order = np.lexsort((jobs["latest"], self.arrays.allowed.sum(axis=1), -jobs["price"], ~jobs["must"]))
+        claims = np.array([claim(self.arrays, job) for job in range(len(jobs))])
+        order = np.lexsort((jobs["latest"], self.arrays.allowed.sum(axis=1), -jobs["price"], -claims))
         for job in order.tolist():
             if job not in served and self.go_on():
                 self._insert(job, self.prices[job])
@@ -38,12 +44,14 @@ class Repairer:
     def relocate(self) -> bool:
         """Move each job to a cheaper position, or outsource it. True if any moved."""
         moved = False
+        if self.ledger:
+            self._take_stock()
         for job, vehicle in sorted(self._vehicle_of().items()):
             if not self.go_on():
                 return False
             before, price = self.lists[vehicle], self.prices[job]
             after = [other for other in before if other != job]
-            saving = self.gaps.routes["cost"][vehicle] - route_cost(self.arrays, vehicle, after)
+            saving = self.gaps.routes["cost"][vehicle] - route_cost(self.alone, vehicle, after)
             if saving <= GAIN:
                 continue
             self._set(vehicle, after)
@@ -52,6 +60,15 @@ class Repairer:
             else:
                 self._set(vehicle, before)
         return moved
+
+    @property
+    def alone(self) -> Arrays:
+        """The arrays in which one route may change."""
+        return self.ledger.alone if self.ledger else self.arrays
+
+    def _take_stock(self) -> None:
+        self.ledger = Ledger(self.arrays, self.lists) if is_coupled(self.arrays) else None
+        self.gaps = plan_gaps(self.alone, self.lists)
 
     def _vehicle_of(self) -> dict[int, int]:
         return {job: vehicle for vehicle, jobs in self.lists.items() for job in jobs}
@@ -63,6 +80,10 @@ class Repairer:
         shorter = [(job, [other for other in jobs if other != job]) for job in jobs]
         costs = [(route_cost(self.arrays, vehicle, rest), job, rest) for job, rest in shorter]
         options = [(self.prices[job] + cost, cost, rest) for cost, job, rest in costs if cost < math.inf]
+        if self.arrays.firm:
+            # Several jobs may have to go so that one of a higher priority can stay.
+            choices = [*(rest for *_, rest in sorted(options)), trimmed(self.arrays, vehicle, jobs)]
+            return min(choices, key=lambda rest: shortfall(self.arrays, list({*jobs} - {*rest})))
         if options:
             return min(options)[2]
         kept: list[int] = []
@@ -73,7 +94,7 @@ class Repairer:
 
     def _insert(self, job: int, budget: float) -> bool:
         """Make the job's cheapest insertion, if that costs less than the budget."""
-        [found] = find_insertions(self.arrays, self.gaps, [job], extra=budget - GAIN, tie_break=GAIN)
+        [found] = find_insertions(self.alone, self.gaps, [job], extra=budget - GAIN, tie_break=GAIN)
         vehicle, position = int(found["route"]), found["position"]
         if vehicle >= 0:
             self._set(vehicle, [*self.lists[vehicle][:position], job, *self.lists[vehicle][position:]])
@@ -81,4 +102,5 @@ class Repairer:
 
     def _set(self, vehicle: int, jobs: list[int]) -> None:
         self.lists[vehicle] = jobs
-        self.gaps = replace_route(self.arrays, self.gaps, vehicle, jobs)
+        for changed in self.ledger.enter(self.lists, vehicle) if self.ledger else [vehicle]:
+            self.gaps = replace_route(self.alone, self.gaps, changed, self.lists[changed])

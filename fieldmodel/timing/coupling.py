@@ -94,9 +94,13 @@ def alone(arrays: Arrays, routes: Routes) -> Arrays:
 
     A route that is feasible here keeps the plan so, and the plan's cost rises by at most as much as its own.
     """
-    if not (arrays.firm and is_coupled(arrays)):
-        return arrays
-    used, fleet = usage(arrays, routes), arrays.vehicles.copy()
+    return beside(arrays, usage(arrays, routes)) if is_coupled(arrays) else arrays
+
+
+def beside(arrays: Arrays, used: Usage) -> Arrays:
+    """`alone`, for routes whose usage is known."""
+    assert arrays.firm
+    fleet = arrays.vehicles.copy()
     fleet["share"] = (fleet["share"] - _by_account(arrays, used.weight) + used.weight).clip(min=0)
     hours = fleet["max_total"] - _by_account(arrays, used.paid) + used.paid
     fleet["max_paid"] = np.where(

@@ -1,6 +1,7 @@
 """The one cheapest insertion into finished routes, against trying every position."""
 
 import math
+from functools import partial
 
 import pytest
 
@@ -8,9 +9,10 @@ from fieldmodel.arrays import one_of_each_kind
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.insertion import find_insertions, plan_gaps, replace_route
 from fieldmodel.problem import Problem
-from fieldmodel.timing import route_cost
+from fieldmodel.timing import alone, route_cost
 from tests.support.lines import job, on_a_line
 from tests.support.tiny import tiny_data
+from tests.support.tiny_firm import tiny_firm_data
 
 
 def least_extra(arrays, routes, new):
@@ -22,10 +24,11 @@ def least_extra(arrays, routes, new):
     return min(extras, default=math.inf)
 
 
-def test_routes_that_grow_and_shrink_in_place_still_give_the_cheapest_insertion():
+@pytest.mark.parametrize("draw", [partial(tiny_data, jobs=16, workers=3), partial(tiny_firm_data, jobs=24)])
+def test_routes_that_grow_and_shrink_in_place_still_give_the_cheapest_insertion(draw):
     inserted = 0
-    for seed in range(100):
-        arrays = build_arrays(Problem.model_validate(tiny_data(seed, jobs=16, workers=3)))
+    for seed in range(200):
+        arrays = alone(build_arrays(Problem.model_validate(draw(seed))), {})
         routes = {vehicle: [] for vehicle in range(len(arrays.vehicles))}
         gaps = plan_gaps(arrays, routes)
         for new in range(len(arrays.jobs)):
