@@ -51,6 +51,17 @@ def test_the_timeline_has_each_in_its_place(show):
     assert minutes(page, f"{bike} .drive") == [(540, 580), (610, 650)]
 
 
+def test_overtime_does_not_hide_an_absence(show):
+    page = show(tour())
+    page.locator("#timeline").scroll_into_view_if_needed()
+    box = page.locator(".lane .absence").first.bounding_box()
+    on_top = "([x, y]) => document.elementFromPoint(x, y).className"
+    assert [page.evaluate(on_top, [box["x"] + 5, box["y"] + down]) for down in (5, 30)] == [
+        "absence",
+        "overtime",
+    ]
+
+
 @pytest.mark.parametrize(
     ("by", "rows"),
     [
