@@ -60,9 +60,9 @@ class CpSat:
     supported_rules = CORE_RULES
     proves_bound = True
 
-    def prepare(self) -> None:
-        timing.prepare()
-        insertion.prepare()
+    def prepare(self, firm: bool = False) -> None:
+        timing.prepare(firm)
+        insertion.prepare(firm)
         columns.prepare()
 
     def wants_start(self, params: Mapping[str, Any]) -> bool:

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import sys
+from typing import ClassVar
 
 from fieldmodel import timing
 from fieldmodel.arrays.build import build_arrays
@@ -10,6 +11,7 @@ from fieldmodel.compiler.cache import compile_notice
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.errors import RefusedError
 from fieldmodel.params import Params, read_params
+from fieldmodel.rules import refuse_rules, unsupported_rules
 from fieldplan.engines.loading import optional_solver
 from metaheuristics.search import Search
 from metaheuristics.search.cooling import runs_by_clock
@@ -34,19 +36,19 @@ class Auto:
 
     name = "auto"
     supported_rules = Search.supported_rules
-    _prepared = False
+    _prepared: ClassVar[set[bool]] = set()
 
-    def prepare(self) -> None:
-        if Auto._prepared:
+    def prepare(self, firm: bool = False) -> None:
+        if firm in Auto._prepared:
             return
         cold: list[bool] = []
         with compile_notice(lambda: cold.append(True)):
-            Search().prepare()
-            problem = timing.sample_problem()
+            Search().prepare(firm)
+            problem = timing.sample_problem(firm)
             RoutePools().columns(Run(Task(problem, build_arrays(problem), iterations=0)).chains[0])
         if cold and (exact := optional_solver("cpmodels.engine")):
-            exact.CpSat().prepare()
-        Auto._prepared = True
+            exact.CpSat().prepare(firm)
+        Auto._prepared.add(firm)
 
     def solve(self, task: Task) -> Outcome:
         read_params(Params, task.params)
@@ -95,7 +97,7 @@ def _prove(task: Task, run: Run) -> float | None:
     if (exact := optional_solver("cpmodels.engine")) is None:
         return None
     engine = exact.CpSat()
-    engine.prepare()
+    engine.prepare(task.arrays.firm is not None)
     share = 0.6 if len(task.arrays.jobs) <= MOST_PROVED / 2 else 0.3
     seconds = PROOF_SECONDS if task.time_limit is None else share * task.remaining()
     proof = dataclasses.replace(
@@ -109,6 +111,7 @@ def _prove(task: Task, run: Run) -> float | None:
         effort = min(task.iterations // 20, 1000)
         proof = dataclasses.replace(proof, time_limit=task.time_limit, iterations=effort, threads=1)
     try:
+        refuse_rules(engine.name, proof, unsupported_rules(engine))
         outcome: Outcome = engine.solve(proof)
     except RefusedError:  # only the proof is lost: the search takes every problem
         return None

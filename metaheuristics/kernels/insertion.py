@@ -7,8 +7,8 @@ from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline
 from fieldmodel.timing.costs import move_cost
 from fieldmodel.timing.driving import larger, least_cost, least_minutes, smaller
-from metaheuristics.kernels.refresh import excess
-from metaheuristics.kernels.routes import NOWHERE, Routes
+from metaheuristics.kernels.firm_insertion import firm_assignment_cost
+from metaheuristics.kernels.routes import NOWHERE, Routes, excess
 from metaheuristics.kernels.windows import earliest_start
 
 
@@ -34,6 +34,8 @@ def assignment_cost(arrays: Arrays, routes: Routes, route: int, job: int) -> flo
             if load > arrays.capacities[route, dimension] + TOLERANCE:
                 return math.inf
         cost += vehicle.per_crew * (crew - total.crew) + move_cost(vehicle, new)
+    if arrays.firm and routes.firm:
+        cost += firm_assignment_cost(arrays.firm, routes, routes.firm, vehicle, route, new)
     return cost
 
 

@@ -6,15 +6,19 @@ from fieldmodel.arrays import OPEN, Array, Arrays, Record
 from fieldmodel.arrays.clock import NEVER, TOLERANCE
 from fieldmodel.compiler import inline, inner
 from fieldmodel.timing.costs import required_break_minutes, standing_cost
-from fieldmodel.timing.driving import larger, least_cost, least_minutes, smaller
+from fieldmodel.timing.driving import larger, least_cost, least_drive, leg_km, smaller
+from fieldmodel.timing.endings import overtime_cost
 from fieldmodel.timing.schedule import schedule_cost
-from metaheuristics.kernels.routes import DEPOT, NOWHERE, Routes
-from metaheuristics.kernels.windows import earliest_start, latest_start
-
-
-@inline
-def excess(amount: float, limit: float) -> float:
-    return amount - limit if amount > limit + TOLERANCE else 0.0
+from metaheuristics.kernels.firm_totals import (
+    note_visit,
+    over_caps,
+    paid_limit,
+    sum_up_jobs,
+    time_exactly,
+    worst_penalty,
+)
+from metaheuristics.kernels.routes import DEPOT, NOWHERE, Routes, excess
+from metaheuristics.kernels.windows import earliest_start, last_chance, latest_start
 
 
 @inline
@@ -22,6 +26,8 @@ def penalised_cost(routes: Routes, total: Record) -> float:
     """A route's cost with the search's penalties added."""
     penalties = routes.penalties[0]
     violation = penalties.per_late_minute * total.late + penalties.per_overload * total.overload
+    if routes.firm:
+        violation += worst_penalty(penalties, total.worst)
     return total.cost + penalties.driving_penalty * total.minutes + violation
 
 
@@ -42,12 +48,13 @@ def _pass_forward(arrays: Arrays, vehicle: Record, row: Array, size: int, first:
     for position in range(first, size + 1):
         before, visit = row[position - 1], row[position]
         job = arrays.jobs[visit.job]
-        work = job.work * vehicle.pace
+        work = visit.work if arrays.firm else job.work * vehicle.pace
         begins = earliest_start(arrays, job, work, before.ready + before.minutes)
-        visit.late = before.late + excess(begins, job.latest)
-        visit.ready = smaller(begins, job.latest + TOLERANCE) + work
+        closes = last_chance(arrays, job, work)
+        visit.late = before.late + excess(begins, closes)
+        visit.ready = smaller(begins, closes + TOLERANCE) + work
         if vehicle.timed:
-            visit.leave_by = smaller(before.leave_by, job.latest - before.busy - before.minutes)
+            visit.leave_by = smaller(before.leave_by, closes - before.busy - before.minutes)
             visit.busy = before.busy + before.minutes + work
     return row[size].late + excess(row[size].ready + row[size].minutes, vehicle.latest)
 
@@ -58,7 +65,7 @@ def _pass_backward(arrays: Arrays, vehicle: Record, row: Array, last: int) -> No
     for position in range(last, 0, -1):
         visit, after = row[position], row[position + 1]
         job = arrays.jobs[visit.job]
-        work = job.work * vehicle.pace
+        work = visit.work if arrays.firm else job.work * vehicle.pace
         latest = latest_start(arrays, job, work, after.latest - visit.minutes - work)
         visit.latest = larger(latest, job.earliest)
         visit.late_after = after.late_after + excess(job.earliest, latest)
@@ -81,15 +88,24 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
         row[0].minutes = row[0].leg_cost = 0.0
         total.cost = total.load = total.seats = total.driving = total.wages = total.break_minutes = 0.0
         total.crew, total.minutes, total.late, total.overload = 0, 0.0, 0.0, 0.0
-        return 0.0
+        if arrays.firm and routes.firm:
+            row[0].km = total.paid = total.worst = total.extras = 0.0
+            total.cost = sum_up_jobs(arrays, arrays.firm, routes, routes.firm, route)
+        return total.cost
+    if arrays.firm:
+        last += last < size  # the next job's set-up may have changed
     for position in range(first, last + 1):
         row[position].place = arrays.jobs[row[position].job].place
         routes.route_of[row[position].job] = route
+        if arrays.firm:
+            note_visit(arrays.firm, vehicle, arrays.jobs[row[position].job], row, position)
     for position in range(first - 1, last + 1):
         visit, after = row[position], row[position + 1]
         destination = visit.place if after.job == NOWHERE else after.place
-        visit.minutes = least_minutes(arrays, visit.place, destination)
+        visit.minutes = least_drive(arrays, vehicle, visit.place, destination)
         visit.leg_cost = least_cost(arrays, vehicle, visit.place, destination, visit.minutes)
+        if arrays.firm:
+            visit.km = leg_km(arrays, arrays.quick_layer, vehicle, visit.place, destination, visit.minutes)
     load, driving, minutes = 0.0, row[0].leg_cost, row[0].minutes
     for position in range(1, size + 1):
         load += arrays.jobs[row[position].job].load
@@ -100,6 +116,11 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
     strict = not routes.penalties[0].relaxed
     total.overload = excess(load, vehicle.capacity)
     total.late = _pass_forward(arrays, vehicle, row, size, first) if routes.time_matters else 0.0
+    most_paid, firm_cost = vehicle.max_paid, 0.0
+    if arrays.firm and routes.firm:
+        firm_cost, total.extras = sum_up_jobs(arrays, arrays.firm, routes, routes.firm, route), 0.0
+        most_paid = paid_limit(vehicle, routes, routes.firm, route)
+        total.late += over_caps(vehicle, total.km, minutes)
     if (strict and total.overload + total.late > 0) or total.late > NEVER:
         return math.inf
     if routes.time_matters:
@@ -108,11 +129,13 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
         busy, finish = row[size].busy + row[size].minutes, row[size].ready + row[size].minutes
         leave_by = smaller(row[size].leave_by, vehicle.latest - busy)
         paid = larger(busy, finish - leave_by)
-        total.late += excess(paid, vehicle.max_paid)
+        total.late += excess(paid, most_paid)
         if strict and total.late > 0:
             return math.inf
         total.wages = vehicle.per_paid_minute * paid
         total.break_minutes = required_break_minutes(arrays, vehicle, leave_by, finish, TOLERANCE)
+        if arrays.firm and not vehicle.exact_timing:
+            total.paid, total.extras = paid, overtime_cost(vehicle, finish)
     standing = vehicle.fixed
     if routes.side_rules or vehicle.exact_timing:
         jobs = routes.sequence[:size]
@@ -125,8 +148,15 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
         if routes.side_rules:
             standing = standing_cost(arrays, route, jobs)
         if vehicle.exact_timing and standing < math.inf:
-            total.wages = schedule_cost(arrays, vehicle, jobs, routes.labels, routes.ready, False) - driving
+            if routes.firm:
+                time_exactly(arrays, routes, routes.firm, route, jobs)
+            else:
+                total.wages = (
+                    schedule_cost(arrays, vehicle, jobs, routes.labels, routes.ready, False) - driving
+                )
             for position in range(size):
                 row[position + 1].ready = routes.ready[position]
     total.cost = standing + driving + total.wages
+    if arrays.firm:
+        total.cost += firm_cost + total.extras
     return total.cost

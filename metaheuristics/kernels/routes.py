@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldmodel.arrays import UNLIMITED, Array, Arrays, record
+from fieldmodel.arrays import UNLIMITED, Array, Arrays, extended, record
 from fieldmodel.arrays.clock import NEVER, TOLERANCE
 from fieldmodel.compiler import inline
 from fieldmodel.timing.labels import label_pool, pool_size
@@ -51,12 +51,42 @@ ROUTE = record(
     overload="f8",
     break_minutes="f8",  # minutes of the breaks that it must take however it is timed
 )
+FIRM_VISIT = extended(
+    VISIT,
+    work="f8",  # on this vehicle, with the set-up
+    setup="f8",
+    km="f8",  # to the next visit
+    preference="f8",
+)
+FIRM_ROUTE = extended(
+    ROUTE,
+    km="f8",
+    weight="f8",
+    paid="f8",  # the minutes that it claims of its account's hours
+    worst="f8",  # lateness, whose price is no part of `cost`
+    extras="f8",  # lateness, overtime, nights and detours to waypoints; `wages` is then only that
+    shared="f8",  # what it adds to its cost so that those of its account add up to their price of balance
+)
 PENALTIES = record(
     driving_penalty="f8",  # a price per minute driven, for problems where driving is free
     relaxed="?",  # tolerate lateness and overload, at the next two prices; not with `exact_timing`
     per_late_minute="f8",
     per_overload="f8",
+    late_level="f8",  # a route's worst lateness costs `per_minute_above` from here,
+    per_minute_above="f8",
+    late_top="f8",  # and `per_minute_beyond` more from the plan's worst
+    per_minute_beyond="f8",
+    least_hours="?",  # a route claims the least hours that it could do with, not those of its cheapest timing
 )
+
+
+class Accounts(NamedTuple):
+    """What the routes need besides where there are firms' rules."""
+
+    next_route: Array
+    """The routes of one account form a ring."""
+    vehicle: Array
+    """Scratch space for one vehicle, with the limits that the other routes leave it."""
 
 
 class Routes(NamedTuple):
@@ -76,6 +106,7 @@ class Routes(NamedTuple):
     """Time can make a route infeasible, or has a price."""
     side_rules: bool
     """There are seats, crews, prices on moving, or several kinds of load."""
+    firm: Accounts | None = None
 
 
 def _longest_route(arrays: Arrays) -> int:
@@ -88,6 +119,16 @@ def _longest_route(arrays: Arrays) -> int:
     return int(min(by_time, by_load, max(16, MOST_VISITS // max(1, len(vehicles)))))
 
 
+def _accounts(vehicles: Array) -> Accounts:
+    rows = np.arange(len(vehicles))
+    owners = np.where(vehicles["account"] < 0, -1 - rows, vehicles["account"])
+    order = np.argsort(owners, kind="stable")
+    owners, next_route = owners[order], np.empty(len(vehicles), np.int32)
+    is_last = np.append(owners[1:] != owners[:-1], True)
+    next_route[order] = order[np.where(is_last, np.searchsorted(owners, owners), rows + 1)]
+    return Accounts(next_route, np.zeros(1, vehicles.dtype))
+
+
 def new_routes(arrays: Arrays) -> Routes:
     """Space for a plan. Every route needs a refresh before it is used, an empty one too."""
     jobs, vehicles = arrays.jobs, arrays.vehicles
@@ -98,8 +139,8 @@ def new_routes(arrays: Arrays) -> Routes:
     time_matters = time_matters or vehicles["timed"].any() or vehicles["exact_timing"].any()
     crews = jobs["crew"].any() or vehicles["min_crew"].any() or (vehicles["seats"] < UNLIMITED).any()
     return Routes(
-        visits=np.zeros((len(vehicles), width), VISIT),
-        totals=np.zeros(len(vehicles), ROUTE),
+        visits=np.zeros((len(vehicles), width), FIRM_VISIT if arrays.firm else VISIT),
+        totals=np.zeros(len(vehicles), FIRM_ROUTE if arrays.firm else ROUTE),
         route_of=np.full(len(jobs), LEFT_OUT, np.int32),
         penalties=np.zeros(1, PENALTIES),
         sequence=np.zeros(len(jobs) + 1, np.int64),
@@ -107,6 +148,7 @@ def new_routes(arrays: Arrays) -> Routes:
         labels=label_pool(arrays, pool_size(arrays, width)),
         time_matters=bool(time_matters),
         side_rules=bool(crews or jobs["move_cost"].any() or arrays.loads.shape[1] > 1),
+        firm=_accounts(vehicles) if arrays.firm else None,
     )
 
 
@@ -117,3 +159,8 @@ def position_of(routes: Routes, route: int, job: int) -> int:
     while routes.visits[route, position].job != job:
         position += 1
     return position
+
+
+@inline
+def excess(amount: float, limit: float) -> float:
+    return amount - limit if amount > limit + TOLERANCE else 0.0

@@ -1,9 +1,11 @@
 """Ruin and recreate under simulated annealing."""
 
+import functools
+
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.params import Params, read_params
-from fieldmodel.rules import CORE_RULES
+from fieldmodel.rules import CORE_RULES, FIRM_RULES
 from fieldmodel.timing import sample_problem
 from metaheuristics.search.run import Run
 
@@ -12,17 +14,19 @@ class Search:
     """Compiled ruin and recreate under simulated annealing, for every rule and any size."""
 
     name = "search"
-    supported_rules = CORE_RULES
-    _prepared = False
+    supported_rules = CORE_RULES | FIRM_RULES
 
-    def prepare(self) -> None:
-        if not Search._prepared:
-            problem = sample_problem()
-            Run(Task(problem, build_arrays(problem), iterations=0))
-            Search._prepared = True
+    def prepare(self, firm: bool = False) -> None:
+        _prepare(firm)
 
     def solve(self, task: Task) -> Outcome:
         read_params(Params, task.params)
         run = Run(task)
         run.improve()
         return run.outcome()
+
+
+@functools.cache
+def _prepare(firm: bool) -> None:
+    problem = sample_problem(firm)
+    Run(Task(problem, build_arrays(problem), iterations=0))

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from fieldmodel.arrays import Array, Arrays, one_of_each_kind
+from fieldmodel.arrays.clock import NEVER, TOLERANCE
+from fieldmodel.arrays.terms import shortfall, shortfall_by_rank
 from fieldmodel.engine import Sequences
 from metaheuristics.kernels.routes import LEFT_OUT, new_routes
 from metaheuristics.search import tuning
@@ -15,7 +17,7 @@ from metaheuristics.search.iteration.proximity import Proximity
 from metaheuristics.search.iteration.state import ELSEWHERE, FILLING, SERVING_ALL, new_state
 
 Score = tuple[int, float]
-"""Must-serve jobs left out, then cost."""
+"""The `shortfall` of must-serve jobs, then cost."""
 
 
 @dataclass(frozen=True)
@@ -58,10 +60,14 @@ class Chain:
         notes["penalty"] = self._price
         notes["wages"] = arrays.jobs["work"] * (fleet["per_paid_minute"] * fleet["pace"]).min()
         count = len(arrays.jobs)
-        self.configure(near=min(tuning.NEAR_NEIGHBOURS, count), longest_string=1)
+        self.configure(near=min(tuning.NEAR_NEIGHBOURS, count), longest_string=1, retime_from=np.inf)
         self.configure(high_blink_rate=min(tuning.HIGH_BLINK_CAP, tuning.HIGH_BLINK_JOBS / count))
         if not arrays.metric:
             self.configure(multiple_insertion_rate=tuning.MULTIPLE_RATE / count**tuning.MULTIPLE_EXPONENT)
+        self.shares_hours = bool(arrays.firm and (arrays.vehicles["max_total"] < NEVER).any())
+        if arrays.firm and (arrays.firm.per_worst_minute or self.shares_hours):
+            self.configure(jointly=count <= tuning.MOST_TIMED_JOINTLY)
+            self.charge_for_worst_lateness(0.0)
 
     def configure(self, **settings: Any) -> None:
         for name, value in settings.items():
@@ -70,6 +76,8 @@ class Chain:
     def load(self, table: Array, zone: Zone | None = None) -> None:
         """Go on from this plan, which becomes the chain's best."""
         routes, state = self.routes, self.state
+        if zone is not None and self.arrays.firm and self.arrays.firm.per_worst_minute:
+            self.load(table)  # the other zones' lateness counts as it is now
         zone = zone or self._whole
         state.best[:, : table.shape[1]] = table
         state.best[~zone.routes, 0] = 0
@@ -78,8 +86,15 @@ class Chain:
         routes.route_of[:] = np.where(zone.jobs & ~self._unreachable, LEFT_OUT, ELSEWHERE)
         notes = state.route_notes[:-1]
         notes["own"], notes["saved_at"], notes["changed"] = zone.routes, -1, False
-        self.control["stale"] = True
-        anneal(self.arrays, routes, state, 0)
+        if state.firm:
+            state.firm.missing[:] = 0
+            for name in ("weight", "shared", "paid"):
+                routes.totals[name] = 0
+        # A worker's routes first claim the hours that they need, and then those that make them cheaper.
+        least_only = bool(self.control["jointly"])
+        for least_hours in (True, False) if self.shares_hours and not least_only else (least_only,):
+            routes.penalties["least_hours"], self.control["stale"] = least_hours, True
+            anneal(self.arrays, routes, state, 0)
         absent = np.flatnonzero(routes.route_of == LEFT_OUT)
         state.absent[: len(absent)] = absent
         state.job_notes["absent_at"] = -1
@@ -91,9 +106,10 @@ class Chain:
         self.control["cursor"] = self.control["iteration"] * 7919 % max(1, self.control["seeds"])
 
     def build(self, at_any_cost: bool, may_go_on: Callable[[], bool]) -> None:
-        """Place the jobs left out: must-serve ones first, the remote before the near."""
+        """Place the jobs left out: must-serve ones first and by priority, the remote before the near."""
         absent = self.state.absent[: self.control["absent"]]
-        order = absent[np.lexsort((-self.state.job_notes["depot_minutes"][absent], ~self._must[absent]))]
+        ranks = self._must[absent] + (self.arrays.jobs["rank"][absent] if self.arrays.firm else 0)
+        order = absent[np.lexsort((-self.state.job_notes["depot_minutes"][absent], -ranks))]
         self.charge_for_missing(0, 0)
         self.charge_for_outsourcing(0)
         self.routes.penalties["relaxed"] = False
@@ -113,6 +129,22 @@ class Chain:
     def charge_for_outsourcing(self, surcharge: float) -> None:
         np.copyto(self.state.job_notes["penalty"], self._price + surcharge, where=~self._must)
 
+    def charge_for_worst_lateness(self, band: float) -> None:
+        """Share the price among the routes that are within so many minutes of the worst.
+
+        The worst lateness only falls once all those improve, so each must gain by doing so alone.
+        """
+        if not (firm := self.arrays.firm):
+            return
+        worst, prices = self.routes.totals["worst"], self.routes.penalties[0]
+        top = max(firm.late_floor, worst.max())
+        level = max(firm.late_floor, top - band)
+        share = firm.per_worst_minute / max(1, np.count_nonzero(worst > level))
+        moved = abs(level - prices["late_level"]) > TOLERANCE
+        self.configure(retime_from=min(level, prices["late_level"]) - TOLERANCE if moved else np.inf)
+        prices["late_level"], prices["per_minute_above"] = level, share
+        prices["late_top"], prices["per_minute_beyond"] = top, firm.per_worst_minute - share
+
     def _visit_in_order(self, seeds: Array) -> None:
         self.state.seeds[: len(seeds)] = seeds
         self.configure(seeds=len(seeds), cursor=len(seeds))
@@ -123,15 +155,18 @@ class Chain:
             anneal(self.arrays, self.routes, self.state, iterations)
 
     def _score_of(self, left_out: Array) -> Score:
-        return int(self._must[left_out].sum()), float(self._price[left_out].sum())
+        return shortfall(self.arrays, left_out), float(self._price[left_out].sum())
 
     def score(self) -> Score:
         missing, prices = self._score_of(self.state.absent[: self.control["absent"]])
-        return missing + self._unserved[0], float(self._cost.sum()) + prices + self._unserved[1]
+        cost = float(self._cost.sum() + self.control["coupling"])
+        return missing + self._unserved[0], cost + prices + self._unserved[1]
 
     def best_score(self) -> Score:
         missing, cost = self.score()
-        return missing - int(self.control["missing"]), cost - float(self.control["excess"])
+        firm = self.state.firm
+        more = shortfall_by_rank(self.arrays, firm.missing) if firm else int(self.control["missing"])
+        return missing - more, cost - float(self.control["excess"])
 
     def table(self) -> Array:
         table = self.routes.visits["job"][:, : self._sizes.max() + 1].copy()

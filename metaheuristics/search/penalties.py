@@ -35,6 +35,8 @@ class PenaltyManager:
         if temperature < tuning.SURCHARGE_STEP * self.surcharge_set_at:
             self.surcharge_set_at = temperature
             self.chain.charge_for_outsourcing(tuning.OUTSOURCING_SURCHARGE * temperature)
+        if (firm := self.chain.arrays.firm) and firm.per_worst_minute:
+            self.chain.charge_for_worst_lateness(tuning.WORST_BAND * temperature / firm.per_worst_minute)
         if progress >= tuning.ENFORCE_FROM and not self.enforcing:
             self.enforcing = True
             self.chain.charge_for_missing(self.scale.dominating, self.scale.dominating)

@@ -73,8 +73,9 @@ def _collect(pool: Pool, routes: Routes, missing: int, excess: float) -> None:
             pool.used[1] += total.size
         if missing <= 0 and excess < seen.excess:
             seen.excess = excess
-        if total.cost < seen.cost and total.size == seen.size:
-            seen.cost = total.cost
+        cost = total.cost - total.shared if routes.firm else total.cost
+        if cost < seen.cost and total.size == seen.size:
+            seen.cost = cost
             for position in range(total.size):
                 pool.jobs[seen.start + position] = row[position + 1].job
 

@@ -116,6 +116,7 @@ class Run:
     def _is_relaxed(self, number: int, iterations: float) -> bool:
         """Whether this chain's next cycle may break time and load limits, which needs O(1) time warp."""
         plain = not self.arrays.calendar and not self.arrays.vehicles["exact_timing"].any()
+        plain = plain and not self.chains[0].shares_hours
         turn = (self.cycles + number) % tuning.RELAXED_OUT_OF
         # A job whose prize outweighs any lateness may stay in, so that the cycle finds no feasible plan.
         risky = self.best.score[0] or self.scale.prizes_dominate

@@ -81,6 +81,12 @@ def measure_scale(chain: Chain) -> Scale:
     rates = vehicles["per_paid_minute"] + vehicles["per_drive_minute"] + vehicles["per_km"]
     everything = job * served + prices.sum() + jobs["move_cost"].sum() + standing.max()
     everything += tuning.DOMINATING_MINUTES * rates.max()
+    if firm := chain.arrays.firm:
+        per_minute = (
+            jobs["per_late_minute"].sum() + firm.per_worst_minute + vehicles["per_overtime_minute"].max()
+        )
+        everything += tuning.DOMINATING_MINUTES * per_minute + jobs["preference"].sum()
+        everything += firm.per_excess * jobs["weight"].sum() + vehicles["per_night"].max() * len(firm.offsets)
     return Scale(
         leg=leg,
         minute=leg / (minutes or 1),

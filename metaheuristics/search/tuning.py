@@ -62,6 +62,12 @@ DOMINATING_FACTOR = 100  # A penalty that outweighs all costs is this many times
 DOMINATING_MINUTES = 1e4  # That cost includes this many more minutes and kilometres at the highest rates.
 OUTSOURCING_SURCHARGE = 0.5  # Prices rise by this times the temperature, or a hot plan would lose its routes.
 SURCHARGE_STEP = 0.95  # The surcharge is renewed whenever the temperature has fallen by this factor.
+WORST_BAND = (
+    10  # Routes that are within so many temperatures of the worst lateness share its price.
+)
+MOST_TIMED_JOINTLY = (
+    12  # Up to this many jobs, each accepted plan has all its routes timed together.
+)
 
 # Proximity
 NEIGHBOURS = 64  # Each job knows this many nearest jobs, among which the ruin works.
@@ -115,6 +121,7 @@ ORDERS = {
     "random": 4,
 }
 ORDER_NOISE = 1e-3  # Random noise up to this size breaks the ties in each order.
+PRIORITY_FIRST_RATE = 0.5  # Jobs that are left out and have a priority go before all others at this rate.
 BLINK_RATE = 0.01  # A better position is overlooked at this rate.
 HIGH_BLINK_RATE = 0.4  # A few iterations overlook positions at this rate instead.
 HIGH_BLINK_JOBS, HIGH_BLINK_CAP = 0.5, 0.1  # Their share is the first number / jobs, and at most the second.

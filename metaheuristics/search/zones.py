@@ -15,13 +15,17 @@ def split_zones(
     routes, positions = np.nonzero(np.arange(table.shape[1] - 1) < sizes[:, None])
     served = table[routes, positions + 1]
     job_points = flat_map[arrays.jobs["place"]]
-    # A unit is a route, or a job that is on none.
-    unit_of = np.arange(len(arrays.jobs)) + vehicles
-    unit_of[served] = routes
+    # A unit is the routes of one account, any other route, or a job that is on none.
+    unit_of, unit_of_route = np.arange(len(arrays.jobs)) + vehicles, np.arange(vehicles)
+    if arrays.firm:
+        accounts = arrays.vehicles["account"]
+        _, firsts, numbers = np.unique(accounts, return_index=True, return_inverse=True)
+        unit_of_route = np.where(accounts < 0, unit_of_route, firsts[numbers])
+    unit_of[served] = unit_of_route[routes]
     weights = np.bincount(unit_of, minlength=vehicles + len(arrays.jobs))
     sums = np.column_stack([np.bincount(unit_of, axis, len(weights)) for axis in job_points.T])
     centres = sums / np.maximum(1, weights)[:, None]
-    idle = np.flatnonzero(sizes == 0)
+    idle = np.flatnonzero(weights[:vehicles] == 0)
     # Idle vehicles that share a home are scattered, so that every zone gets some.
     depots = arrays.vehicles["start"][idle]
     shared = np.bincount(arrays.vehicles["start"])[depots] > 1
@@ -40,7 +44,7 @@ def split_zones(
     units = np.flatnonzero((weights > 0) | (np.arange(len(weights)) < vehicles))
     for zone, members in enumerate(bisect(units, count)):
         zone_of[members] = zone
-    return [Zone(zone_of[:vehicles] == zone, zone_of[unit_of] == zone) for zone in range(count)]
+    return [Zone(zone_of[unit_of_route] == zone, zone_of[unit_of] == zone) for zone in range(count)]
 
 
 def join_zones(zones: list[Zone], tables: list[Array]) -> Array:

@@ -14,6 +14,7 @@ from metaheuristics.search.iteration.recreate import recreate
 from metaheuristics.search.iteration.ruin import ruin
 from metaheuristics.search.iteration.state import State
 from metaheuristics.search.iteration.undo_log import accept, add_to_pool, find_spares, touch, undo
+from metaheuristics.search.iteration.whole_plan import update_coupling
 from metaheuristics.search.tuning import (
     ABSENT_SEED_RATE,
     ABSENT_SEED_WEIGHT,
@@ -46,6 +47,20 @@ def _has_hired(arrays: Arrays, routes: Routes, state: State) -> bool:
     return rise > 0
 
 
+@inline
+def _retime(arrays: Arrays, routes: Routes, state: State) -> None:
+    """Refresh the routes whose cheapest times may have moved with the price of the worst lateness."""
+    control = state.control[0]
+    for route in range(len(arrays.vehicles) if control.retime_from < math.inf else 0):
+        total = routes.totals[route]
+        if state.route_notes[route].own and total.worst >= control.retime_from and total.size:
+            control.excess -= total.cost
+            control.excess += refresh(arrays, routes, route, 1, total.size)
+    if control.stale or control.retime_from < math.inf:
+        update_coupling(arrays, routes, state, True)
+    control.retime_from = math.inf
+
+
 @kernel
 def anneal(arrays: Arrays, routes: Routes, state: State, iterations: int) -> None:
     """Run so many iterations at one temperature."""
@@ -53,6 +68,8 @@ def anneal(arrays: Arrays, routes: Routes, state: State, iterations: int) -> Non
     for route in range(len(arrays.vehicles) if control.stale else 0):
         if state.route_notes[route].own:
             refresh(arrays, routes, route, 1, routes.totals[route].size)
+    if arrays.firm:
+        _retime(arrays, routes, state)
     control.stale = False
     spares_changed = True
     for _ in range(iterations):

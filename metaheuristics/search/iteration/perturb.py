@@ -5,7 +5,8 @@ import math
 from fieldmodel.arrays import Arrays
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline, inner
-from fieldmodel.timing.driving import larger, least_minutes
+from fieldmodel.timing.driving import larger, least_drive
+from fieldmodel.timing.work import own_work, setup_after
 from metaheuristics.kernels.insertion import close_gap, open_gap
 from metaheuristics.kernels.refresh import refresh
 from metaheuristics.kernels.rng import below, uniform
@@ -43,12 +44,19 @@ def _drop_infeasible(arrays: Arrays, routes: Routes, state: State, route: int) -
     for position in range(1, routes.totals[route].size + 1):
         index = row[position].job
         job = arrays.jobs[index]
-        begins = larger(job.earliest, ready + least_minutes(arrays, place, job.place))
+        begins = larger(job.earliest, ready + least_drive(arrays, vehicle, place, job.place))
         fits = begins <= job.latest + TOLERANCE and load + job.load <= vehicle.capacity + TOLERANCE
+        work = job.work * vehicle.pace
+        if arrays.firm:
+            work = own_work(arrays.firm.terms, vehicle, job)
+            work += setup_after(job, int(place) if size else int(vehicle.last_place))
+            if size >= vehicle.max_jobs:
+                add_to_pool(routes, state, index)
+                continue
         if (fits or routes.penalties[0].relaxed) and arrays.allowed[index, vehicle.kind]:
             size += 1
             row[size].job = index
-            place, ready, load = job.place, begins + job.work * vehicle.pace, load + job.load
+            place, ready, load = job.place, begins + work, load + job.load
         else:
             add_to_pool(routes, state, index)
     routes.totals[route].size = size
@@ -111,9 +119,9 @@ def _tail_swap_minutes(
     last, end = row[head[1] - 1], row[size + 1]
     minutes = -last.minutes - (row[size].minutes if head[1] <= size else 0.0)
     if tail[1] > other_size:
-        return minutes + least_minutes(arrays, last.place, end.place)
-    joint = least_minutes(arrays, last.place, other_row[tail[1]].place)
-    minutes += joint + least_minutes(arrays, other_row[other_size].place, end.place)
+        return minutes + least_drive(arrays, vehicle, last.place, end.place)
+    joint = least_drive(arrays, vehicle, last.place, other_row[tail[1]].place)
+    minutes += joint + least_drive(arrays, vehicle, other_row[other_size].place, end.place)
     if routes.time_matters:
         minutes += larger(0.0, last.ready + joint - other_row[tail[1]].latest)
     load = routes.totals[head[0]].load
@@ -158,7 +166,7 @@ def _swap_best(arrays: Arrays, routes: Routes, state: State, seed: int, tails: b
     # Some swaps of whole routes look for a lower fixed cost. The others may find a more skilled worker.
     minutes_per_cost = 0.0
     if not tails and uniform(state.rng) < FIXED_COST_RATE:
-        minutes_per_cost = routes.totals[route].minutes / (routes.totals[route].cost + 1e-9)
+        minutes_per_cost = routes.totals[route].minutes / (abs(routes.totals[route].cost) + 1e-9)
     for _ in range(1 + below(state.rng, SWAP_DRAWS)):
         other, cut, other_cut = _draw_swap(arrays, routes, state, seed, tails)
         if other >= 0:

@@ -10,6 +10,9 @@ from fieldmodel.arrays import OPEN, Arrays
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline
 from fieldmodel.timing.driving import chord_km, larger, smaller
+from fieldmodel.timing.work import own_work
+from metaheuristics.kernels.firm_insertion import firm_detour_cost
+from metaheuristics.kernels.firm_totals import paid_limit
 from metaheuristics.kernels.insertion import assignment_cost, detour_cost
 from metaheuristics.kernels.rng import uniform
 from metaheuristics.kernels.routes import Routes
@@ -68,6 +71,20 @@ def list_candidates(arrays: Arrays, routes: Routes, state: State, job: int, reac
 
 
 @inline
+def _most_detour(arrays: Arrays, routes: Routes, route: int, work: float) -> float:
+    """The minutes of driving that the firms' caps leave for a job with so much work."""
+    vehicle, total = arrays.vehicles[route], routes.totals[route]
+    minutes = vehicle.max_driving - total.minutes
+    if not vehicle.km_layer:
+        minutes = smaller(minutes, (vehicle.max_km - total.km) / vehicle.km_per_minute)
+    if routes.firm and vehicle.timed:
+        last = routes.visits[route, total.size]
+        busy = last.busy + last.minutes + total.break_minutes + work
+        minutes = smaller(minutes, paid_limit(vehicle, routes, routes.firm, route) - busy)
+    return minutes + 2 * TOLERANCE
+
+
+@inline
 def cheapest_position(
     arrays: Arrays, routes: Routes, state: State, job: int, scan: tuple[int, float], tried: Insertion
 ) -> Insertion:
@@ -90,7 +107,17 @@ def cheapest_position(
         vehicle, total, row = arrays.vehicles[route], routes.totals[route], routes.visits[route]
         assignment = assignment_cost(arrays, routes, route, job)
         size, work = int(total.size), new.work * vehicle.pace
-        rate = vehicle.per_drive_minute + vehicle.per_km * arrays.km_per_minute + penalties.driving_penalty
+        km_per_minute, km_apart, most_detour = arrays.km_per_minute, arrays.km_layer > 0, math.inf
+        if arrays.firm:
+            if assignment >= best:
+                continue
+            work, km_per_minute = own_work(arrays.firm.terms, vehicle, new), vehicle.km_per_minute
+            km_apart, table = vehicle.km_layer > 0, arrays.legs[arrays.quick_layer + int(vehicle.layer)]
+            onward = table[place]
+            inward = table[place] if arrays.symmetric else table[:, place]
+            if not penalties.relaxed:
+                most_detour = _most_detour(arrays, routes, route, work)
+        rate = vehicle.per_drive_minute + vehicle.per_km * km_per_minute + penalties.driving_penalty
         least = assignment
         if vehicle.timed:
             # Whatever the job and its detour take beyond the route's waiting is paid.
@@ -99,7 +126,9 @@ def cheapest_position(
             rate += vehicle.per_paid_minute
         if assignment >= best or (least >= best and arrays.metric):
             continue
-        if arrays.km_layer:
+        if arrays.firm and most_detour < 0 and arrays.metric:
+            continue
+        if km_apart:
             rate, least = 0.0, -1e30
         first, last = 0, size
         slack = (best - assignment) / per_late_minute + TOLERANCE if penalties.relaxed else TOLERANCE
@@ -117,14 +146,22 @@ def cheapest_position(
                 there, back = inward[before.place], onward[after.place]
             else:
                 there, back = back, pace * chord_km(arrays.points, new.place, after.place)
-            onwards = 0.0 if position == open_end else back
-            begin_by = smaller(closes, after.latest - onwards - work + TOLERANCE)
+            onwards, stay = 0.0 if position == open_end else back, work
+            if arrays.firm:
+                there, onwards = there * vehicle.slowness, onwards * vehicle.slowness
+                stay -= after.setup if after.place == new.place and position < size else 0.0
+                if there + onwards - before.minutes + stay - work > most_detour:
+                    continue
+            begin_by = smaller(closes, after.latest - onwards - stay + TOLERANCE)
             late = larger(opens, before.ready + there) - begin_by
             late += before.late + after.late_after - total.late
             detour = there + onwards - before.minutes
             if least + rate * detour + per_late_minute * larger(0.0, late) >= best:
                 continue
-            cost = assignment + detour_cost(arrays, routes, route, new, position, best - assignment)
+            if arrays.firm:
+                cost = assignment + firm_detour_cost(arrays, routes, route, new, position, best - assignment)
+            else:
+                cost = assignment + detour_cost(arrays, routes, route, new, position, best - assignment)
             if cost < best and (cost, index, position) > tried:
                 if uniform(state.rng) >= state.control[0].blink:
                     best, best_index, best_position = cost, index, position

@@ -8,7 +8,9 @@ import numpy as np
 from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, one_of_each_kind, travel
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import kernel
-from fieldmodel.timing.driving import larger, least_cost, least_minutes
+from fieldmodel.timing.driving import larger, least_cost, least_drive
+from fieldmodel.timing.work import own_work, preference_cost
+from metaheuristics.kernels.firm_insertion import minutes_late
 from metaheuristics.search.tuning import (
     FEWEST_RENUMBERED,
     JOBS_SHARING_FIXED_COST,
@@ -106,9 +108,9 @@ def _rank_kinds(arrays: Arrays, by_kind: Array, near_kinds: Array, costs: Array)
                 continue
             vehicle = arrays.vehicles[by_kind[kind]]
             end = int(job.place) if vehicle.end == OPEN else int(vehicle.end)
-            there = least_minutes(arrays, vehicle.start, job.place)
-            back = least_minutes(arrays, job.place, end)
-            work = job.work * vehicle.pace
+            there = least_drive(arrays, vehicle, vehicle.start, job.place)
+            back = least_drive(arrays, vehicle, job.place, end)
+            work = own_work(arrays.firm.terms, vehicle, job) if arrays.firm else job.work * vehicle.pace
             begins = larger(job.earliest, vehicle.earliest + (there if arrays.metric else 0.0))
             if begins > job.latest + TOLERANCE or begins + work > vehicle.latest + TOLERANCE:
                 continue
@@ -116,6 +118,9 @@ def _rank_kinds(arrays: Arrays, by_kind: Array, near_kinds: Array, costs: Array)
             cost += least_cost(arrays, vehicle, job.place, end, back)
             fixed = vehicle.fixed / JOBS_SHARING_FIXED_COST
             cost += vehicle.per_paid_minute * (there + work + back) + 1e-6 * (there + back) + fixed
+            if arrays.firm:
+                cost += preference_cost(arrays.firm.terms, vehicle, job)
+                cost += job.per_late_minute * minutes_late(arrays, arrays.firm, job, begins)
             if count == near_kinds.shape[1] and cost >= costs[count - 1]:
                 continue
             count += count < near_kinds.shape[1]

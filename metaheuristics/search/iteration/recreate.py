@@ -4,6 +4,7 @@ import math
 from itertools import accumulate
 
 from fieldmodel.arrays import Arrays
+from fieldmodel.arrays.clock import NEVER
 from fieldmodel.compiler import inline, inner
 from fieldmodel.timing.driving import larger, smaller
 from metaheuristics.kernels.insertion import close_gap, open_gap
@@ -13,6 +14,7 @@ from metaheuristics.kernels.routes import LEFT_OUT, Routes
 from metaheuristics.search.iteration.positions import ALL, NEAR, TOUCHED, cheapest_position, list_candidates
 from metaheuristics.search.iteration.state import SERVING_ALL, State
 from metaheuristics.search.iteration.undo_log import touch
+from metaheuristics.search.iteration.whole_plan import outranked_penalties
 from metaheuristics.search.tuning import (
     AT_A_LOSS_RATE,
     ATTEMPTS,
@@ -25,6 +27,7 @@ from metaheuristics.search.tuning import (
     ORDER_NOISE,
     ORDERS,
     PRICED_SCAN,
+    PRIORITY_FIRST_RATE,
     WIDER_RETRY_RATE,
 )
 
@@ -36,6 +39,8 @@ LARGEST, FARTHEST, NEAREST, NARROWEST, EARLIEST, LATEST, FEWEST, DEAREST, RANDOM
 def _sort_pool(arrays: Arrays, state: State) -> None:
     """Order the jobs by one key, drawn at random."""
     pool, draw = state.pool, below(state.rng, RANDOM)
+    if arrays.firm:
+        by_priority = len(arrays.firm.rank_sizes) > 1 and uniform(state.rng) < PRIORITY_FIRST_RATE
     for index in range(state.control[0].pool):
         job = pool[index].job
         own, note = arrays.jobs[job], state.job_notes[job]
@@ -56,6 +61,8 @@ def _sort_pool(arrays: Arrays, state: State) -> None:
             key += note.choices
         elif draw < DEAREST:
             key -= note.penalty
+        if arrays.firm and by_priority and note.absent_at >= 0 and own.rank > 0:
+            key = -10 * NEVER * (own.rank + uniform(state.rng))
         while index and pool[index - 1].key > key:
             pool[index] = pool[index - 1]
             index -= 1
@@ -113,6 +120,7 @@ def recreate(arrays: Arrays, routes: Routes, state: State, seed: int, allowance:
     control.blink = HIGH_BLINK_RATE if uniform(rng) < control.high_blink_rate else BLINK_RATE
     if control.building:
         control.blink = 0.0
+    rank_gained, forgiven = 0, 0.0
     for index in range(control.pool):
         job = state.pool[index].job
         note = state.job_notes[job]
@@ -140,8 +148,15 @@ def recreate(arrays: Arrays, routes: Routes, state: State, seed: int, allowance:
                 break
             reach = ALL
         allowance -= cost if cost < math.inf else note.penalty
+        if arrays.firm and arrays.jobs[job].must:
+            if was_absent and cost < math.inf:
+                rank_gained = max(rank_gained, arrays.jobs[job].rank)
+            elif not was_absent and cost == math.inf and arrays.jobs[job].rank < rank_gained:
+                allowance, forgiven = allowance + note.penalty, forgiven + note.penalty
         if cost == math.inf and was_absent and arrays.jobs[job].must:
             note.penalty = smaller(note.penalty * MISSING_GROWTH, control.penalty_cap)
         if allowance + smaller(pending_prizes, largest_prize) <= wage_share * pending_wages:
             return False
+    if state.firm and len(state.firm.tally) > 1:
+        allowance += outranked_penalties(arrays, routes, state, state.firm.tally) - forgiven
     return allowance > 0

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldmodel.arrays import Array, Arrays, record
-from metaheuristics.kernels.routes import ROUTE, VISIT, Routes
+from fieldmodel.timing.joint import Joint, new_joint
+from metaheuristics.kernels.routes import Routes
 from metaheuristics.search.iteration.proximity import Proximity
+from metaheuristics.search.tuning import MOST_TIMED_JOINTLY
 
 ELSEWHERE = -2
 """The route of a job that this thread must leave alone."""
@@ -33,6 +35,10 @@ CONTROL = record(
     multiple_insertion_rate="f8",  # the share of iterations that insert several jobs at once
     high_blink_rate="f8",  # the share of iterations that overlook many positions
     blink="f8",  # this iteration's chance of overlooking a position
+    coupling="f8",  # what the plan costs beyond the sum of its routes
+    worst="f8",  # the plan's worst lateness
+    retime_from="f8",  # the routes that are at least this late need a refresh, since its price has changed
+    jointly="i8",  # each accepted plan gets the cheapest times for all its routes together
 )
 FILLING, SERVING_ALL = 1, 2
 """Building places each job left out in turn: where that pays, or wherever it fits."""
@@ -52,6 +58,16 @@ ROUTE_NOTE = record(
     changed="?",  # since the best plan
 )
 POOLED = record(job="i8", key="f8")
+
+
+class FirmState(NamedTuple):
+    missing: Array
+    """[rank]: how many more must-serve jobs the plan leaves out than the best plan."""
+    tally: Array
+    """[rank]: scratch space, which is left at zero."""
+    by_account: Array
+    """The routes, with those of one account next to each other."""
+    joint: Joint
 
 
 class State(NamedTuple):
@@ -79,6 +95,14 @@ class State(NamedTuple):
     changed: Array
     best: Array
     """[route]: the number of jobs, then the jobs, in the best plan."""
+    firm: FirmState | None
+
+
+def _firm_state(arrays: Arrays, ranks: int) -> FirmState:
+    jobs = min(len(arrays.jobs), MOST_TIMED_JOINTLY)
+    joint = new_joint(arrays, jobs + int(arrays.vehicles["underway"].sum()), jobs, jobs)
+    by_account = np.argsort(arrays.vehicles["account"], kind="stable")
+    return FirmState(np.zeros(ranks, np.int64), np.zeros(ranks, np.int64), by_account, joint)
 
 
 def new_state(arrays: Arrays, routes: Routes, proximity: Proximity, rng: Array) -> State:
@@ -95,9 +119,10 @@ def new_state(arrays: Arrays, routes: Routes, proximity: Proximity, rng: Array) 
         pool=np.zeros(jobs, POOLED),
         spare=np.zeros(arrays.allowed.shape[1], np.int32),
         touched=np.zeros(vehicles, np.int32),
-        saved_totals=np.zeros(vehicles, ROUTE),
-        saved_visits=np.zeros(jobs + 2 * vehicles, VISIT),
+        saved_totals=np.zeros(vehicles, routes.totals.dtype),
+        saved_visits=np.zeros(jobs + 2 * vehicles, routes.visits.dtype),
         candidates=np.zeros(vehicles + 1, np.int32),
         changed=np.zeros(vehicles, np.int32),
         best=np.zeros(routes.visits.shape, np.int32),
+        firm=_firm_state(arrays, len(arrays.firm.rank_sizes)) if arrays.firm else None,
     )

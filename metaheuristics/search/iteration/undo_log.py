@@ -4,6 +4,7 @@ from fieldmodel.arrays import Arrays
 from fieldmodel.compiler import inline, inner
 from metaheuristics.kernels.routes import LEFT_OUT, Routes
 from metaheuristics.search.iteration.state import State
+from metaheuristics.search.iteration.whole_plan import leading, update_coupling
 
 
 @inline
@@ -88,6 +89,8 @@ def accept(arrays: Arrays, routes: Routes, state: State) -> bool:
             control.absent += 1
             control.missing += arrays.jobs[job].must
             prices += arrays.jobs[job].price
+            if state.firm:
+                state.firm.missing[arrays.jobs[job].rank] += arrays.jobs[job].must
         elif routes.route_of[job] != LEFT_OUT and note.absent_at >= 0:
             control.absent -= 1
             last = state.absent[control.absent]
@@ -96,10 +99,19 @@ def accept(arrays: Arrays, routes: Routes, state: State) -> bool:
             note.absent_at = -1
             control.missing -= arrays.jobs[job].must
             prices -= arrays.jobs[job].price
+            if state.firm:
+                state.firm.missing[arrays.jobs[job].rank] -= arrays.jobs[job].must
     control.excess += prices
-    better = control.missing < 0 or (control.missing == 0 and control.excess < -1e-7)
+    missing = control.missing
+    if state.firm:
+        update_coupling(arrays, routes, state, False)
+        missing = leading(state.firm.missing)
+    better = missing < 0 or (missing == 0 and control.excess < -1e-7)
     if better and not control.infeasible:
         control.excess, control.missing = 0.0, 0
+        if state.firm:
+            for rank in range(len(state.firm.missing)):
+                state.firm.missing[rank] = 0
         for index in range(control.changed):
             route = state.changed[index]
             state.route_notes[route].changed = False
