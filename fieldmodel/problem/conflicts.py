@@ -115,7 +115,7 @@ def _has(part: Part, *keys: str) -> bool:
     return any(part.get(key) is not None for key in keys)
 
 
-def _matrix_sizes(profile: Part, places: int, path: tuple[str | None, ...]) -> Iterator[Mistake]:
+def _matrix_sizes(profile: Part, places: int, path: tuple[Any, ...]) -> Iterator[Mistake]:
     for key in ("minutes", "km"):
         if size := _length(rows := profile.get(key, ())):
             square = hasattr(rows, "shape") or all(_length(row) == size for row in rows)
