@@ -16,7 +16,7 @@ WHOLE_PLAN = {
     "worst_late_cost_per_hour": 30,
     "balance": {"by": "minutes", "cost": 10},
 }
-PART_TIME = 420
+PART_TIME = 330
 """Paid minutes a day, on average."""
 ABSENCE, QUARTER = 60, 15
 
@@ -27,16 +27,19 @@ def sign_contracts(staff: list[Record]) -> None:
     Limits are those of one day, until `extend_contract`.
     """
     terms: list[tuple[int, Record]] = [
-        (2, {"overtime": 90, "overtime_cost_per_hour": 12, "max_duration": None}),
+        (2, {"overtime": 120, "overtime_cost_per_hour": 12, "max_duration": None}),
         (3, {"max_jobs": 7}),
         (4, {"max_total_duration": PART_TIME}),
-        (5, {"max_km": 35}),
-        (7, {"max_driving": 60}),
+        (5, {"max_km": 25}),
+        (7, {"max_driving": 45}),
         (9, {"profile": "lorry", "capacity": 24}),
     ]
     for every, term in terms:
         for worker in staff[::every]:
             worker |= term
+    for worker in staff:
+        # Overtime takes the place of the end of the usual day, so a full day needs some of it.
+        worker["shifts"] = [(start, end - worker.get("overtime", 0)) for start, end in worker["shifts"]]
     for worker in staff[5::10]:
         worker |= {"profile": "cargo-bike", "cost_per_km": 0.05, "fixed_cost": 5, "capacity": 8}
 
