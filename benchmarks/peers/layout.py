@@ -1,15 +1,24 @@
 """What the adapters share: laying a problem out as nodes in integers."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, travel
+from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, own_travel
+from fieldmodel.arrays.clock import NEVER
 from routing.model.network import possible
 from routing.model.units import down, up
 
 SCALE = 1000
 """Units per minute and per unit of load, as in the peers' own benchmarks."""
+
+
+class Legs(NamedTuple):
+    """Between the nodes, by one profile."""
+
+    minutes: Array
+    km: Array
+    no_road: Array
 
 
 class Layout:
@@ -25,10 +34,21 @@ class Layout:
         self.depots = len(depots)
         self.starts, self.ends = depot_of.reshape(2, -1).tolist()
         self.places = np.concatenate([depots, self.jobs["place"]])
-        minutes, km = travel(arrays, self.places[:, None], self.places)
-        free = (self.places[:, None] == OPEN) | (self.places == OPEN)
-        self.no_road = (minutes >= NO_ROAD) & ~free
-        self.minutes, self.km = (np.where(free | self.no_road, 0.0, leg) for leg in (minutes, km))
+        ways = [self.firm_column(name, 0) for name in ("layer", "slowness", "km_per_minute")]
+        _, first, profile_of = np.unique(
+            np.column_stack(ways), axis=0, return_index=True, return_inverse=True
+        )
+        self.legs = [self._legs(fleet[row]) for row in first]
+        self.profile_of: list[int] = profile_of.tolist()
+        """For each vehicle, its row of `legs`."""
+        self.minutes, self.km, self.no_road = (
+            np.max(layers, axis=0) for layers in zip(*self.legs, strict=True)
+        )
+        """The worst of all profiles."""
+        self.setups = self.jobs["setup"] if arrays.firm else np.zeros(len(self.jobs))
+        self.max_km, self.max_driving, self.max_jobs = (
+            self.firm_column(name, NEVER) for name in ("max_km", "max_driving", "max_jobs")
+        )
 
         self.origin = float(fleet["earliest"].min())
         opened = max(
@@ -36,7 +56,11 @@ class Layout:
             arrays.breaks["open"].max(initial=0),
             fleet["earliest"].max(),
         )
-        busy = self.jobs["work"].sum() * fleet["pace"].max() + arrays.breaks["duration"].sum()
+        busy = (
+            self.jobs["work"].sum() * fleet["pace"].max()
+            + self.setups.sum()
+            + arrays.breaks["duration"].sum()
+        )
         self.end = float(opened + 2 * busy + self.minutes.max(axis=0).sum() + self.minutes.max() + 1)
         limit = min(self.jobs["latest"].min(initial=np.inf), fleet["latest"].min(), fleet["max_paid"].min())
         self.timed = bool(limit < self.end or fleet["per_paid_minute"].any() or arrays.calendar)
@@ -49,6 +73,16 @@ class Layout:
         binding = amounts.sum(axis=0) > limits.min(axis=0)
         self.loads = up(SCALE * amounts[:, binding])
         self.capacities = down(SCALE * np.minimum(limits, amounts.sum(axis=0) + len(amounts))[:, binding])
+
+    def firm_column(self, name: str, otherwise: float) -> Array:
+        """One that the vehicles have only in a problem with the firms' rules."""
+        return self.fleet[name] if self.arrays.firm else np.full(len(self.fleet), otherwise)
+
+    def _legs(self, vehicle: Any) -> Legs:
+        minutes, km = own_travel(self.arrays, vehicle, self.places[:, None], self.places)
+        free = (self.places[:, None] == OPEN) | (self.places == OPEN)
+        no_road = (minutes >= NO_ROAD) & ~free
+        return Legs(np.where(free | no_road, 0.0, minutes), np.where(free | no_road, 0.0, km), no_road)
 
     def lasting(self, minutes: Any) -> Any:
         return up(np.minimum(minutes, self.end - self.origin + 1) * self.ticks)
@@ -72,8 +106,10 @@ class Layout:
         real = (opens <= closes) & (opens <= self.end) & (closes >= self.origin)
         return sorted(self.span(*window) for window in zip(opens[real], closes[real], strict=True))
 
-    def travel_cost(self, vehicle: Any) -> Array:
-        return vehicle["per_km"] * self.km + vehicle["per_drive_minute"] * self.minutes
+    def travel_cost(self, number: int) -> Array:
+        """For the vehicle in this row."""
+        vehicle, legs = self.fleet[number], self.legs[self.profile_of[number]]
+        return vehicle["per_km"] * legs.km + vehicle["per_drive_minute"] * legs.minutes
 
     def work(self, pace: float) -> Array:
         """Minutes at each node."""

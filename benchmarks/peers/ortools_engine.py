@@ -84,7 +84,7 @@ def _add_costs(layout: Layout, routing: Any) -> None:
         tariff = vehicle["per_km"], vehicle["per_drive_minute"]
         if tariff not in arcs:
             arcs[tariff] = routing.RegisterTransitMatrix(
-                np.rint(MONEY * layout.travel_cost(vehicle)).astype(int).tolist()
+                np.rint(MONEY * layout.travel_cost(number)).astype(int).tolist()
             )
         routing.SetArcCostEvaluatorOfVehicle(arcs[tariff], number)
         routing.SetFixedCostOfVehicle(round(MONEY * vehicle["fixed"]), number)

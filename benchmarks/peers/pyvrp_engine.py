@@ -8,11 +8,13 @@ import numpy as np
 
 from benchmarks.peers.layout import SCALE, Layout
 from fieldmodel.arrays import Array
+from fieldmodel.arrays.clock import NEVER
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.errors import InvalidPlanError, RefusedError
 from fieldmodel.params import Params, read_params
 from fieldmodel.problem import Problem
 from fieldmodel.rules import BASIC_RULES, rule_set
+from routing.model.units import down, up
 
 PATIENCE = 10_000
 """Iterations without a better plan that end a run with no limit."""
@@ -30,8 +32,9 @@ class PyVrp:
 
     name = "pyvrp"
     supported_rules = BASIC_RULES | rule_set(
-        "outsource_cost", "max_duration", "cost_per_hour", "several windows", "periods"
-    )
+        "outsource_cost", "max_duration", "cost_per_hour", "several windows", "periods", "overtime", "max_km",
+        "max_jobs", "profile",
+    )  # fmt: skip
 
     def prepare(self) -> None:
         importlib.import_module("pyvrp")
@@ -80,6 +83,9 @@ class _Model:
     def __init__(self, layout: Layout, problem: Problem, skills: str) -> None:
         self.layout = layout
         fleet, every = layout.fleet, layout.arrays.jobs
+        self.capped = layout.max_km < NEVER
+        self.overtime_rates = layout.firm_column("per_overtime_minute", 0)
+        self._refuse_mixtures()
         self.kinds = [np.flatnonzero(fleet["kind"] == kind).tolist() for kind in np.unique(fleet["kind"])]
         self.windows = [layout.windows(job) for job in layout.jobs]
         self.job_of = np.repeat(np.arange(len(layout.jobs)), list(map(len, self.windows)))
@@ -95,13 +101,30 @@ class _Model:
         cells = len({column.tobytes() for column in self.allowed.T}) * len(self.nodes) ** 2
         if skills == "loads" or (skills == "auto" and cells > MOST_PROFILE_CELLS):
             self._skills_as_loads(problem)
+        if (layout.max_jobs < len(layout.jobs)).any():
+            self.loads = np.column_stack([self.loads, np.full(len(layout.jobs), SCALE)])
+            room = down(SCALE * np.minimum(layout.max_jobs, len(layout.jobs)))
+            self.capacities = np.column_stack([self.capacities, room])
 
         # Rates are whole numbers. Where all workers share one, it is 1, as in PyVRP's own benchmarks.
-        legs = np.array([layout.travel_cost(fleet[own[0]]).mean() for own in self.kinds[:50]])
+        legs = np.array([layout.travel_cost(own[0]).mean() for own in self.kinds[:50]])
         alike = np.ptp(fleet["per_km"]) == np.ptp(fleet["per_drive_minute"]) == 0
-        self.rate = 1 if alike and not fleet["per_paid_minute"].any() else 1000
+        self.rate = 1 if alike and not (fleet["per_paid_minute"] + self.overtime_rates).any() else 1000
         per_minute = legs.mean() / (layout.minutes.mean() or 1) + fleet["per_paid_minute"].mean()
         self.money = self.rate * SCALE / (per_minute or 1)
+        if self.rate == 1 and self.capped.any():
+            self.money = SCALE / (fleet["per_km"][0] or 1)
+
+    def _refuse_mixtures(self) -> None:
+        fleet = self.layout.fleet
+        if fleet["per_drive_minute"][self.capped].any():
+            # Its one matrix of distances would have to hold both the kilometres and their price.
+            raise RefusedError("PyVRP cannot express: max_km with cost_per_driving_hour")
+        minds_waiting = (fleet["per_paid_minute"] > 0) | (
+            fleet["max_paid"] < fleet["latest"] - fleet["earliest"]
+        )
+        if self.overtime_rates[minds_waiting].any():
+            raise RefusedError("PyVRP cannot express: overtime at a price with cost_per_hour or max_duration")
 
     def _skills_as_loads(self, problem: Problem) -> None:
         """A dimension for each skill level and each list of workers, with no room on those who lack it."""
@@ -135,14 +158,16 @@ class _Model:
         clients, groups = self._clients(fleet["pace"][0] if one_pace else 0)
         profiles: dict[Any, int] = {}
         lengths: dict[Any, tuple[Array, int]] = {}
-        times: dict[float, tuple[Array, int]] = {}
+        times: dict[Any, tuple[Array, int]] = {}
         distances: list[Array] = []
         durations, types = [], []
         for own in self.kinds:
             vehicle = fleet[own[0]]
             allowed = self.allowed[:, vehicle["kind"]]
-            by_km = self.rate > 1 and vehicle["per_km"] and not vehicle["per_drive_minute"]
-            tariff = None if by_km else (vehicle["per_km"], vehicle["per_drive_minute"])
+            way, capped = layout.profile_of[own[0]], self.capped[own[0]]
+            minutes, km, no_road = layout.legs[way]
+            by_km = capped or (self.rate > 1 and vehicle["per_km"] and not vehicle["per_drive_minute"])
+            tariff = (way, capped) if by_km else (way, vehicle["per_km"], vehicle["per_drive_minute"])
             profile = profiles.setdefault((allowed.tobytes(), vehicle["pace"], tariff), len(profiles))
             if profile == len(distances):
                 if 32 * len(profiles) * len(self.nodes) ** 2 > MOST_BYTES:
@@ -151,18 +176,15 @@ class _Model:
                     )
                 pace = 0 if one_pace else vehicle["pace"]
                 if tariff not in lengths:
-                    costs = (
-                        layout.km * SCALE if by_km else layout.travel_cost(vehicle) * self.money / self.rate
-                    )
-                    lengths[tariff] = self._between_clients(np.rint(costs).astype(np.int64))
-                if pace not in times:
-                    times[pace] = self._between_clients(
-                        layout.lasting(layout.minutes + layout.work(pace)[:, None])
-                    )
+                    costs = km * SCALE if by_km else layout.travel_cost(own[0]) * self.money / self.rate
+                    whole = up(costs) if capped else np.rint(costs).astype(np.int64)
+                    lengths[tariff] = self._between_clients(whole, no_road)
+                if (way, pace) not in times:
+                    ticks = layout.lasting(minutes + layout.work(pace)[:, None])
+                    times[way, pace] = self._between_clients(ticks, no_road)
                 barred = layout.depots + np.flatnonzero(~allowed)
                 distances.append(_barring(*lengths[tariff], barred))
-                durations.append(_barring(*times[pace], barred))
-            opens, closes = layout.span(vehicle["earliest"], vehicle["latest"])
+                durations.append(_barring(*times[way, pace], barred))
             types.append(
                 pyvrp.VehicleType(
                     len(own),
@@ -170,9 +192,8 @@ class _Model:
                     layout.starts[own[0]],
                     layout.ends[own[0]],
                     fixed_cost=round(vehicle["fixed"] * self.money),
-                    tw_early=opens,
-                    tw_late=closes,
-                    shift_duration=int(layout.until(layout.origin + vehicle["max_paid"])),
+                    **self._hours(own[0]),
+                    **({"max_distance": int(down(SCALE * layout.max_km[own[0]]))} if capped else {}),
                     unit_distance_cost=round(vehicle["per_km"] * self.money / SCALE) if by_km else self.rate,
                     unit_duration_cost=round(vehicle["per_paid_minute"] * self.money / layout.ticks),
                     profile=profile,
@@ -180,6 +201,22 @@ class _Model:
             )
         depots = [pyvrp.Depot(*self._point(node)) for node in range(layout.depots)]
         return pyvrp.ProblemData(clients, depots, types, distances, durations, groups)
+
+    def _hours(self, number: int) -> dict[str, Any]:
+        """PyVRP counts overtime from the departure, so where it has a price, routes leave at once."""
+        layout, vehicle = self.layout, self.layout.fleet[number]
+        opens, closes = layout.span(vehicle["earliest"], vehicle["latest"])
+        shift_ends = max(opens, int(layout.until(vehicle["leave_by"])))
+        hours = {"tw_early": opens, "tw_late": closes}
+        if not self.overtime_rates[number]:
+            longest = int(layout.until(layout.origin + vehicle["max_paid"]))
+            return hours | {"start_late": shift_ends, "shift_duration": longest}
+        return hours | {
+            "start_late": opens,
+            "shift_duration": shift_ends - opens,
+            "max_overtime": closes - shift_ends,
+            "unit_overtime_cost": round(self.overtime_rates[number] * self.money / layout.ticks),
+        }
 
     def _clients(self, pace: float) -> tuple[list[Any], list[Any]]:
         import pyvrp
@@ -209,10 +246,10 @@ class _Model:
     def _point(self, node: int) -> list[float]:
         return self.layout.arrays.points[self.layout.places[node], :2].tolist()
 
-    def _between_clients(self, matrix: Array) -> tuple[Array, int]:
+    def _between_clients(self, matrix: Array, no_road: Array) -> tuple[Array, int]:
         """The matrix with a row for each client, and its entry for a leg that cannot be driven."""
         too_long = 100 * max(self.layout.horizon + 1, int(matrix.max()))
-        return np.where(self.layout.no_road, too_long, matrix)[np.ix_(self.nodes, self.nodes)], too_long
+        return np.where(no_road, too_long, matrix)[np.ix_(self.nodes, self.nodes)], too_long
 
 
 def _barring(matrix: Array, too_long: int, barred: Array) -> Array:

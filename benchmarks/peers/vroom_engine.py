@@ -8,11 +8,12 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from benchmarks.peers.layout import Layout
+from benchmarks.peers.layout import SCALE, Layout
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.errors import RefusedError
 from fieldmodel.params import Params, read_params
 from fieldmodel.rules import BASIC_RULES, refuse_rules, rule_set
+from routing.model.units import down, up
 
 MOST_COST = 2**31
 """VROOM refuses a problem whose worst plan could pass 32 bits."""
@@ -34,7 +35,10 @@ class Vroom:
     """VROOM on one thread. It has no seed, and stops by itself or at the time limit."""
 
     name = "vroom"
-    supported_rules = BASIC_RULES | rule_set("outsource_cost", "breaks", "several windows", "periods")
+    supported_rules = BASIC_RULES | rule_set(
+        "outsource_cost", "breaks", "several windows", "periods", "max_km", "max_driving", "max_jobs",
+        "setup", "profile",
+    )  # fmt: skip
 
     def prepare(self) -> None:
         importlib.import_module("vroom")
@@ -45,6 +49,9 @@ class Vroom:
         params = read_params(VroomParams, task.params)
         if params.outsourcing != "priority":
             refuse_rules(self.name, task, ["outsource_cost"])
+        if len(task.arrays.periods) > 1:
+            # How late in a period a job can start would depend on the job before it.
+            refuse_rules(self.name, task, ["setup"])
         layout = Layout(task.arrays)
         skills, skill_of = np.unique(layout.allowed, axis=0, return_inverse=True)
         jobs = _jobs(layout, skill_of)
@@ -73,6 +80,9 @@ def _jobs(layout: Layout, skill_of: Any) -> list[Any]:
     if prices.any():
         dearest = TOP_PRIORITY // 10 if must.any() else TOP_PRIORITY
         priorities = np.where(must, TOP_PRIORITY, np.rint(dearest * prices / prices.max())).astype(int)
+    # VROOM waives a setup between tasks that have the same index, so a place has one: that of its first node.
+    _, first, place_of = np.unique(layout.places, return_index=True, return_inverse=True)
+    nodes = first[place_of] if layout.setups.any() else np.arange(len(layout.places))
     jobs = []
     for index, job in enumerate(layout.jobs):
         windows = layout.windows(job)
@@ -85,7 +95,8 @@ def _jobs(layout: Layout, skill_of: Any) -> list[Any]:
             jobs.append(
                 vroom.Job(
                     int(layout.rows[index]),
-                    layout.depots + index,
+                    int(nodes[layout.depots + index]),
+                    default_setup=int(layout.lasting(layout.setups[index])),
                     delivery=layout.loads[index].tolist(),
                     skills={int(skill_of[index])} if not layout.allowed.all() else None,
                     priority=int(priorities[index]),
@@ -97,19 +108,26 @@ def _jobs(layout: Layout, skill_of: Any) -> list[Any]:
 
 
 def _vehicles(layout: Layout, request: Any, skills: Any) -> list[Any]:
-    """The vehicles, after giving the request a profile for each tariff."""
+    """The vehicles, after giving the request a profile for each tariff of each of ours."""
     import vroom
 
     fleet = layout.fleet
-    rates = np.column_stack([fleet["per_km"], fleet["per_drive_minute"]])
+    rates = np.column_stack([fleet["per_km"], fleet["per_drive_minute"], layout.profile_of])
     _, first, tariff_of = np.unique(rates, axis=0, return_index=True, return_inverse=True)
     dearest = rates[:, 0].max() * layout.km.max() + rates[:, 1].max() * layout.minutes.max()
     money = MOST_COST / (dearest * (len(layout.jobs) + 2 * len(fleet)) + fleet["fixed"].sum() or 1)
-    durations = np.where(layout.no_road, layout.horizon + 1, layout.lasting(layout.minutes))
-    for tariff, vehicle in enumerate(fleet[first]):
+    per_km = min(SCALE, MOST_COST / (layout.km.max() * (len(layout.jobs) + 1) or 1))
+    for tariff, number in enumerate(first):
+        minutes, km, no_road = layout.legs[layout.profile_of[number]]
+        durations = np.where(no_road, layout.horizon + 1, layout.lasting(minutes))
         request.set_durations_matrix(f"p{tariff}", durations)
-        request.set_distances_matrix(f"p{tariff}", np.rint(layout.km))
-        request.set_costs_matrix(f"p{tariff}", np.rint(money * layout.travel_cost(vehicle)))
+        request.set_distances_matrix(f"p{tariff}", up(per_km * km))
+        request.set_costs_matrix(f"p{tariff}", np.rint(money * layout.travel_cost(number)))
+    caps = {
+        "max_distance": per_km * layout.max_km,
+        "max_travel_time": layout.ticks * layout.max_driving,
+        "max_tasks": layout.max_jobs,
+    }
     timed = layout.timed or layout.no_road.any()
     return [
         vroom.Vehicle(
@@ -123,6 +141,7 @@ def _vehicles(layout: Layout, request: Any, skills: Any) -> list[Any]:
             breaks=_breaks(layout, own),
             costs=vroom.VehicleCosts(fixed=round(money * own["fixed"])),
             type=str(float(own["pace"])),
+            **{key: int(down(cap[number])) for key, cap in caps.items() if cap[number] < MOST_COST},
         )
         for number, own in enumerate(fleet)
     ]
