@@ -104,13 +104,15 @@ def assert_vroom_accepts(request, answer, tmp_path):
         "unassigned",
         "setup",
         "service",
-        "duration",
         "priority",
         "delivery",
         "pickup",
         "amount",
     ):
         assert answer["summary"].get(key) == theirs["summary"].get(key), key
+    # Where a speed_factor gives fractions of seconds, a route's last one may be dropped or not.
+    scaled = sum(vehicles[route["vehicle"]].get("speed_factor", 1) != 1 for route in answer["routes"])
+    assert abs(answer["summary"]["duration"] - theirs["summary"]["duration"]) <= scaled
     assert answer["summary"]["cost"] == pytest.approx(theirs["summary"]["cost"], abs=len(answer["routes"]))
     by_vehicle = {route["vehicle"]: route["steps"] for route in theirs["routes"]}
     for route in answer["routes"]:

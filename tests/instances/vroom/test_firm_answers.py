@@ -7,9 +7,13 @@ from itertools import pairwise
 import pytest
 
 import fieldplan as fp
+from fieldmodel.arrays.build import build_arrays
 from fieldmodel.plan import Plan, Route, Stop, Unassigned
+from fieldmodel.timing import route_cost, time_route
+from instances.generators.company import company
 from instances.vroom import read_vroom, write_answer, write_request
 from tests.instances.vroom.judging import assert_vroom_accepts, begins, load, random_request
+from tests.instances.vroom.requests import answer_to
 from tests.support.lines import job, on_a_line
 
 pytest.importorskip("vroom")
@@ -85,3 +89,62 @@ def test_an_absence_is_a_break_in_the_answer(leaves, starts, ends, tmp_path):
     answer = json.loads(write_answer(problem, plan))
     assert [begins(step) for step in answer["routes"][0]["steps"] if step["type"] == "break"] == [1800, 6000]
     assert_vroom_accepts(json.loads(write_request(problem)), answer, tmp_path)
+
+
+FACTORS = [1, 1, 0.5, 0.7, 1.3]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_vrooms_own_routes_cost_the_same_here_and_it_accepts_our_times_for_them(seed, tmp_path):
+    request = firm_request(seed, FACTORS)
+    problem = read_vroom(request)
+    arrays = build_arrays(problem)
+    routes = []
+    for route in load(request, tmp_path).solve(exploration_level=1, nb_threads=1).to_dict()["routes"]:
+        [vehicle] = (arrays.vehicles["worker"] == route["vehicle"] - 50).nonzero()[0]
+        jobs = [step["id"] - 100 for step in route["steps"] if step["type"] == "job"]
+        # VROOM drops the fractions of seconds at each step.
+        assert route_cost(arrays, vehicle, jobs) == pytest.approx(route["cost"], abs=len(route["steps"]))
+        routes.append(time_route(problem, arrays, vehicle, jobs))
+    if routes:
+        assert_vroom_accepts(request, json.loads(write_answer(problem, Plan(routes=routes))), tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_vroom_accepts_the_answer_of_search(seed, tmp_path):
+    request = firm_request(seed, FACTORS)
+    request["jobs"].append({"id": 1, "location_index": 1, "setup": 60})
+    assert_vroom_accepts(request, answer_to(request), tmp_path)
+
+
+def firm_company(seed):
+    """With every one of the firms' rules that a request can hold."""
+    plain, rng = company(30, seed=seed, rules="plain"), random.Random(seed)
+    workers = [
+        worker.replace(
+            max_km=rng.uniform(20, 60),
+            max_driving=rng.uniform(40, 120),
+            max_jobs=rng.randint(4, 8),
+            overtime=rng.choice([0, 45.5]),
+            absences=[(away := rng.uniform(400, 1000), away + rng.uniform(10, 90))][: rng.randint(0, 3)],
+            profile=rng.choice([None, "bike"]),
+        )
+        for worker in plain.workers
+    ]
+    jobs = [
+        own.replace(finish_in_window=True, priority=row % 2)
+        if row < 5
+        else own.replace(
+            place=rng.choice(plain.jobs[5:15]).place,
+            setup=rng.uniform(0, 10),
+            durations={rng.choice(workers).id: rng.uniform(5, 40)},
+        )
+        for row, own in enumerate(plain.jobs)
+    ]
+    return plain.replace(workers=workers, jobs=jobs, travel={"profiles": {"bike": {"speed_kmh": 17}}})
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_vroom_accepts_a_plan_of_search_for_the_written_request(seed, tmp_path):
+    problem = firm_company(seed)
+    assert_vroom_accepts(json.loads(write_request(problem)), answer_to(problem), tmp_path)
