@@ -14,8 +14,11 @@ from benchmarks import campaigns
 from benchmarks.peers import PyVrp, Vroom
 from fieldmodel.checker.facts import Facts
 
+Peers = dict[str, dict[str, int]]
+"""Their settings, by name."""
 PEERS = {"PyVRP": PyVrp(), "VROOM": Vroom()}
-OURS = "search"
+PYVRP: Peers = {"PyVRP": {"penalty_interval": 50}}
+"""With its usual 500, it ended 18% higher on R2_10_4, and about level on the others."""
 HEADROOM = 1.05
 """A cap is this many times the longest round trip to a single job, so that every job can be served."""
 OVERTIME, OVERTIME_COST = 180, 20
@@ -72,23 +75,26 @@ def with_setups(problem: fp.Problem) -> fp.Problem:
     return problem.replace(jobs=jobs)
 
 
-def problems(data: Path) -> dict[str, tuple[fp.Problem, list[str]]]:
-    """By "rules/name", each with the peers that run on it."""
+def vroom(exploration: int) -> Peers:
+    """Each problem has the highest level that about ends within 10 s."""
+    return {"VROOM": {"exploration": exploration}}
 
+
+def problems(data: Path) -> dict[str, tuple[fp.Problem, Peers]]:
+    """By "rules/name", each with the peers that run on it."""
     solomon, homberger, x = (
         fp.read(data / name) for name in ("solomon/R208.txt", "homberger/R2_10_4.vrp", "cvrp/X-n303-k21.vrp")
     )
     return {
-        "distance/R208": (with_caps(solomon, "max_km"), ["PyVRP", "VROOM"]),
-        "distance/R2_10_4": (with_caps(homberger, "max_km"), ["PyVRP"]),
-        "distance and jobs/X-n303-k21": (with_caps(x, "max_km", 15), ["PyVRP"]),
-        "driving and jobs/X-n303-k21": (with_caps(x, "max_driving", 15), ["VROOM"]),
-        "overtime/company 100": (with_overtime(company(100)), ["PyVRP"]),
-        "overtime/company 400": (with_overtime(company(400)), ["PyVRP"]),
-        "overtime/company 1000": (with_overtime(company(1000)), ["PyVRP"]),
-        "profiles/company 200": (with_bikes(company(200)), ["PyVRP", "VROOM"]),
-        "set-up/company 200": (with_setups(company(100)), ["VROOM"]),
-        "set-up and profiles/company 1000": (with_bikes(with_setups(company(500))), ["VROOM"]),
+        "distance/R208": (with_caps(solomon, "max_km"), PYVRP | vroom(5)),
+        "distance/R2_10_4": (with_caps(homberger, "max_km"), PYVRP),
+        "distance and jobs/X-n303-k21": (with_caps(x, "max_km", 15), PYVRP),
+        "driving and jobs/X-n303-k21": (with_caps(x, "max_driving", 15), vroom(2)),
+        "overtime/company 100": (with_overtime(company(100)), PYVRP),
+        "overtime/company 400": (with_overtime(company(400)), PYVRP),
+        "profiles/company 200": (with_bikes(company(200)), PYVRP | vroom(4)),
+        "set-up/company 200": (with_setups(company(100)), vroom(4)),
+        "set-up and profiles/company 1000": (with_bikes(with_setups(company(500))), vroom(0)),
     }
 
 
@@ -116,16 +122,17 @@ def _cell(runs: Any, reference: float | None = None) -> str:
 def main() -> None:
     given = campaigns.arguments(__doc__, 10, "firm_peers").parse_args()
     every = problems(given.data)
-    batches: list[tuple[dict[str, fp.Problem], str, Any, float]] = [
-        ({label: problem for label, (problem, _) in every.items()}, OURS, OURS, given.seconds / 10)
+    ours = {label: problem for label, (problem, _) in every.items()}
+    batches: list[tuple[dict[str, fp.Problem], str, dict[str, int], float]] = [
+        (ours, "search", {}, given.seconds / 10)
     ]
-    for name, peer in PEERS.items():
-        chosen = {label: problem for label, (problem, peers) in every.items() if name in peers}
-        batches.append((chosen, name, peer, given.seconds))
+    for label, (problem, peers) in every.items():
+        batches += [({label: problem}, name, params, given.seconds) for name, params in peers.items()]
     done = []
-    for chosen, name, engine, seconds in batches:
-        engines = {f"{name}, {seconds:g} s": engine}
-        done.append(campaigns.run(chosen, engines, given, time_limit=seconds, bound=False, out=()))
+    for chosen, name, params, seconds in batches:
+        title = f"{name}, {seconds:g} s"
+        options = {"params": {title: params}, "time_limit": seconds, "bound": False, "out": ()}
+        done.append(campaigns.run(chosen, {title: PEERS.get(name, name)}, given, **options))
         runs = pd.concat(done, ignore_index=True)
         campaigns.save(runs, given.out)
     print(table(runs))

@@ -5,6 +5,7 @@ import math
 from typing import Any, Literal
 
 import numpy as np
+from pydantic import Field
 
 from benchmarks.peers.layout import SCALE, Layout
 from fieldmodel.arrays import Array
@@ -25,6 +26,8 @@ MOST_PROFILE_CELLS = 30_000_000
 class PyVrpParams(Params):
     skills: Literal["auto", "profiles", "loads"] = "auto"
     """Profiles are PyVRP's own way, but where most workers differ they take seconds and gigabytes."""
+    penalty_interval: int = Field(500, ge=1)
+    """Solutions between two updates of the penalties. In a short run, fewer than its own 500 may do better."""
 
 
 class PyVrp:
@@ -62,7 +65,9 @@ class PyVrp:
         usual = pyvrp.PenaltyParams()
         most = usual.max_penalty * model.rate
         penalty = pyvrp.PenaltyParams(
-            min_penalty=min(most, max(usual.min_penalty, model.deterrent())), max_penalty=most
+            solutions_between_updates=params.penalty_interval,
+            min_penalty=min(most, max(usual.min_penalty, model.deterrent())),
+            max_penalty=most,
         )
         result = pyvrp.solve(model.data(), stop, task.seed, False, params=pyvrp.SolveParams(penalty=penalty))
         if not result.is_feasible():
