@@ -27,7 +27,7 @@ class PyVrpParams(Params):
     skills: Literal["auto", "profiles", "loads"] = "auto"
     """Profiles are PyVRP's own way, but where most workers differ they take seconds and gigabytes."""
     penalty_interval: int = Field(500, ge=1)
-    """Solutions between two updates of the penalties. In a short run, fewer than its own 500 may do better."""
+    """Solutions between two updates of the penalties. In a short run, fewer than its 500 may do better."""
 
 
 class PyVrp:
