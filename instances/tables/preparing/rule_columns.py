@@ -1,19 +1,19 @@
 """Finding the columns that may be firms' rules, among those that mean nothing else."""
 
 import dataclasses
+import datetime
 import re
 
-from fieldmodel.errors import warn
-from fieldmodel.wording import shown
 from instances.tables import cells
 from instances.tables.cells.entries import Ids
+from instances.tables.cells.times import DAY, Clock
 from instances.tables.columns import Column
-from instances.tables.columns.contents import sample
-from instances.tables.columns.declared import Line, offer, vocabulary_of
+from instances.tables.columns.contents import Context, sample, share
+from instances.tables.columns.declared import vocabulary_of
 from instances.tables.columns.fields import DECLARED, RULE_FIELDS
 from instances.tables.columns.names import column as plain_column
 from instances.tables.columns.names import name_and_note
-from instances.tables.columns.rule_names import rule_column
+from instances.tables.columns.rule_names import is_spelt_as_key, rule_column
 from instances.tables.table import Table
 from instances.tables.vocabulary import key
 
@@ -27,7 +27,8 @@ def claim_rules(table: Table, workers: list[Table]) -> None:
     table.rules = [column for column in table.columns if column.field in RULE_FIELDS]
     declared = {column.index for column in table.columns if column.rank == DECLARED}
     named = _named_rules(table)
-    is_priced = any(column.field == "late_cost_per_hour" for column in [*named, *table.rules])
+    prices = [column for column in [*named, *table.rules] if column.field == "late_cost_per_hour"]
+    is_priced = any(sample(table.cells_at(column.index)) for column in prices)
     for column in named:
         if column.index not in declared and _goes_first(table, column, is_priced):
             table.rules.append(column)
@@ -48,11 +49,40 @@ def _named_rules(table: Table) -> list[Column]:
 def _goes_first(table: Table, column: Column, is_priced: bool) -> bool:
     """Whether it is the rule, though its header is also that of a window's end, days off or a route's cap."""
     if column.field == "due":
-        return column.rank == 0 and is_priced
+        return is_priced or is_spelt_as_key(column) or not _ends_windows(table, column)
     if column.field == "absences":
-        texts = (cells.text(cell).lower() for cell in sample(table.cells_at(column.index)))
-        return column.rank == 0 and (bool(column.unit) or any(map(_HAS_HOURS.search, texts)))
+        given = [cell for cell in table.cells_at(column.index) if sample([cell])]
+        if share(dataclasses.replace(column, field="days_off"), given, Context()) < 1:
+            return bool(given)
+        return column.rank == 0 and any(_HAS_HOURS.search(cells.text(cell).lower()) for cell in given)
     return column.term in ("weekly_hours", "overtime_rate") and bool(name_and_note(column.header)[1])
+
+
+def _ends_windows(table: Table, column: Column) -> bool:
+    """Whether each cell is a time that its row's earliest start does not lie after."""
+    starts = [table.cells_at(own.index) for own in table.having("earliest") if own.term == "earliest"]
+    pairs = {
+        (cells.text(start), cells.text(end))
+        for start, end in zip(starts[0] if starts else (), table.cells_at(column.index), strict=False)
+        if sample([end])
+    }
+    return any(
+        all(_is_in_order(Clock("minutes", order), *pair) for pair in pairs) for order in ("dmy", "mdy")
+    )
+
+
+def _is_in_order(clock: Clock, start: str, end: str) -> bool:
+    try:
+        last = clock.moment(end)
+        first = clock.moment(start) if sample([start]) else last
+    except ValueError:
+        return False
+    if isinstance(first.day, datetime.date) and isinstance(last.day, datetime.date):
+        return (first.day, first.minute or 0) <= (last.day, DAY if last.minute is None else last.minute)
+    if first.day is None and not isinstance(last.day, datetime.date):
+        # A bare number beside a time on the clock may count anything.
+        return last.day is None and (first.minute or 0) <= (last.minute or 0)
+    return True
 
 
 def _one_workers_duration(index: int, cell: object, ids: Ids) -> Column | None:
@@ -75,13 +105,6 @@ def add_spare_rules(table: Table) -> None:
     spare = [column for column in _named_rules(table) if column.index not in taken]
     rules = sorted([*table.rules, *spare], key=lambda column: (column.rank, column.index))
     table.rules = [_with_declared_header(column) for column in rules]
-    fields = {column.field for column in table.rules if sample(table.cells_at(column.index))}
-    if "late_cost_per_hour" in fields and "due" not in fields:
-        for column in table.having("latest"):
-            if column.term == "due_date" and column.rank != DECLARED:
-                remedy = f"head it due, or {offer([Line('jobs', column.name, 'due')])}"
-                reading = f"{shown(column.name)} is read as the end of a window, so no job may start later"
-                warn(table.sheet.where, f"{reading}. To allow that at a price, {remedy}")
 
 
 def _with_declared_header(column: Column) -> Column:

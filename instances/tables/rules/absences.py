@@ -27,7 +27,7 @@ class Absences:
         cell, column = entry.cell, self.trial.column
         if cells.says(cell, "no"):
             return None
-        is_off = cells.says_off(cell)
+        is_off = cells.says_off(cell) or (cells.says(cell, "yes") and cells.text(cell) != "1")
         found = []
         for typed in [Typed(WHOLE_DAY, (column,))] if is_off else self.reader.typed(cell, column):
             start, end = typed.span

@@ -57,9 +57,9 @@ class Dues:
         """Where no table has another date, the day to plan, if the dues can tell it."""
         dated = [entry for entry in self.entries if isinstance(entry.value.day, datetime.date)]
         dates: list[datetime.date] = sorted({entry.value.day for entry in dated})
-        if dates[1:]:
-            if not any(entry.owner.data.get("late_cost_per_hour") for entry in dated):
-                return None
+        if dates[1:] and not any(entry.owner.data.get("late_cost_per_hour") for entry in dated):
+            return None
+        if dates[1:] or (dates and self.are_dates):
             self.trial.warn(
                 f"day one is taken to be {dates[0]}, the earliest due; give a start_date if it is not"
             )

@@ -119,11 +119,10 @@ def test_a_due_beside_an_earliest_start_still_ends_the_window(tmp_path, header):
     assert (clock(job.windows), job.due, warned) == ("09:00-12:00", None, "")
 
 
-def test_a_price_of_lateness_makes_only_the_key_itself_soft(tmp_path):
-    ([job], warned) = jobs(tmp_path, "due", "12:00", earliest="09:00", late_cost_per_hour=20)
-    assert (clock(job.windows), job.due, warned) == ("09:00-", 720, "")
-    ([job], warned) = jobs(tmp_path, "Deadline", "12:00", earliest="09:00", late_cost_per_hour=20)
-    assert (clock(job.windows), job.due) == ("09:00-12:00", None) and "jobs,Deadline,due" in warned
+def test_the_key_itself_a_price_or_another_end_makes_it_soft(tmp_path):
+    for header, others in (("due", {}), ("Deadline", {"Late cost per hour": 20})):
+        ([job], _) = jobs(tmp_path, header, "12:00", earliest="09:00", **others)
+        assert (clock(job.windows), job.due) == ("09:00-", 720)
     ([job], _) = jobs(tmp_path, "Deadline", "12:00", earliest="09:00", latest="15:00")
     assert (clock(job.windows), job.due) == ("09:00-15:00", 720)
 
@@ -218,6 +217,18 @@ def test_absences_leave_the_shift_whole_and_time_off_cuts_it(tmp_path):
     assert (clock(van.shifts), van.absences) == ("08:00-17:00 d2 08:00-14:00 d2 15:00-17:00", ())
     van, _ = worker(tmp_path, days | {"Absences": "2027-03-02"})
     assert (clock(van.shifts), van.absences) == ("08:00-17:00", ())
+
+
+def test_hours_among_days_off_make_them_all_absences(tmp_path):
+    workers = column("Unavailable", "2027-03-01", "13:00-14:00", "sick", shift="2027-03-01 08:00-17:00")
+    found = read_tables(tmp_path, workers=workers).workers
+    assert [clock(van.absences) for van in found] == ["00:00-24:00", "13:00-14:00", "00:00-24:00"]
+
+
+@pytest.mark.parametrize("odd", ["ASAP", "2027-02-01"])
+def test_a_deadline_that_cannot_end_its_window_is_soft(tmp_path, odd):
+    found, _ = jobs(tmp_path, "Deadline", "2027-03-01 12:00", odd, earliest="2027-03-01 09:00")
+    assert (clock(found[0].windows), found[0].due) == ("09:00-", 720)
 
 
 def test_in_a_rota_an_absence_is_on_its_rows_day(tmp_path):
