@@ -65,6 +65,9 @@ def template_bytes() -> bytes:
         "Profiles": {"profile": _A_PROFILE, "speed_kmh": _comment(whole["speed_kmh"])},
     }
     comments["Jobs"]["Address"] += " Without coordinates, --geocoder or --postcodes can look an address up."
+    comments["Workers"]["profile"] = (
+        "How the worker travels: a name on the sheet Profiles. Default: as usual."
+    )
     jobs = [
         job | {name: texts[number] for name, texts in _DETAILS.items()} for number, job in enumerate(_JOBS)
     ]

@@ -77,6 +77,7 @@ def unrounded(facts: Facts, worker: Worker, stops: list[Stop], times: list[tuple
         slots.append(_slot(facts, worker, stop, place, *own))
         place = facts.jobs[stop.job].place if stop.job in facts.jobs else place
     _keep_shift(worker, slots[0], slots[-1])
+    _keep_ends(facts, worker, slots)
     _link(facts, worker, slots)
     _propagate(slots)
     taken = {_break_of(worker, stop, *own) for stop, own in zip(stops, times, strict=True)}
@@ -86,9 +87,10 @@ def unrounded(facts: Facts, worker: Worker, stops: list[Stop], times: list[tuple
     _keep_dues(facts, slots)
     nights = sum(slot.length for slot in slots if slot.stop.kind == "night")
     longest = math.inf if worker.max_duration is None else worker.max_duration + nights + slots[0].length
+    starts = _starts(slots, longest, is_capped=worker.max_total_duration is not None)
     return [
         slot.stop.model_copy(update={"start": round(start, 6), "end": round(start + slot.length, 6)})
-        for slot, start in zip(slots, _starts(slots, longest), strict=True)
+        for slot, start in zip(slots, starts, strict=True)
     ]
 
 
@@ -141,6 +143,18 @@ def _keep_shift(worker: Worker, first: _Slot, last: _Slot) -> None:
     last.keep_within(-math.inf, with_overtime(worker, shift)[1])
 
 
+def _keep_ends(facts: Facts, worker: Worker, slots: list[_Slot]) -> None:
+    """A route does not reach by seconds into an absence, or into a night that it does not list."""
+    first, last = slots[0], slots[-1]
+    listed = [slot.stop.start for slot in slots if slot.stop.kind == "night"]
+    nights = [night for night in facts.nights if all(abs(night[0] - start) > 1 for start in listed)]
+    for start, end in (*nights, *absences_of(worker)):
+        if first.earliest < end <= first.latest and end <= last.earliest:
+            first.keep_within(end, math.inf)
+        elif last.earliest <= start < last.latest and first.latest <= start:
+            last.keep_within(-math.inf, start)
+
+
 def _keep_dues(facts: Facts, slots: list[_Slot]) -> None:
     """A job that may have been on time was."""
     for slot in slots:
@@ -150,14 +164,14 @@ def _keep_dues(facts: Facts, slots: list[_Slot]) -> None:
             _propagate(slots)
 
 
-def _absent_between(facts: Facts, worker: Worker, last: Stop, stop: Stop) -> float:
+def _absent_between(facts: Facts, worker: Worker, before: _Slot, stop: Stop) -> float:
     """The working minutes of the absences between two stops, whose rounded times may reach into them."""
-    minutes = 0.0
+    minutes, last = 0.0, before.stop
     for start, end in absences_of(worker):
         # Only a route's ends and its nights can lie well within an absence.
-        start = last.end if start + 1 < last.end < end - 1 else start
+        start = before.earliest + before.length if start + 1 < last.end < end - 1 else start
         end = stop.start if start + 1 < stop.start < end - 1 else end
-        if last.end <= (start + end) / 2 <= stop.start:
+        if last.end - TINY <= (start + end) / 2 <= stop.start:
             minutes += facts.working_minutes(start, end)
     return minutes
 
@@ -168,7 +182,7 @@ def _link(facts: Facts, worker: Worker, slots: list[_Slot]) -> None:
     for row, (last, slot) in enumerate(itertools.pairwise(slots), start=1):
         slot.after.append((row - 1, last.length))
         stop, there = slot.stop, None
-        busy += _absent_between(facts, worker, last.stop, stop)
+        busy += _absent_between(facts, worker, last, stop)
         if stop.kind == "end":
             there = worker.end or here
         elif stop.job in facts.jobs:
@@ -212,14 +226,16 @@ def _avoid(rest: Break, slots: list[_Slot]) -> None:
         _propagate(slots)
 
 
-def _starts(slots: list[_Slot], longest: float) -> list[float]:
+def _starts(slots: list[_Slot], longest: float, is_capped: bool) -> list[float]:
+    """With `is_capped`, the worker's routes share their hours, so each is as short as its cells allow."""
     first, last = slots[0], slots[-1]
     first.keep_within(last.earliest - longest, math.inf)
     leaves = _departure([(slot.opens, slot.closes) for slot in slots], slots)
     if not first.allows(leaves, leaves):
         # The time was chosen by someone, so it stands, unless it would only add waiting.
         leaves = _departure([(slot.earliest, slot.latest) for slot in slots], slots) + TINY
-        leaves = max(leaves, first.stop.start) if leaves < first.latest else first.stop.start
+        if not is_capped:
+            leaves = max(leaves, first.stop.start) if leaves < first.latest else first.stop.start
     first.earliest = first.latest = min(max(leaves, first.earliest), first.latest)
     _propagate(slots)
     last.keep_within(-math.inf, first.earliest + longest)
@@ -229,7 +245,7 @@ def _starts(slots: list[_Slot], longest: float) -> list[float]:
         start = max([slot.opens, *(starts[row] + gap for row, gap in slot.after)])
         if start < slot.earliest - TINY:
             # No rule explains the wait, so it is someone's choice too.
-            start = max(slot.earliest, slot.stop.start)
+            start = slot.earliest if is_capped else max(slot.earliest, slot.stop.start)
         starts.append(min(start, slot.latest))
     return starts
 

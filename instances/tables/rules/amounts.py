@@ -19,6 +19,7 @@ from instances.tables.vocabulary import words
 _MOST_HOURS = {"overtime": 8, "max_driving": 16, "max_total_duration": 100}
 """Bare numbers up to these would make no sense as minutes."""
 _CAPS = ("max_km", "max_driving", "max_jobs", "max_total_duration")
+_USUAL_OVERTIME = (15, 240)
 _MOST_MULTIPLE = 3
 _MOST_HINTS = 20
 _BARE = re.compile(r"\d+([.,]\d+)?")
@@ -49,6 +50,14 @@ class Amounts:
                 entry.owner.data[name] = entry.value | entry.owner.data.get(name, {})
             else:
                 trial.put(entry, entry.value)
+        if name == "overtime" and not trial.is_exact:
+            # A staff list may give the overtime that has been worked so far.
+            if odd := [
+                e.value for e in found if e.value and not _USUAL_OVERTIME[0] <= e.value <= _USUAL_OVERTIME[1]
+            ]:
+                self.remark = (
+                    f"is read as how long each route may run past its shift, such as {odd[0]:g} minutes"
+                )
         if found and self.remark:
             trial.warn(self.remark)
 

@@ -36,8 +36,13 @@ class Dues:
     def _moment(self, entry: Entry) -> Moment:
         cell, column = entry.cell, self.trial.column
         text = _BY.sub("", unaccented(cells.simplified(cells.text(cell))))
-        if self.are_dates and re.fullmatch(r"\d{5}|\d{8}", text):
-            return Moment(self.habits.day(text), None)
+        serial = re.fullmatch(r"(\d{5}|20\d{6})(?:[.,](\d+))?", text)
+        is_minutes = self.counts_minutes or (
+            column.rank <= 0 and self.clock.bare == "minutes" and len(text) != 8
+        )
+        if serial and is_date(serial[1]) and not is_minutes:
+            # A date that has lost its format counts days, and its time is their fraction.
+            return Moment(self.habits.day(serial[1]), round(float(f"0.{serial[2] or 0}") * DAY) or None)
         if re.fullmatch(r"-\d+", text):
             COLUMN_KEYS["due"].kind.check(int(text))
         is_length = isinstance(cell, datetime.timedelta) and not self.trial.is_exact

@@ -1,6 +1,7 @@
 """Priorities as words, codes and numbers. Firms disagree on whether 1 is the most urgent or the least."""
 
 import re
+from collections.abc import Callable
 
 from fieldmodel.wording import shown
 from instances.tables import cells
@@ -37,12 +38,14 @@ def read_priorities(trial: Trial) -> None:
     if is_doubtful and trial.column.rank > 0:
         return trial.give_up(f"{doubt} To say so, {_REMEDY}")
 
+    check: Callable[[float], int] = COLUMN_KEYS["priority"].kind.check
+
     def value_of(entry: Entry) -> int:
         text = _text(entry.cell)
         if not _NUMBER.fullmatch(text):
             return _NORMAL_CODE - 1 - _LETTERS.index(text) if are_letters else _level(text, entry.cell)
-        number: int = COLUMN_KEYS["priority"].kind.check(cells.number(text, None))
-        return int(max(numbers)) + 1 - number if one_is_first else number
+        number = check(cells.number(text, None))
+        return check(int(max(numbers)) + 1 - number) if one_is_first else number
 
     entries = trial.read(value_of)
     if is_doubtful and entries:

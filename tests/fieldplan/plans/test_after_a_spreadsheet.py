@@ -3,6 +3,7 @@
 import csv
 import datetime
 import functools
+import json
 import random
 
 import openpyxl
@@ -11,11 +12,28 @@ import pytest
 import fieldplan as fp
 from tests.fieldplan.cases import Fixed, line, monday_plan, quick
 from tests.support.commands import MONDAY, fieldplan
+from tests.support.firm_oracle import best_plan
 from tests.support.tiny import tiny_problem
+from tests.support.tiny_firm import tiny_firm_problem
 
 DAY_ONE = datetime.datetime(2027, 3, 1)
 EPOCH = datetime.datetime(1899, 12, 30)
 MINUTES = ("start_minute", "end_minute")
+TIMES = {
+    *(
+        "duration",
+        "durations",
+        "setup",
+        "windows",
+        "window",
+        "due",
+        "shifts",
+        "absences",
+        "periods",
+        "minutes",
+    ),
+    *("max_duration", "max_driving", "max_total_duration", "overtime", "start", "end"),
+}
 # Each takes a moment, and whether its cell showed a date.
 TIME_FORMS = {
     "serial": lambda at, dated: (at - (EPOCH if dated else DAY_ONE)) / datetime.timedelta(1),
@@ -126,6 +144,39 @@ def test_a_mistreated_plan_is_the_same_plan(suffix, seeds, tmp_path):
             j: (w, pytest.approx(at, abs=0.011)) for j, (w, at) in visits(plan).items()
         }, seed
         assert (back.series, back.revision) == (plan.series, 0), seed
+
+
+def stretched(value, name=""):
+    """The problem or plan with every time a little longer, so that none is a whole minute."""
+    if isinstance(value, dict):
+        return {key: stretched(own, name if name == "durations" else key) for key, own in value.items()}
+    if isinstance(value, list):
+        return [stretched(own, name) for own in value]
+    if not isinstance(value, int | float):
+        return value
+    return value * 1.0137 if name in TIMES else value / 1.0137 if name == "speed_kmh" else value
+
+
+def firm_sample(seed):
+    """The best plan under the firms' rules, which meets many limits exactly."""
+    data = tiny_firm_problem(seed).to_dict()
+    travel = data.setdefault("travel", {})
+    for way in (travel, *travel.get("profiles", {}).values()):
+        way.setdefault("speed_kmh", 60)
+    best = best_plan(tiny_firm_problem(seed)).model_dump(exclude_unset=True, exclude={"cost"})
+    return fp.Problem(**stretched(data)), stretched(best)
+
+
+def test_rounded_times_break_none_of_the_firms_rules(tmp_path):
+    for seed in range(60):
+        problem, data = firm_sample(seed)
+        (tmp_path / "plan.json").write_text(json.dumps(data))
+        plan = fp.read_plan(tmp_path / "plan.json", problem)
+        back = fp.read_plan(
+            saved_as(tmp_path / "plan.csv", without(rows_of(plan, tmp_path), *MINUTES)), problem
+        )
+        assert faults(plan) == faults(back) == set(), seed
+        assert visits(back) == {j: (w, pytest.approx(at, abs=1)) for j, (w, at) in visits(plan).items()}, seed
 
 
 def test_a_job_moved_by_minutes_breaks_the_same_rules_with_and_without_exact_times(tmp_path):

@@ -76,6 +76,7 @@ def test_numbers_that_could_run_either_way_are_never_read_silently(tmp_path, hea
         ("Due date", "2027-03-03", 3 * 1440),
         ("Due date", "2027-03-03 00:00:00", 3 * 1440),
         ("Due date", "46449", 3 * 1440),
+        ("SLA", "46447.41667", 600),
         ("SLA due", "2027-03-01T09:30:00", 570),
         ("Respond by", "13/03/2027 10:00", 12 * 1440 + 600),
         ("Fällig bis", "02.03.2027 12:00", 2160),
@@ -181,6 +182,10 @@ def test_the_rules_of_a_worker(tmp_path, header, cell, key, value):
 def test_small_numbers_without_a_unit_are_hours_with_a_warning(tmp_path):
     van, warned = worker(tmp_path, {"Max drive time": 6})
     assert van.max_driving == 360 and "6 is read as hours" in warned
+
+
+def test_overtime_that_looks_like_a_timesheets_is_warned_of(tmp_path):
+    assert "each route may run past its shift, such as 750" in worker(tmp_path, {"Überstunden": "12,5"})[1]
 
 
 @pytest.mark.parametrize(
