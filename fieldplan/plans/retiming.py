@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from fieldmodel import timing
 from fieldmodel.arrays.build import build_arrays
-from fieldmodel.checker.facts import Facts, span
+from fieldmodel.checker.facts import Facts, span, work_minutes
 from fieldmodel.plan import Route, Stop
 from fieldmodel.problem import Problem, Worker
 from fieldplan.plans.sequences import fitted
@@ -60,7 +60,7 @@ def _visit(facts: Facts, worker: Worker, after: Stop, name: str) -> Stop:
     arrives = _arrival(facts, worker, after, job.place)
     starts = (max(arrives, opens) for opens, closes in map(span, job.windows) if arrives <= closes)
     start = min(starts, default=arrives)
-    work = job.duration * job.difficulty / worker.efficiency
+    work = work_minutes(worker, job, after.place)
     return Stop(kind="job", job=name, place=job.place, start=start, end=start + work)
 
 

@@ -100,7 +100,7 @@ def _undated(entry: Entry, calendar: Calendar, horizon: Interval) -> tuple[float
     opens = max(first, horizon[0])
     if due < opens and due + DAY <= last < opens + DAY:
         return due + DAY, ""
-    if isinstance(entry.value, ShortHour) and entry.value.minute < _SMALL_HOURS and due < opens:
+    if isinstance(entry.value, ShortHour) and due - midnight < _SMALL_HOURS and due < opens:
         return due + NOON, "is read as in the afternoon"
     is_open = date is None and len(days_touched(spans)) > 1 and last - first > DAY
     return due, "has no date, so it is read as on the first day on which the job can be done" * is_open
