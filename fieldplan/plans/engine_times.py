@@ -38,6 +38,8 @@ def routes_at_engine_times(
             raise InvalidPlanError(
                 f"engine '{engine}' returned times that {worker} cannot keep: {', '.join(given)}"
             )
+    if timing.settled(held, sequences) is None and timing.settled(arrays, sequences) is not None:
+        raise InvalidPlanError(f"engine '{engine}' returned times that exceed a worker's max_total_duration")
     return timed_routes(problem, held, sequences, engine)
 
 

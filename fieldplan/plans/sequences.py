@@ -1,6 +1,5 @@
 """Job sequences on their way into an engine, from a starting plan, and on their way out."""
 
-import math
 import operator
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -9,6 +8,7 @@ from fieldmodel.arrays import Arrays
 from fieldmodel.arrays.clock import WorkingClock
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.errors import InputError, InvalidPlanError
+from fieldmodel.insertion.trimming import trimmed, within_hours
 from fieldmodel.plan import Plan, Route
 from fieldmodel.problem import Problem
 
@@ -27,11 +27,12 @@ def route_cost(task: Task, vehicle: int, jobs: Sequence[int]) -> float:
 
 def starting_sequences(problem: Problem, arrays: Arrays, plan: Plan) -> Sequences:
     """Give each route of the plan to a vehicle of its worker, keeping the jobs that still fit."""
-    return {vehicle: jobs for _, vehicle, jobs in fitted(problem, arrays, plan.routes)}
+    routes = {vehicle: jobs for _, vehicle, jobs in fitted(problem, arrays, plan.routes)}
+    return {vehicle: jobs for vehicle, jobs in within_hours(arrays, routes).items() if jobs}
 
 
 def fitted(problem: Problem, arrays: Arrays, routes: list[Route]) -> Iterator[tuple[int, int, list[int]]]:
-    """For each route of which something fits: its position, its vehicle and the jobs it keeps."""
+    """For each route of which something fits by itself: its position, its vehicle and the jobs it keeps."""
     unplaced = {job.id: row for row, job in enumerate(problem.jobs)}
     free: dict[str, dict[int, list[int]]] = {}
     for vehicle, (worker, shift) in enumerate(arrays.vehicles[["worker", "shift"]].tolist()):
@@ -47,7 +48,7 @@ def fitted(problem: Problem, arrays: Arrays, routes: list[Route]) -> Iterator[tu
         shifts.sort(key=lambda copies: _distance_to_shift(arrays, copies[0], leaves))
         kept: list[int] = []
         for copies in shifts:
-            if len(kept) < len(jobs) and len(fitting := _trimmed(arrays, copies[0], jobs)) > len(kept):
+            if len(kept) < len(jobs) and len(fitting := trimmed(arrays, copies[0], jobs)) > len(kept):
                 kept, chosen = fitting, copies
         if kept:
             yield position, chosen.pop(0), kept
@@ -58,20 +59,6 @@ def fitted(problem: Problem, arrays: Arrays, routes: list[Route]) -> Iterator[tu
 def _distance_to_shift(arrays: Arrays, vehicle: int, instant: float) -> tuple[float, float]:
     row = arrays.vehicles[vehicle]
     return max(row["earliest"] - instant, instant - row["latest"], 0), -row["earliest"]
-
-
-def _trimmed(arrays: Arrays, vehicle: int, jobs: list[int]) -> list[int]:
-    def fits(sequence: list[int]) -> bool:
-        return math.isfinite(timing.route_cost(arrays, vehicle, sequence))
-
-    if fits(jobs):
-        return jobs
-    kept: set[int] = set()
-    # Must-serve jobs get the first claim on the route.
-    for job in sorted(jobs, key=lambda job: not arrays.jobs["must"][job]):
-        if fits([other for other in jobs if other == job or other in kept]):
-            kept.add(job)
-    return [job for job in jobs if job in kept]
 
 
 def accepted_sequences(arrays: Arrays, routes: object, engine: str) -> Sequences:
