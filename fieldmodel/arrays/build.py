@@ -43,7 +43,7 @@ def build_arrays(problem: Problem, commitments: Commitments | None = None, tabul
     legs, profiles = build_legs(problem, nights_at_places, tabulate)
     firm = fleet = None
     if uses_firm_rules(problem):
-        jobs, windows, firm, groups = add_firm_jobs(problem, clock, jobs, windows, commitments.worst_late)
+        jobs, windows, firm, groups = add_firm_jobs(problem, clock, jobs, windows, commitments)
         fleet = FirmFleet(problem, places, clock, commitments, groups, profiles)
     vehicles, breaks = _vehicles(problem, places, clock, allowed, assignees, commitments, fleet)
     workers = vehicles["worker"]

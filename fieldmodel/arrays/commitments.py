@@ -26,5 +26,7 @@ class Commitments:
     """Worker id to what is left of the fair share of each shift, in place of what the problem implies."""
     last_places: Mapping[str, str | None] = field(default_factory=dict)
     """Worker id to the place at which a first job needs no set-up, where that is not the start."""
+    start_by: Mapping[str, float] = field(default_factory=dict)
+    """Job id to the minute by which it starts, for a job whose one window says by when it is finished."""
     worst_late: float = 0.0
     """The minutes of the worst lateness so far, up to which no lateness adds to that price."""

@@ -7,12 +7,13 @@ import numpy as np
 
 from fieldmodel.arrays import FIRM_JOB, FIRM_WINDOW, TERM, Array, Firm
 from fieldmodel.arrays.clock import NEVER, WorkingClock
+from fieldmodel.arrays.commitments import Commitments
 from fieldmodel.problem import Problem
 from fieldmodel.problem.firm_rules import priorities
 
 
 def add_firm_jobs(
-    problem: Problem, clock: WorkingClock, plain: Array, plain_windows: Array, late_floor: float
+    problem: Problem, clock: WorkingClock, plain: Array, plain_windows: Array, commitments: Commitments
 ) -> tuple[Array, Array, Firm, list[int]]:
     """The jobs and windows with their further fields, `Arrays.firm`, and the group of each worker."""
     given, jobs, windows = problem.jobs, _widened(plain, FIRM_JOB), _widened(plain_windows, FIRM_WINDOW)
@@ -29,6 +30,10 @@ def add_firm_jobs(
         per_excess = balance.cost / 60 if balance.by == "minutes" else balance.cost
     terms, groups = _terms(problem, jobs)
     _end_within_windows(problem, jobs, windows)
+    for job, own in zip(jobs, given, strict=True) if commitments.start_by else ():
+        if own.id in commitments.start_by and job["end_window"] > job["first_window"]:
+            latest = min(job["latest"], clock.at_or_before(commitments.start_by[own.id]))
+            job["latest"] = windows["close"][job["first_window"]] = latest
     per_worst_minute = problem.worst_late_cost_per_hour / 60 * bool((jobs["due"] < NEVER).any())
     firm = Firm(
         terms=terms,
@@ -36,7 +41,7 @@ def add_firm_jobs(
         rank_sizes=np.bincount(jobs["rank"][jobs["must"]], minlength=1).astype(np.int64),
         per_excess=float(per_excess),
         per_worst_minute=float(per_worst_minute),
-        late_floor=float(late_floor),
+        late_floor=float(commitments.worst_late),
         has_lateness=bool(per_worst_minute or jobs["per_late_minute"].any()),
     )
     return jobs, windows, firm, groups

@@ -14,20 +14,22 @@ class Ledger:
         self.arrays, self.used = arrays, usage(arrays, routes)
         self.alone = beside(arrays, self.used)
 
-    def enter(self, routes: Sequences, vehicle: int) -> set[int]:
-        """Note that this vehicle's route has changed. Returns the vehicles whose cost may have."""
-        arrays, used, accounts = self.arrays, self.used, self.arrays.vehicles["account"]
+    def part(self, vehicle: int) -> tuple[list[int], Arrays]:
+        """The vehicles of this one's account, and arrays of those only, beside the others' lateness."""
+        arrays, accounts = self.arrays, self.arrays.vehicles["account"]
         assert arrays.firm
         own = np.flatnonzero(accounts == accounts[vehicle]).tolist() if accounts[vehicle] >= 0 else [vehicle]
-        latest = int(used.worst.argmax())
-        used.worst[own] = 0
-        floor = float(used.worst.max(initial=arrays.firm.late_floor))
-        part = arrays._replace(
+        floor = float(np.delete(self.used.worst, own).max(initial=arrays.firm.late_floor))
+        return own, arrays._replace(
             vehicles=arrays.vehicles[own],
             capacities=arrays.capacities[own],
             firm=arrays.firm._replace(late_floor=floor),
         )
-        new = usage(part, {row: routes[member] for row, member in enumerate(own)})
+
+    def enter(self, routes: Sequences, vehicle: int) -> set[int]:
+        """Note that this vehicle's route has changed. Returns the vehicles whose cost may have."""
+        (own, part), used = self.part(vehicle), self.used
+        new, latest = usage(part, dict(enumerate(routes[member] for member in own))), int(used.worst.argmax())
         used.paid[own], used.worst[own], used.weight[own] = new.paid, new.worst, new.weight
-        self.alone = beside(arrays, used)
+        self.alone = beside(self.arrays, used)
         return {*own, latest, int(used.worst.argmax())}

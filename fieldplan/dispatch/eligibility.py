@@ -30,19 +30,24 @@ class Workforce:
         everybody = np.ones(len(self.workers), bool)
         if lack := self._lack(job, everybody):
             return Unassigned(job=job.id, code="skill", reason=f"Nobody has {lack}.")
-        allowed = everybody
-        if job.workers is not None:
-            allowed = ~everybody
-            allowed[[self.rows[name] for name in job.workers if name in self.rows]] = True
+        allowed = self._allowed(job)
         if not allowed.any():
             reason = "No worker is allowed to do it." if self.workers else "There are no workers."
             return Unassigned(job=job.id, code="no_worker", reason=reason)
         if lack := self._lack(job, allowed):
             return Unassigned(job=job.id, code="skill", reason=f"Nobody who is allowed to do it has {lack}.")
-        if size := self._too_large(job, allowed & self._skilled(job)):
+        if size := self._too_large(job, self.qualified(job)):
             reason = f"It is too large for any qualified worker's vehicle: {size}."
             return Unassigned(job=job.id, code="too_large", reason=reason)
         return None
+
+    def qualified(self, job: Job) -> Array:
+        return self._allowed(job) & self._skilled(job)
+
+    def _allowed(self, job: Job) -> Array:
+        allowed = np.full(len(self.workers), job.workers is None)
+        allowed[[self.rows[name] for name in job.workers or () if name in self.rows]] = True
+        return allowed
 
     def _skilled(self, job: Job) -> Array:
         skilled = np.ones(len(self.workers), bool)

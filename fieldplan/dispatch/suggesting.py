@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from fieldmodel import insertion, timing
 from fieldmodel import plan as model
+from fieldmodel import timing
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.checker.facts import shift_of
+from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.engine import Sequences
 from fieldmodel.errors import InputError, InvalidPlanError, Mistake
+from fieldmodel.insertion.whole_plan import WholePlan
 from fieldmodel.problem import Job, Place, Problem
 from fieldmodel.series import continue_series
 from fieldmodel.wording import did_you_mean
@@ -21,9 +23,10 @@ from fieldplan.dispatch.replanning.changes import NOTICEABLE_MINUTES, appointmen
 from fieldplan.dispatch.replanning.explanation import explain_rest
 from fieldplan.dispatch.replanning.remainder import Remainder
 from fieldplan.dispatch.replanning.terms import Ids, Moment, Terms, read_terms
+from fieldplan.dispatch.replanning.whole_day import WholeDay
 from fieldplan.plans.checking import costed_plan, require_plan
 from fieldplan.plans.plan import Plan
-from fieldplan.plans.sequences import accepted_sequences, fitted
+from fieldplan.plans.sequences import accepted_sequences, starting_sequences, timed_routes
 from fieldplan.problems import require_problem
 
 
@@ -35,7 +38,7 @@ class Suggestion:
     start: float
     end: float
     extra_cost: float
-    """What the worker's route costs more."""
+    """What the whole plan costs more, before any outsourcing that is saved."""
     after: str | None
     """The job before it on the route."""
     before: str | None
@@ -43,6 +46,10 @@ class Suggestion:
     """The minutes by which other jobs start later, or earlier if negative."""
     route: model.Route = field(repr=False)
     _apply: Callable[[], Plan] = field(repr=False, compare=False)
+    late: dict[str, float] = field(default_factory=dict)
+    """The minutes of lateness that it adds, to the job itself and to others."""
+    overtime: float = 0.0
+    """The minutes of overtime that it adds."""
 
     def apply(self) -> Plan:
         """The whole plan with the job in it. Its `problem` holds the job too."""
@@ -91,7 +98,7 @@ def with_job(problem: Problem, job: Any, place: Any = None) -> tuple[Problem, st
         return problem, job.id
     places = problem.places
     if place is not None and (place := Place.model_validate(place)) not in places:
-        if problem.travel.minutes is not None or problem.travel.km is not None:
+        if _on_roads(problem):
             raise InputError(f"the travel matrix has no row for '{place.id}': add the place to the problem")
         places = (*places, place)
     try:
@@ -104,16 +111,21 @@ def with_job(problem: Problem, job: Any, place: Any = None) -> tuple[Problem, st
 def _excerpt(problem: Problem, job: Job, places: tuple[Place, ...]) -> Problem:
     """The job with only what it could conflict with, since validating a whole problem takes long."""
     limited = [worker.id for worker in problem.workers if worker.capacity is not None][:1]
-    workers = [worker for worker in problem.workers if worker.id in (*limited, *(job.workers or ()))]
+    mentioned = {*(job.workers or ()), *job.preferred_workers, *job.durations}
+    workers = [worker for worker in problem.workers if worker.id in mentioned or worker.id in limited]
     named = {job.place, *(end for worker in workers for end in (worker.start, worker.end))}
     named |= {place.id for place in (*places[:1], *places[-1:])}
-    knows_workers = set(job.workers or ()) <= {worker.id for worker in workers}
+    knows_workers = mentioned <= {worker.id for worker in workers}
     if job.place not in {place.id for place in places} or not knows_workers:
         return problem.replace(jobs=[job], places=places)  # for its hints at what was meant
     places = tuple(place for place in places if place.id in named)
-    on_roads = problem.travel.minutes is not None or problem.travel.km is not None
-    travel = {"minutes": np.zeros((len(places), len(places)))} if on_roads else None
+    travel = {"minutes": np.zeros((len(places), len(places)))} if _on_roads(problem) else None
+    workers = [worker.model_copy(update={"profile": None}) for worker in workers]
     return Problem(places=places, travel=travel, workers=workers, jobs=[job])
+
+
+def _on_roads(problem: Problem) -> bool:
+    return any(profile.has_matrix for profile in (problem.travel, *problem.travel.profiles.values()))
 
 
 class Adviser:
@@ -122,11 +134,12 @@ class Adviser:
         if job in self.booked:
             raise InputError(f"{job} is in the plan already, with {self.booked[job][0]}")
         self.rest = rest = Remainder(problem, plan, terms)
+        self.day = WholeDay(rest, plan)
         self.arrays = build_arrays(rest.problem, rest.commitments, tabulate=False)
         self.worker_shifts = self.arrays.vehicles[["worker", "shift"]].tolist()
         open_jobs = {own.id: row for row, own in enumerate(rest.problem.jobs)}
         self.job = open_jobs[job]
-        routes = {vehicle: jobs for _, vehicle, jobs in fitted(rest.problem, self.arrays, rest.start.routes)}
+        routes = starting_sequences(rest.problem, self.arrays, rest.start)
         self.sequences = accepted_sequences(self.arrays, routes, "suggest")
         kept = {row for jobs in routes.values() for row in jobs}
         if lost := [name for name, row in open_jobs.items() if name in self.booked and row not in kept]:
@@ -139,19 +152,12 @@ class Adviser:
         if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 1:
             raise InputError(f"count must be a whole number of at least 1, not {count!r}")
         options = self._options()
-        plan = insertion.plan_gaps(self.arrays, options)
-        vehicles = list(options)
-        found = [
-            insertion.find_insertions(self.arrays, plan.only(row), [self.job])[0]
-            for row in range(len(vehicles))
-        ]
+        plan = WholePlan(self.arrays, options | self._bearing_on({}))
         suggestions: dict[tuple[str, int], Suggestion] = {}
-        for row in sorted(range(len(found)), key=lambda row: found[row]["extra"]):
-            if found[row]["extra"] == math.inf or len(suggestions) == count:
+        for found in sorted(plan.find_by_route(self.job, range(len(options))), key=lambda own: own["extra"]):
+            if found["extra"] == math.inf or len(suggestions) == count:
                 break
-            jobs = list(options[vehicles[row]])
-            jobs.insert(found[row]["position"], self.job)
-            suggestion = self._suggestion(vehicles[row], jobs)
+            suggestion = self._suggestion(*plan.with_job(found))
             suggestions.setdefault((suggestion.worker, self._shift(suggestion.route)), suggestion)
         return sorted(suggestions.values(), key=lambda suggestion: suggestion.extra_cost)
 
@@ -169,30 +175,64 @@ class Adviser:
     def _shift(self, route: model.Route) -> int:
         return shift_of(self.rest.facts.workers[route.worker], route.stops[0].end, route.stops[-1].start)
 
-    def _route(self, vehicle: int, jobs: list[int]) -> model.Route | None:
-        worker, shift = self.worker_shifts[vehicle]
-        timed = timing.time_route(self.rest.problem, self.arrays, vehicle, jobs)
-        return timed and self.rest.whole_route(self.rest.problem.workers[worker], shift, timed)
+    def _bearing_on(self, change: Sequences) -> Sequences:
+        """These routes, and the others whose times may depend on them."""
+        return self.sequences | change if timing.is_coupled(self.arrays) else change
+
+    def _timed(self, sequences: Sequences) -> dict[int, model.Route]:
+        driven = {own: jobs for own, jobs in sequences.items() if jobs or own in self.sequences}
+        return timed_routes(self.rest.problem, self.arrays, driven, "suggest")
+
+    def _whole(self, sequences: Sequences) -> tuple[dict[int, model.Route], float]:
+        """The routes in full, and what they cost."""
+        routes = self.day.going_on(self.arrays, self._timed(sequences))
+        return routes, self.day.cost(list(routes.values()), self.day.over)
+
+    @functools.cached_property
+    def _as_it_is(self) -> tuple[dict[int, model.Route], float]:
+        return self._whole(self.sequences)
 
     def _suggestion(self, vehicle: int, jobs: list[int]) -> Suggestion:
-        route, without = self._route(vehicle, jobs), self._route(vehicle, self.sequences.get(vehicle, []))
-        assert route is not None
-        visits = {stop.job: stop for stop in route.stops if stop.kind == "job" and stop.job is not None}
-        own, turn = visits.pop(self.name), route.jobs.index(self.name)
+        new, cost = self._whole(self._bearing_on({vehicle: jobs}))
+        if timing.is_coupled(self.arrays):
+            old, cost_without = self._as_it_is
+        else:
+            old, cost_without = self._whole({vehicle: self.sequences.get(vehicle, [])})
+        changed = [own for own in new if own not in old or new[own].stops != old[own].stops]
+        with_it, without = ([routes[own] for own in changed if own in routes] for routes in (new, old))
+        route = new[vehicle]
+        own, turn = next(stop for stop in route.stops if stop.job == self.name), route.jobs.index(self.name)
         after, _, before = [None, *route.jobs, None][turn : turn + 3]
-        moves = {job: round(stop.start - self.booked[job][1], 3) for job, stop in visits.items()}
-        shifted = {job: minutes for job, minutes in moves.items() if abs(minutes) >= NOTICEABLE_MINUTES}
-        extra = round(self.rest.cost(route) - (self.rest.cost(without) if without else 0), 6)
+        starts = {job: start for job, (_, start) in appointments(model.Plan(routes=with_it)).items()}
+        shifted = _noticeable({job: starts[job] - self.booked[job][1] for job in starts if job != self.name})
+        (late, overtime), (late_before, overtime_before) = map(self._strain, (with_it, without))
+        late = _noticeable({job: max(0.0, late[job] - late_before.get(job, 0)) for job in late})
         apply = functools.partial(self._plan_with, {vehicle: jobs})
-        return Suggestion(route.worker, own.start, own.end, extra, after, before, shifted, route, apply)
+        extra, overtime = round(cost - cost_without, 6), round(max(0.0, overtime - overtime_before), 3)
+        return Suggestion(
+            route.worker, own.start, own.end, extra, after, before, shifted, route, apply, late, overtime
+        )
+
+    def _strain(self, routes: list[model.Route]) -> tuple[dict[str, float], float]:
+        """The lateness of each job, and the overtime in all."""
+        facts, late, overtime = self.rest.facts, {}, 0.0
+        for route in (route for route in routes if route.jobs):
+            totals = RouteCheck(facts, facts.workers[route.worker], route).totals
+            late |= {stop.job: size for stop, size in zip(route.stops, totals.late, strict=True) if stop.job}
+            overtime += totals.overtime
+        return late, overtime
 
     def _plan_with(self, change: Sequences) -> Plan:
         sequences = self.sequences | change
-        routes = [route for vehicle, jobs in sequences.items() if (route := self._route(vehicle, jobs))]
-        unassigned = explain_rest(self.rest, self.arrays, sequences)
-        plan, verdict = costed_plan(self.rest.whole, self.rest.all_routes(routes), unassigned)
+        routes = self.day.routes(self.arrays, self._timed(sequences))
+        plan, verdict = costed_plan(self.rest.whole, routes, explain_rest(self.rest, self.arrays, sequences))
         if not verdict.ok:
             raise InvalidPlanError(f"the plan with {self.name} did not pass the checker:\n{verdict}")
         plan.now, plan.changes = self.rest.terms.now, list(list_changes(self.rest.whole, self.plan, plan))
         continue_series(self.rest.whole, self.plan, plan)
         return plan
+
+
+def _noticeable(minutes: dict[str, float]) -> dict[str, float]:
+    rounded = {job: round(size, 3) for job, size in minutes.items()}
+    return {job: size for job, size in rounded.items() if abs(size) >= NOTICEABLE_MINUTES}

@@ -1,9 +1,10 @@
 """Every way to put one more job into a plan, by brute force."""
 
 import math
+from collections import Counter
 
-from fieldmodel.checker.facts import overhang
-from tests.support import oracle
+from fieldmodel.checker.facts import overhang, shift_of
+from tests.support import firm_oracle, oracle
 
 
 def insertions(problem, plan, job):
@@ -28,4 +29,25 @@ def extra_costs(problem, plan, job):
             key = problem.workers[worker].id, shift
             extra = cost - (oracle.route_cost(problem, worker, shift, before) if before else 0)
             least[key] = min(extra, least.get(key, math.inf))
+    return least
+
+
+def whole_extra_costs(problem, plan, job):
+    """The same under the firms' rules, for the whole plan. Any outsourcing that is saved is not deducted."""
+    workers = {own.id: own for own in problem.workers}
+    routes = [
+        (route.worker, shift_of(workers[route.worker], route.stops[0].end, route.stops[-1].start), route.jobs)
+        for route in plan.routes
+    ]
+    used = Counter(route[:2] for route in routes)
+    shifts = ((own, shift) for own in problem.workers for shift in range(len(own.shifts)))
+    routes += [(own.id, shift, []) for own, shift in shifts if used[own.id, shift] < own.count]
+    price = next(own.outsource_cost or 0 for own in problem.jobs if own.id == job)
+    before, least = firm_oracle.routes_cost(problem, routes) - price, {}
+    for row, (worker, shift, jobs) in enumerate(routes):
+        for position in range(len(jobs) + 1):
+            longer = worker, shift, [*jobs[:position], job, *jobs[position:]]
+            cost = firm_oracle.routes_cost(problem, [*routes[:row], longer, *routes[row + 1 :]])
+            if cost < math.inf:
+                least[worker, shift] = min(cost - before, least.get((worker, shift), math.inf))
     return least

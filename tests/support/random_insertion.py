@@ -25,6 +25,10 @@ class RandomInsertion:
                 for position in range(len(jobs) + 1)
             ]
             options = [option for option in options if timing.route_cost(arrays, *option) < math.inf]
+            if timing.is_coupled(arrays):
+                options = [
+                    own for own in options if timing.plan_cost(arrays, routes | dict([own]))[1] < math.inf
+                ]
             if options and draw.random() >= self.forgets:
                 vehicle, routes[vehicle] = draw.choice(options)
         return Outcome(routes)

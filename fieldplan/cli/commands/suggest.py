@@ -79,13 +79,23 @@ def _job(text: str, problem: "Problem") -> Any:
 
 
 def _table(suggestions: list["Suggestion"], calendar: Calendar) -> str:
-    rows: list[tuple[Any, ...]] = [
-        ("", "Worker", "Time", "Extra cost", "After", "Before", "Other jobs shift by")
-    ]
-    for number, each in enumerate(suggestions, start=1):
-        shifts = sorted(each.shifted.items(), key=lambda item: -abs(item[1]))
-        shown = [f"{job} {minutes:+.0f} min" for job, minutes in shifts[:2]]
-        shown += [f"and {len(shifts) - 2} more"] if len(shifts) > 2 else []
-        when, extra = calendar.span(each.start, each.end), money(each.extra_cost)
-        rows.append((number, each.worker, when, extra, each.after or "", each.before or "", ", ".join(shown)))
-    return table(rows, right={3})
+    columns: dict[str, list[Any]] = {
+        "": list(range(1, len(suggestions) + 1)),
+        "Worker": [each.worker for each in suggestions],
+        "Time": [calendar.span(each.start, each.end) for each in suggestions],
+        "Extra cost": [money(each.extra_cost) for each in suggestions],
+        "After": [each.after or "" for each in suggestions],
+        "Before": [each.before or "" for each in suggestions],
+        "Other jobs shift by": [_largest(each.shifted) for each in suggestions],
+    }
+    if any(each.late for each in suggestions):
+        columns["Lateness"] = [_largest(each.late) for each in suggestions]
+    if any(each.overtime for each in suggestions):
+        columns["Overtime"] = [f"{each.overtime:+.0f} min" if each.overtime else "" for each in suggestions]
+    return table([tuple(columns), *zip(*columns.values(), strict=True)], right={3})
+
+
+def _largest(minutes: dict[str, float]) -> str:
+    jobs = sorted(minutes, key=lambda job: -abs(minutes[job]))
+    shown = [f"{job} {minutes[job]:+.0f} min" for job in jobs[:2]]
+    return ", ".join(shown + ([f"and {len(jobs) - 2} more"] if len(jobs) > 2 else []))

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from fieldmodel.arrays import Arrays
 from fieldmodel.checker.assignment import qualifications
-from fieldmodel.checker.facts import shift_of, span
+from fieldmodel.checker.facts import shift_of, with_overtime
 from fieldmodel.checker.verdict import clock
 from fieldmodel.engine import Sequences
 from fieldmodel.plan import Unassigned
 from fieldmodel.problem import Worker
 from fieldplan.dispatch.eligibility import Workforce
+from fieldplan.dispatch.hindrances import Absences
 from fieldplan.dispatch.reasons import explain
 from fieldplan.dispatch.replanning.remainder import Remainder
 
@@ -25,9 +28,8 @@ def explain_rest(
     jobs["must"] = [job.outsource_cost is None for job in rest.problem.jobs]
     workers = tuple(own.model_copy(update={"id": rest.real[own.id]}) for own in rest.problem.workers)
     renamed = rest.problem.model_copy(update={"workers": workers})
-    unservable = {
-        job.id for job, able in zip(renamed.jobs, arrays.allowed.sum(axis=1), strict=True) if not able
-    }
+    unservable = {renamed.jobs[row].id: row for row in np.flatnonzero(~arrays.allowed.any(axis=1)).tolist()}
+    absences = Absences(renamed, arrays, Workforce(renamed))
     workforce = Workforce(rest.whole)
     finished = list(_finished_early(rest))[:MOST_TO_RECALL]
     reasons = []
@@ -36,7 +38,7 @@ def explain_rest(
             if lasting := workforce.obstacle(rest.facts.jobs[row.job]):
                 reasons.append(lasting)
                 continue
-            row.code, row.reason = "full", NOBODY_LEFT
+            row.code, row.reason = "full", " ".join([NOBODY_LEFT, *absences.around(unservable[row.job])])
         row.reason = " ".join([row.reason, *_conditions(rest, row, finished)])
         reasons.append(row)
     return reasons
@@ -46,8 +48,8 @@ def _finished_early(rest: Remainder) -> Iterator[Worker]:
     for each in rest.settled:
         worker, stops, now = each.cut.worker, each.shortest.stops, rest.terms.now or 0
         asked = worker.id in rest.terms.off_duty or worker.id in rest.terms.recall
-        shift = worker.shifts[shift_of(worker, stops[0].end, stops[-1].start)]
-        if not asked and not each.cut.takes_more and stops[-1].start <= now < span(shift)[1]:
+        _, ends = with_overtime(worker, shift_of(worker, stops[0].end, stops[-1].start))
+        if not asked and not each.cut.takes_more and stops[-1].start <= now < ends:
             yield worker
 
 
@@ -59,7 +61,7 @@ def _conditions(rest: Remainder, row: Unassigned, finished: list[Worker]) -> lis
     if row.job in rest.commitments.assignees and row.code in ("outsourced", "overlooked"):
         notes.append("Prices include that of moving it.")
     if rest.terms.now is not None and row.code in ("full", "unreachable"):
-        if row.reason != NOBODY_LEFT:
+        if not row.reason.startswith(NOBODY_LEFT):
             notes.append(f"That is as of {clock(rest.terms.now)}, for those on duty who have room left.")
         job = rest.facts.jobs[row.job]
         if idle := next((worker for worker in finished if not any(qualifications(worker, job))), None):

@@ -1,5 +1,6 @@
 """How far a route of the earlier plan has got, and from where its worker can go on."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from fieldmodel.checker.assignment import crew_of, named, total_load
-from fieldmodel.checker.facts import SLACK, Facts, shift_of, span
+from fieldmodel.checker.facts import (
+    SLACK,
+    Facts,
+    absences_of,
+    breaks_of,
+    shift_of,
+    span,
+    with_overtime,
+    work_minutes,
+)
 from fieldmodel.checker.one_route import is_break
 from fieldmodel.plan import Route, Stop
 from fieldmodel.problem import Break, Job, Worker
@@ -32,28 +42,70 @@ class Cut:
     def crew(self, facts: Facts) -> int:
         return crew_of(self.jobs(facts))
 
-    def stand_in(self, facts: Facts, name: str) -> Worker:
-        """A worker who starts here, with what is left of the shift, breaks, paid time and room."""
-        worker, jobs, left = self.worker, self.jobs(facts), self.stops[0].end
+    def shift(self) -> int:
+        return shift_of(self.worker, self.stops[0].end, self.stops[-1].end)
+
+    def paid(self, facts: Facts) -> float:
+        """The minutes until the worker is free."""
+        return facts.working_minutes(self.stops[0].end, self.free_at)
+
+    def last_place(self, facts: Facts) -> str:
+        """Where a next job needs no set-up."""
+        return [self.worker.start, *(job.place for job in self.jobs(facts))][-1]
+
+    def stand_in(self, facts: Facts, name: str, paid_elsewhere: float = 0.0) -> Worker:
+        """A worker who starts here, with what is left of the shift, breaks, caps and room."""
+        worker, jobs = self.worker, self.jobs(facts)
         carried = total_load(jobs)
         room = {key: max(0.0, limit - carried.get(key, 0)) for key, limit in named(worker.capacity).items()}
-        shift = worker.shifts[shift_of(worker, left, self.stops[-1].end)]
         rest: dict[str, object] = {"id": name, "start": self.place, "count": 1, "fixed_cost": 0.0}
-        rest |= {"shifts": ((self.free_at, shift[1]),), "breaks": tuple(self.breaks_left())}
+        rest |= self._hours_left(facts) | {"breaks": tuple(self.breaks_left())}
         rest["capacity"] = room.get("", room or None)
         if worker.seats is not None:
             rest["seats"] = max(0.0, worker.seats - sum(job.seats for job in jobs))
-        if worker.max_duration is not None:
-            rest["max_duration"] = worker.max_duration - facts.working_minutes(left, self.free_at) + ROUNDING
+        if worker.max_jobs is not None:
+            rest["max_jobs"] = worker.max_jobs - len(jobs)
+        used = {"max_duration": self.paid(facts), "max_total_duration": self.paid(facts) + paid_elsewhere}
+        if worker.max_km is not None or worker.max_driving is not None:
+            used["max_driving"], used["max_km"] = self._driven(facts)
+        for key, amount in used.items():
+            if (cap := getattr(worker, key)) is not None:
+                rest[key] = cap - amount + ROUNDING
         return worker.model_copy(update=rest)
+
+    def _hours_left(self, facts: Facts) -> dict[str, object]:
+        ends, limit = self.worker.shifts[self.shift()][1], with_overtime(self.worker, self.shift())[1]
+        if ends is None or not self.worker.overtime:
+            return {"shifts": ((self.free_at, ends),)}
+        # A route must leave within its shift, so in overtime the stand-in's is the moment of going on.
+        mornings = (max(opens, self.free_at) for opens, closes in facts.periods if self.free_at <= closes)
+        ends = min(limit, max(ends, next(mornings, ends)))
+        return {"shifts": ((self.free_at, ends),), "overtime": limit - ends}
+
+    def _driven(self, facts: Facts) -> tuple[float, float]:
+        """The minutes and kilometres up to here."""
+        places = [*filter(None, (_place_of(facts, self.worker, stop) for stop in self.stops)), self.place]
+        legs = [facts.leg(self.worker, *pair) or (0.0, 0.0) for pair in itertools.pairwise(places)]
+        return sum(minutes for minutes, _ in legs), sum(km for _, km in legs)
 
     def breaks_left(self) -> Iterator[Break]:
         taken = [stop for stop in self.stops if stop.kind == "break"]
-        for rest in self.worker.breaks:
+        for rest in breaks_of(self.worker):
             if (stop := next((stop for stop in taken if is_break(rest, stop)), None)) is not None:
                 taken.remove(stop)
             elif self.stops[0].end < rest.window[0] + rest.duration - SLACK:
                 yield rest
+
+
+def _is_located(facts: Facts, stop: Stop) -> bool:
+    return stop.kind != "break" and (stop.kind != "night" or facts.problem.overnight == "places")
+
+
+def _place_of(facts: Facts, worker: Worker, stop: Stop) -> str | None:
+    if stop.kind == "job" and stop.job is not None:
+        return facts.jobs[stop.job].place
+    place = {"start": worker.start, "end": worker.end}.get(stop.kind, stop.place)
+    return place if _is_located(facts, stop) and place in facts.places else None
 
 
 class StartedRoute:
@@ -75,7 +127,7 @@ class StartedRoute:
             self.stops.append(self._updated(stop))
             if begun:
                 self.begun = len(self.stops)
-                self.abandoned = None if self._is_located(stop) else self.abandoned
+                self.abandoned = None if _is_located(facts, stop) else self.abandoned
                 # Whatever was planned after a job that is still going on cannot have started.
                 overrun = self.stops[-1].end > now
         self.whole = Cut(self.worker, self.stops)
@@ -96,18 +148,14 @@ class StartedRoute:
     def _updated(self, stop: Stop) -> Stop:
         if stop.kind != "job" or stop.job is None:
             return stop
-        job = self.facts.jobs[stop.job]
-        end = stop.start + job.duration * job.difficulty / self.worker.efficiency
+        earlier = (self._place(own) for own in reversed(self.stops) if own.kind == "job")
+        end = stop.start + work_minutes(
+            self.worker, self.facts.jobs[stop.job], next(earlier, self.worker.start)
+        )
         return stop if abs(end - stop.end) <= SLACK else stop.model_copy(update={"end": round(end, 6)})
 
-    def _is_located(self, stop: Stop) -> bool:
-        return stop.kind != "break" and (stop.kind != "night" or self.facts.problem.overnight == "places")
-
     def _place(self, stop: Stop) -> str | None:
-        if stop.kind == "job" and stop.job is not None:
-            return self.facts.jobs[stop.job].place
-        place = {"start": self.worker.start, "end": self.worker.end}.get(stop.kind, stop.place)
-        return place if self._is_located(stop) and place in self.facts.places else None
+        return _place_of(self.facts, self.worker, stop)
 
     def cuts(self, on_duty: bool) -> Iterator[Cut]:
         """Ways to go on, best first. The first that breaks no rule is taken."""
@@ -143,7 +191,8 @@ class StartedRoute:
 
     def _spare_minutes(self, first: int, last: int, since: float, until: float) -> float:
         breaks = sum(stop.end - stop.start for stop in self.stops[first:last] if stop.kind == "break")
-        return self.facts.working_minutes(since, until) - breaks
+        absent = self.facts.absent_minutes(absences_of(self.worker), since, until)
+        return self.facts.working_minutes(since, until) - breaks - absent
 
     def _is_on_the_road_to(self, row: int) -> bool:
         """A worker with time to spare is taken to wait at the last stop, and to leave just in time."""
@@ -164,6 +213,11 @@ class StartedRoute:
         travel, a, b = facts.problem.profile_of(self.worker), facts.places[here.place], facts.places[place]
         if travel.km is not None and not np.isfinite(travel.km[a]).all():
             return False
+        if self.worker.max_km is not None or self.worker.max_driving is not None:
+            # The plan leaves out the detour, and must not come to more than the stand-in has counted.
+            tables = (table for table in (travel.minutes, travel.km) if table is not None)
+            if not all((table[a] <= table[a][b] + table[b]).all() for table in tables):
+                return False
         if travel.minutes is not None:
             return bool((travel.minutes[a] <= spare + travel.minutes[b]).all())
         if travel.km is not None:

@@ -1,4 +1,4 @@
-"""What is left to plan, as a problem of its own, and the way back from its routes to whole ones."""
+"""What is left to plan, as a problem of its own."""
 
 import itertools
 import math
@@ -7,16 +7,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from fieldmodel.arrays.build import Commitments
+from fieldmodel.arrays.firm_vehicles import shift_shares
 from fieldmodel.checker.assignment import qualifications
-from fieldmodel.checker.facts import SLACK, Facts, overhang, shift_of, span
-from fieldmodel.checker.one_route import RouteCheck
+from fieldmodel.checker.facts import SLACK, Facts, overhang, span, with_overtime, work_minutes
+from fieldmodel.checker.fairness import weight_of
 from fieldmodel.errors import warn
+from fieldmodel.limits import MOST_MINUTES
 from fieldmodel.plan import Plan, Route
 from fieldmodel.problem import Job, Problem, Worker
 from fieldplan.dispatch.replanning.changes import appointments
-from fieldplan.dispatch.replanning.history import joined
+from fieldplan.dispatch.replanning.history import ROUNDING
 from fieldplan.dispatch.replanning.terms import Terms
-from fieldplan.dispatch.replanning.underway import Underway, has_left, settle
+from fieldplan.dispatch.replanning.underway import Underway, has_left, paid_minutes, settle
 
 PIN_WIDTH = 0.001
 """A promised time may have been rounded down by this much."""
@@ -34,6 +36,9 @@ class Remainder:
         self.pins: dict[str, tuple[str | None, float | None]] = {}
         """A job's id to the worker and the time it is held to."""
         self._stand_ins: dict[str, list[Worker]] = defaultdict(list)
+        self._shifts: dict[str, list[int]] = {}
+        """A stand-in's id to the shifts of its worker that it has."""
+        self._start_by: dict[str, float] = {}
         self._add_stand_ins()
         self._promised = appointments(old)
         done = {job for each in self.settled for job in each.shortest.jobs}
@@ -49,52 +54,92 @@ class Remainder:
         self.commitments = Commitments(
             underway={name: each.cut.crew(self.facts) for name, each in self.underway.items()},
             assignees={job: (ids, terms.move_cost) for job, ids in assignees.items() if ids},
+            persons={name: real for name, real in self.real.items() if self.facts.workers[real].count == 1},
+            shares=self._shares_left(),
+            last_places={name: each.cut.last_place(self.facts) for name, each in self.underway.items()},
+            start_by=self._start_by,
+            worst_late=worst_lateness(self.facts, [each.shortest for each in self.settled]),
         )
         self.start = Plan(routes=list(self._starting_routes(old)))
         """The rest of the earlier plan, on the stand-ins."""
-        self._old = {(route.worker, *route.jobs): route for route in old.routes}
 
-    def _add(self, worker: Worker, changes: dict[str, Any]) -> str:
+    def _add(self, worker: Worker, shifts: list[int], changes: dict[str, Any]) -> str:
         own = self._stand_ins[worker.id]
         names = (f"{worker.id} ({number})" for number in itertools.count(len(own) + 1))
         name = (
             next(n for n in names if n not in self.facts.workers and n not in self.real) if own else worker.id
         )
         own.append(worker.model_copy(update=changes | {"id": name}))
-        self.real[name] = worker.id
+        self.real[name], self._shifts[name] = worker.id, shifts
         return name
 
     def _add_stand_ins(self) -> None:
         used: Counter[tuple[str, int]] = Counter()
+        paid: dict[str, float] = defaultdict(float)
         for each in self.settled:
-            worker, stops = each.cut.worker, each.shortest.stops
-            if each.cut.takes_more:
-                self.underway[self._add(each.cut.stand_in(self.facts, worker.id), {})] = each
-            if each.cut.takes_more or each.shortest.jobs:
-                used[worker.id, shift_of(worker, stops[0].end, each.cut.stops[-1].end)] += 1
+            cut = each.cut
+            if cut.takes_more or each.shortest.jobs:
+                used[cut.worker.id, cut.shift()] += 1
+                so_far = cut.paid(self.facts) if cut.takes_more else paid_minutes(self.facts, each.shortest)
+                paid[cut.worker.id] += so_far
+        for each in self.settled:
+            if (cut := each.cut).takes_more:
+                elsewhere = paid[cut.worker.id] - cut.paid(self.facts)
+                stand_in = cut.stand_in(self.facts, cut.worker.id, elsewhere)
+                self.underway[self._add(stand_in, [cut.shift()], {})] = each
         now = self.terms.now or 0.0
         for worker in self.whole.workers:
             by_count = defaultdict(list)
             for row, shift in enumerate(worker.shifts):
                 if span(shift)[1] >= now and worker.id not in self.terms.off_duty:
-                    by_count[worker.count - used[worker.id, row]].append((max(now, shift[0]), shift[1]))
-            for count, shifts in by_count.items():
+                    by_count[worker.count - used[worker.id, row]].append(row)
+            for count, rows in by_count.items():
                 if count > 0:
-                    self._add(worker, {"count": count, "shifts": tuple(shifts)})
+                    self._add(
+                        worker, rows, {"count": count} | _hours_left(worker, rows, now, paid[worker.id])
+                    )
+
+    def _shares_left(self) -> dict[str, list[float]]:
+        """By stand-in and shift. A person's first has all that is left of theirs, past shifts included."""
+        if (balance := self.whole.balance) is None:
+            return {}
+        shares, left = shift_shares(self.whole), {}
+        for name, rows in self._shifts.items():
+            worker = self.facts.workers[self.real[name]]
+            own = shares.get(worker.id) or [0.0] * len(worker.shifts)
+            left[name] = [0.0 if worker.count == 1 else own[row] for row in rows]
+            if worker.count == 1 and name == worker.id:
+                left[name][0] = sum(own)
+        going_on = {id(each): name for name, each in self.underway.items()}
+        for each in self.settled:
+            worker = each.cut.worker
+            if (debtor := worker.id if worker.count == 1 else going_on.get(id(each))) in left:
+                left[debtor][0] -= sum(weight_of(job, balance.by) for job in each.cut.jobs(self.facts))
+        return left
 
     def _ids(self, *workers: str) -> tuple[str, ...]:
         return tuple(stand_in.id for worker in workers for stand_in in self._stand_ins[worker])
 
     def _job(self, job: Job, released: list[str]) -> Job:
         changes: dict[str, Any] = {} if job.workers is None else {"workers": self._ids(*job.workers)}
+        if job.durations:
+            changes["durations"] = {
+                name: minutes for real, minutes in job.durations.items() for name in self._ids(real)
+            }
+        if job.preferred_workers:  # with none of them left, everybody else still has the price
+            changes["preferred_workers"] = self._ids(*job.preferred_workers) or job.preferred_workers
         if job.id in self._promised:
             worker, start = self._promised[job.id]
             to_worker = job.id in self.terms.pin_worker and self._can_keep(job, worker)
-            window = self._window_at(job, start) if job.id in self.terms.pin_time else None
+            window = self._window_at(job, worker, start) if job.id in self.terms.pin_time else None
             if to_worker:
                 changes["workers"] = self._ids(worker)
             if window:
                 changes["windows"] = (window,)
+                if job.finish_in_window and job.windows:
+                    self._start_by[job.id] = window[0] + PIN_WIDTH
+                else:
+                    changes["finish_in_window"] = False
             if to_worker or window:
                 changes["outsource_cost"] = None
                 self.pins[job.id] = worker if to_worker else None, start if window else None
@@ -108,10 +153,18 @@ class Remainder:
     def _can_keep(self, job: Job, worker: str) -> bool:
         return bool(self._stand_ins[worker]) and not any(qualifications(self.facts.workers[worker], job))
 
-    def _window_at(self, job: Job, start: float) -> tuple[float, float] | None:
-        for opens, closes in map(span, job.windows or [(0, None)]):
+    def _window_at(self, job: Job, worker: str, start: float) -> tuple[float, float] | None:
+        """It is one instant, unless the job must also finish within it."""
+        finishes = job.finish_in_window and job.windows
+        windows = [span(window) for window in job.windows or [(0, None)]]
+        for opens, closes in sorted(windows, key=lambda window: -window[1]) if finishes else windows:
             if max(opens, self.terms.now or 0) - SLACK <= start <= closes + SLACK:
-                return min(max(start, opens), closes), min(max(start, opens) + PIN_WIDTH, closes)
+                begins = min(max(start, opens), closes)
+                if not finishes:
+                    return begins, min(begins + PIN_WIDTH, closes)
+                own = self.facts.workers.get(worker)
+                if own is None or start + work_minutes(own, job, job.place) <= closes + SLACK:
+                    return begins, min(closes + PIN_WIDTH / 2, MOST_MINUTES)
         return None
 
     def _starting_routes(self, old: Plan) -> Iterator[Route]:
@@ -122,36 +175,23 @@ class Remainder:
             if fresh and route.stops and not has_left(route, self.terms.now):
                 yield Route(worker=min(fresh, key=lambda own: _outside(own, route)).id, stops=route.stops)
 
-    def whole_route(self, stand_in: Worker, shift: int, rest: Route, keep_old: bool = True) -> Route:
-        """A stand-in's route as its worker's. It may keep old times that still hold and cost no more."""
-        worker, underway = self.facts.workers[self.real[stand_in.id]], self.underway.get(stand_in.id)
-        if underway:
-            new = joined(self.facts, underway.cut, rest)
-        else:
-            new = rest.model_copy(update={"worker": worker.id})
-        old = self._old.get((worker.id, *new.jobs))
-        if old is None or not old.jobs or not keep_old:
-            return new
-        opens, closes = span(stand_in.shifts[shift])
-        holds = old is underway.old if underway else old.stops[0].end >= opens
-        before = RouteCheck(self.facts, worker, old)
-        if holds and old.stops[-1].start <= closes + SLACK and not before.violations:
-            if before.totals.cost <= self.cost(new) + 1e-4:
-                return Route(worker=worker.id, crew=before.crew, stops=old.stops)
-        return new
 
-    def cost(self, route: Route) -> float:
-        """A route without jobs is no part of a plan, and costs nothing."""
-        return (
-            RouteCheck(self.facts, self.facts.workers[route.worker], route).totals.cost if route.jobs else 0.0
-        )
+def worst_lateness(facts: Facts, routes: list[Route]) -> float:
+    visits = (stop for route in routes for stop in route.stops if stop.kind == "job" and stop.job)
+    dues = ((stop.start, facts.jobs[str(stop.job)].due) for stop in visits)
+    return max([0.0, *(start - due for start, due in dues if due is not None)])
 
-    def all_routes(self, going_on: list[Route]) -> list[Route]:
-        """These whole routes and those that take no more jobs, in the order of the workers."""
-        over = [each.shortest for each in self.settled if not each.cut.takes_more]
-        order = {name: row for row, name in enumerate(self.facts.workers)}
-        routes = [route for route in (*over, *going_on) if route.jobs]
-        return sorted(routes, key=lambda route: (order[route.worker], route.stops[0].start))
+
+def _hours_left(worker: Worker, rows: list[int], now: float, paid: float) -> dict[str, Any]:
+    """For a stand-in who has not left, with these of the worker's shifts."""
+    shifts = [worker.shifts[row] for row in rows]
+    left: dict[str, Any] = {"shifts": tuple((max(now, begins), ends) for begins, ends in shifts)}
+    if worker.overtime and (ends := shifts[-1][1]) is not None:
+        # The next shift, at which overtime ends, may be another stand-in's.
+        left["overtime"] = with_overtime(worker, rows[-1])[1] - ends
+    if worker.max_total_duration is not None:
+        left["max_total_duration"] = worker.max_total_duration - paid + ROUNDING
+    return left
 
 
 def _outside(worker: Worker, route: Route) -> float:

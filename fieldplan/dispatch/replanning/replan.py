@@ -5,33 +5,38 @@ import math
 import time
 
 from fieldmodel import plan as model
+from fieldmodel import timing
 from fieldmodel.engine import Progress, Sequences
-from fieldmodel.problem import Problem
+from fieldmodel.problem import Job, Problem
+from fieldmodel.problem.firm_rules import uses_firm_rules
+from fieldplan.dispatch import reasons
 from fieldplan.dispatch.replanning.changes import appointments
 from fieldplan.dispatch.replanning.explanation import explain_rest
 from fieldplan.dispatch.replanning.remainder import Remainder
 from fieldplan.dispatch.replanning.terms import Terms
-from fieldplan.engines.run import FINISH_SECONDS_PER_JOB, Run, finish, run_engine
+from fieldplan.dispatch.replanning.whole_day import WholeDay
+from fieldplan.engines.run import FINISH_SECONDS_PER_JOB, finish, prepare_engine, run_engine
 from fieldplan.engines.settings import Settings
 from fieldplan.plans.plan import Plan
 from fieldplan.plans.sequences import accepted_sequences, starting_sequences, timed_routes
 
 
 def replan(problem: Problem, settings: Settings, old: model.Plan, terms: Terms) -> Plan:
+    timing.prepare()  # for the ways home, which may be free of the problem's further rules
     started = time.monotonic()
     rest = Remainder(problem, old, terms)
-    run = run_engine(
-        _with_pins_first(rest, old), _for_the_rest(settings, rest, started), rest.start, rest.commitments
-    )
+    day, remaining = WholeDay(rest, old), _with_pins_first(rest, old)
+    started += _seconds_to_prepare(settings, remaining)
+    run = run_engine(remaining, _for_the_rest(settings, day, started), rest.start, rest.commitments)
     # The earlier plan stands unless the engine has bettered it, so that nothing changes for nothing.
     kept = accepted_sequences(
         run.arrays, starting_sequences(rest.problem, run.arrays, rest.start), run.engine
     )
-    choices = [(run.sequences, _whole_routes(rest, run, run.routes))]
+    choices = [(run.sequences, day.routes(run.arrays, run.routes, keep_old=not run.own_constraints))]
     if kept != run.sequences and not run.own_constraints:
         timed = timed_routes(rest.problem, run.arrays, kept, run.engine)
-        choices.insert(0, (kept, _whole_routes(rest, run, timed)))
-    sequences, routes = _best(rest, old, choices)
+        choices.insert(0, (kept, day.routes(run.arrays, timed)))
+    sequences, routes = _best(day, old, choices)
     # A bound on what is left, under pins and prices on moves, is no bound on the problem.
     run = dataclasses.replace(run, bound=None, started=started, began=None)
     plan = finish(problem, routes, explain_rest(rest, run.arrays, sequences), run)
@@ -39,10 +44,30 @@ def replan(problem: Problem, settings: Settings, old: model.Plan, terms: Terms) 
     return plan
 
 
+def _seconds_to_prepare(settings: Settings, remaining: Problem) -> float:
+    """What is left of a problem may use none of its firm's rules, and then needs other kernels."""
+    began, firm = time.monotonic(), uses_firm_rules(remaining)
+    prepare_engine(settings, firm)
+    reasons.prepare(firm)
+    return time.monotonic() - began
+
+
+def _rank(rest: Remainder, job: Job) -> tuple[bool, float]:
+    """Pins go before all other must-serve jobs, and among themselves by priority."""
+    is_must = rest.facts.jobs[job.id].outsource_cost is None
+    return job.id in rest.pins, job.priority if is_must else -math.inf
+
+
 def _with_pins_first(rest: Remainder, old: model.Plan) -> Problem:
-    """A promise outranks other must-serve jobs, which so get a price above any cost of serving them."""
+    """A promise outranks other must-serve jobs, by priority or else by a price above any cost of those."""
     if not rest.pins:
         return rest.problem
+    if uses_firm_rules(rest.problem):
+        ranks = [_rank(rest, job) for job in rest.problem.jobs]
+        levels = {rank: level for level, rank in enumerate(sorted(set(ranks)))}
+        pairs = zip(rest.problem.jobs, ranks, strict=True)
+        ranked = (job.model_copy(update={"priority": levels[rank]}) for job, rank in pairs)
+        return rest.problem.model_copy(update={"jobs": tuple(ranked)})
     jobs, crew = rest.problem.jobs, max(job.crew for job in rest.problem.jobs)
     dearest_day = max(
         (
@@ -63,9 +88,10 @@ def _with_pins_first(rest: Remainder, old: model.Plan) -> Problem:
     return rest.problem.model_copy(update={"jobs": tuple(priced)})
 
 
-def _for_the_rest(settings: Settings, rest: Remainder, started: float) -> Settings:
+def _for_the_rest(settings: Settings, day: WholeDay, started: float) -> Settings:
     """The time that is left, and progress in terms of the whole day."""
-    spent = sum(rest.cost(each.shortest) - each.to_go for each in rest.settled)
+    rest = day.rest
+    spent = day.cost([each.shortest for each in rest.settled]) - sum(each.to_go for each in rest.settled)
     report, seconds = settings.on_progress, settings.time_limit
 
     def on_progress(progress: Progress) -> None:
@@ -78,30 +104,21 @@ def _for_the_rest(settings: Settings, rest: Remainder, started: float) -> Settin
     return dataclasses.replace(settings, time_limit=seconds, bound=False, on_progress=report and on_progress)
 
 
-def _whole_routes(rest: Remainder, run: Run, routes: dict[int, model.Route]) -> list[model.Route]:
-    worker_shifts = run.arrays.vehicles[["worker", "shift"]].tolist()
-    stand_ins = rest.problem.workers
-    rows = [(worker_shifts[vehicle], route) for vehicle, route in routes.items()]
-    keep_old = not run.own_constraints
-    return rest.all_routes(
-        [rest.whole_route(stand_ins[own], shift, route, keep_old) for (own, shift), route in rows]
-    )
-
-
 def _best(
-    rest: Remainder, old: model.Plan, choices: list[tuple[Sequences, list[model.Route]]]
+    day: WholeDay, old: model.Plan, choices: list[tuple[Sequences, list[model.Route]]]
 ) -> tuple[Sequences, list[model.Route]]:
     """By the whole day's true cost, which the remaining problem only comes close to. The first wins a tie."""
     if len(choices) == 1:
         return choices[0]
-    before = appointments(old)
-    scores: list[tuple[int, int, float]] = []
+    rest, before = day.rest, appointments(old)
+    scores: list[tuple[list[tuple[bool, float]], float]] = []
     for _, routes in choices:
         after = {job: route.worker for route in routes for job in route.jobs}
         out = [job for job in rest.whole.jobs if job.id not in after]
         moved = sum(after.get(job) != before[job][0] for job in rest.commitments.assignees)
-        cost = math.fsum([*map(rest.cost, routes), *(job.outsource_cost or 0 for job in out)])
-        broken = sum(job.id in rest.pins for job in out)
-        missing = sum(job.outsource_cost is None for job in out)
-        scores.append((broken, missing, cost + moved * rest.terms.move_cost + 1e-4 * len(scores)))
+        cost = math.fsum([day.cost(routes), *(job.outsource_cost or 0 for job in out)])
+        missing = (_rank(rest, job) for job in out if job.id in rest.pins or job.outsource_cost is None)
+        scores.append(
+            (sorted(missing, reverse=True), cost + moved * rest.terms.move_cost + 1e-4 * len(scores))
+        )
     return choices[scores.index(min(scores))]

@@ -2,22 +2,22 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from fieldmodel import timing
 from fieldmodel.arrays.build import Commitments, build_arrays
-from fieldmodel.checker.facts import Facts
+from fieldmodel.checker.facts import SLACK, Facts
 from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.checker.verdict import clock
-from fieldmodel.checker.whole_plan import check_shifts
+from fieldmodel.checker.whole_plan import check_shifts, check_total
 from fieldmodel.errors import InputError, Mistake, warn
 from fieldmodel.plan import Plan, Route
 from fieldplan.dispatch.replanning.history import Cut, StartedRoute, joined
 from fieldplan.dispatch.replanning.terms import Terms
 
 OFF_DUTY = "To send a worker home, keep them in the problem as they were, and name them with --off-duty."
-STRANDED = "has no way left to end the route within the shift, its breaks and the cap on paid time."
+STRANDED = "has no way left to end the route within the shift, its breaks and the worker's caps."
 
 
 @dataclass(frozen=True)
@@ -47,20 +47,11 @@ def settle(facts: Facts, old: Plan, terms: Terms) -> list[Underway]:
     for started in started_routes:
         if started.worker.id in terms.recall and started.worker.id not in terms.off_duty:
             started.recall()
-    options = [started.cuts(started.worker.id not in terms.off_duty) for started in started_routes]
-    settled: dict[int, Underway] = {}
-    faults: dict[int, list[str]] = {}
-    trying = dict(enumerate(map(next, options)))
-    while trying:
-        for row, (shortest, to_go) in zip(trying, _straight_home(facts, list(trying.values())), strict=True):
-            if shortest is not None:
-                broken = [str(fault) for fault in RouteCheck(facts, trying[row].worker, shortest).violations]
-                broken = broken or _outside_shift(trying[row], shortest)
-                if not broken:
-                    settled[row] = Underway(routes[row], trying[row], shortest, to_go)
-                elif row not in faults or len(broken) < len(faults[row]):
-                    faults[row] = broken
-        trying = {row: cut for row in trying if row not in settled and (cut := next(options[row], None))}
+    settling = _Settling(facts, old, routes)
+    for rows in _in_turns(facts, routes):
+        on_duty = {row: routes[row].worker not in terms.off_duty for row in rows}
+        settling.choose({row: started_routes[row].cuts(on_duty[row]) for row in rows})
+    settled, faults = settling.settled, settling.faults
     # A worker who has not begun any job can be taken not to have left.
     lost = [row for row, route in enumerate(routes) if row not in settled and _begun(facts, route, terms.now)]
     reasons = [text for row in lost for text in faults.get(row, [f"{routes[row].worker} {STRANDED}"])]
@@ -69,6 +60,66 @@ def settle(facts: Facts, old: Plan, terms: Terms) -> list[Underway]:
         where = f"what has started by {clock(terms.now)} no longer fits the problem"
         raise InputError(Mistake(text, where=where) for text in reasons)
     return [settled[row] for row in sorted(settled)]
+
+
+def _in_turns(facts: Facts, routes: list[Route]) -> list[list[int]]:
+    """Under a cap on a worker's total hours, each route must be settled before their next."""
+    turns, taken = defaultdict(list), Counter[str]()
+    for row, route in sorted(enumerate(routes), key=lambda pair: pair[1].stops[0].end):
+        turns[taken[route.worker]].append(row)
+        taken[route.worker] += facts.workers[route.worker].max_total_duration is not None
+    return list(turns.values())
+
+
+class _Settling:
+    def __init__(self, facts: Facts, old: Plan, routes: list[Route]) -> None:
+        self.facts, self.routes = facts, routes
+        self.settled: dict[int, Underway] = {}
+        self.faults: dict[int, list[str]] = {}
+        self.paid: dict[str, float] = defaultdict(float)
+        """By worker, for the routes settled so far."""
+        self.planned: dict[str, float] = defaultdict(float)
+        """The same for all the routes of the earlier plan."""
+        for route in old.routes:
+            self.planned[route.worker] += paid_minutes(facts, route)
+
+    def choose(self, options: dict[int, Iterator[Cut]]) -> None:
+        """For each of these routes, take the first cut that breaks no rule."""
+        trying = {row: next(cuts) for row, cuts in options.items()}
+        while trying:
+            endings = _straight_home(self.facts, list(trying.values()), self.paid)
+            for (row, cut), (shortest, to_go) in zip(trying.items(), endings, strict=True):
+                if shortest is not None:
+                    self._judge(row, Underway(self.routes[row], cut, shortest, to_go))
+            unsettled = (row for row in trying if row not in self.settled)
+            trying = {row: cut for row in unsettled if (cut := next(options[row], None))}
+
+    def _judge(self, row: int, way: Underway) -> None:
+        worker, paid = way.cut.worker, paid_minutes(self.facts, way.shortest) * bool(way.shortest.jobs)
+        broken = [str(fault) for fault in RouteCheck(self.facts, worker, way.shortest).violations]
+        broken = broken or _outside_shift(way.cut, way.shortest)
+        broken = broken or list(
+            map(str, check_total(worker, self.paid[worker.id] + paid, len(worker.shifts)))
+        )
+        if broken:
+            if row not in self.faults or len(broken) < len(self.faults[row]):
+                self.faults[row] = broken
+        elif not self._wastes_hours(way):
+            self.settled[row] = way
+            self.paid[worker.id] += paid
+
+    def _wastes_hours(self, way: Underway) -> bool:
+        """Whether calling a worker back from the way home takes hours that their planned routes need."""
+        cut, cap = way.cut, way.cut.worker.max_total_duration
+        if cap is None or not cut.takes_more or cut.free_at <= cut.stops[-1].end + SLACK:
+            return False
+        more = max(cut.paid(self.facts), paid_minutes(self.facts, way.shortest))
+        more -= paid_minutes(self.facts, way.old)
+        return more > SLACK and self.planned[cut.worker.id] + more > cap
+
+
+def paid_minutes(facts: Facts, route: Route) -> float:
+    return facts.working_minutes(route.stops[0].end, route.stops[-1].start) if route.stops else 0.0
 
 
 def _begun(facts: Facts, route: Route, now: float) -> list[str]:
@@ -112,10 +163,12 @@ def _clashes(settled: list[Underway]) -> Iterator[str]:
     yield from (f"{job} is in the plan {times} times." for job, times in done.items() if times > 1)
 
 
-def _straight_home(facts: Facts, cuts: list[Cut]) -> list[tuple[Route | None, float]]:
+def _straight_home(
+    facts: Facts, cuts: list[Cut], paid: Mapping[str, float]
+) -> list[tuple[Route | None, float]]:
     """Each route as it would be without further jobs, or None, and what its stand-in costs."""
     going = {str(row): cut for row, cut in enumerate(cuts) if cut.free_at < math.inf}
-    workers = tuple(cut.stand_in(facts, name) for name, cut in going.items())
+    workers = tuple(cut.stand_in(facts, name, paid[cut.worker.id]) for name, cut in going.items())
     problem = facts.problem.model_copy(update={"workers": workers, "jobs": ()})
     endings = [(joined(facts, cut, None) if cut.free_at == math.inf else None, 0.0) for cut in cuts]
     if workers:

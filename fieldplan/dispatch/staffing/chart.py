@@ -31,12 +31,12 @@ Row = dict[str, Any]
 
 
 def comparable(rows: Sequence[Row]) -> list[Row]:
-    """The sizes whose costs can be compared: those that leave out the fewest must-serve jobs.
+    """The sizes whose costs can be compared: those that leave out the fewest must-serve jobs, by priority.
 
     Such a job has no price, so any other size would look the cheaper for the work that it does not do.
     """
-    fewest = min(row["missing"] for row in rows)
-    return [row for row in rows if row["missing"] == fewest]
+    fewest = min(row["unserved"] for row in rows)
+    return [row for row in rows if row["unserved"] == fewest]
 
 
 def cheapest(rows: Sequence[Row]) -> Row | None:

@@ -1,42 +1,36 @@
 """Whom to add or to do without, judging by a plan."""
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 
 from fieldmodel.checker.assignment import qualifications
 from fieldmodel.checker.facts import shift_of
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
+from fieldplan.dispatch.staffing.copies import Counts, original
 
-Counts = dict[str, int]
-"""How many there are of each worker."""
 SHORTLIST = 4
 """The likeliest workers to add or drop are each given a short trial."""
 MOST_JOBS_WEIGHED = 200
 
 
-def with_counts(problem: Problem, counts: Counts) -> Problem:
-    workers = tuple(worker.model_copy(update={"count": counts[worker.id]}) for worker in problem.workers)
-    return problem.replace(workers=workers)
-
-
 def heads_used(problem: Problem, plan: Plan) -> Counts:
-    """For each worker, the most that are out in any one shift."""
+    """For each worker, the most copies out in any one shift, whether or not they have ids of their own."""
     workers = {worker.id: worker for worker in problem.workers}
-    routes = Counter(
-        (route.worker, shift_of(workers[route.worker], route.stops[0].end, route.stops[-1].start))
-        for route in plan.routes
-    )
+    routes: dict[str, Counter[int]] = defaultdict(Counter)
+    for route in plan.routes:
+        worker = workers[original(route.worker, workers)]
+        routes[route.worker][shift_of(worker, route.stops[0].end, route.stops[-1].start)] += 1
     used = dict.fromkeys(workers, 0)
-    for (name, _), count in routes.items():
-        used[name] = max(used[name], count)
+    for name, shifts in routes.items():
+        used[original(name, workers)] += max(shifts.values())
     return used
 
 
 def candidates(problem: Problem, plan: Plan, counts: Counts, change: int) -> list[Counts]:
     """A few workforces that are larger or smaller by so many, the likeliest first."""
     used = heads_used(problem, plan)
-    served = Counter(route.worker for route in plan.routes for _ in route.jobs)
+    served = Counter(original(route.worker, counts) for route in plan.routes for _ in route.jobs)
     busy = {name: served[name] / max(1, count) for name, count in used.items()}
     if change < 0:
         return _fewer(counts, used, busy, -change)
@@ -44,9 +38,10 @@ def candidates(problem: Problem, plan: Plan, counts: Counts, change: int) -> lis
     jobs = [job for job in problem.jobs if job.id in left_out][:MOST_JOBS_WEIGHED]
     promise = {}
     for worker in problem.workers:
-        prices = [job.outsource_cost for job in jobs if not any(qualifications(worker, job))]
+        able = [job for job in jobs if not any(qualifications(worker, job))]
+        urgent = sorted((job.priority for job in able if job.outsource_cost is None), reverse=True)
         in_demand = used[worker.id] >= counts[worker.id]
-        promise[worker.id] = in_demand, prices.count(None), sum(filter(None, prices)), busy[worker.id]
+        promise[worker.id] = in_demand, urgent, sum(job.outsource_cost or 0 for job in able), busy[worker.id]
     ranked = sorted(counts, key=promise.__getitem__, reverse=True)
     teams = [[name] * change for name in ranked[:SHORTLIST]]
     if change > 1:

@@ -11,9 +11,12 @@ from fieldmodel.checker.verdict import figure
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Job, Problem, Worker
 from fieldplan.dispatch.staffing.choosing import heads_used
+from fieldplan.dispatch.staffing.copies import is_one_person
 
 MOST_SKILLS_COMBINED = 5
 MOST_PROFILES = 32
+MOST_PERSONS = 200
+"""Applicants in all, where each needs an id of their own."""
 
 
 def typical_worker(problem: Problem) -> Worker:
@@ -21,7 +24,8 @@ def typical_worker(problem: Problem) -> Worker:
 
     def hours(worker: Worker) -> float:
         cap = math.inf if worker.max_duration is None else worker.max_duration
-        return sum(min(cap, end - start) for start, end in map(span, worker.shifts))
+        total = sum(min(cap, end - start) for start, end in map(span, worker.shifts))
+        return total if worker.max_total_duration is None else min(total, worker.max_total_duration)
 
     return max(problem.workers, key=hours)
 
@@ -45,15 +49,34 @@ def with_applicants(problem: Problem, like: Worker, skill_cost: float) -> Proble
     ids = (name for number in itertools.count(1) if (name := f"hire-{number}") not in taken)
     most = max(3, sum(min(worker.count, len(problem.jobs)) for worker in problem.workers))
     applicants = []
-    for names in _profiles(problem, tuple(levels)) if skill_cost else [tuple(levels)]:
+    profiles = _profiles(problem, tuple(levels)) if skill_cost else [tuple(levels)]
+    each_profile = max(3, MOST_PERSONS // len(profiles))
+    for names in profiles:
         wanted = sum(job.skills.keys() <= set(names) for job in problem.jobs)
+        count = min(wanted, most)
         changes = {
-            "id": next(ids),
-            "count": min(wanted, most),
+            "absences": (),
             "skills": {name: levels[name] for name in names},
         }
-        applicants.append(like.replace(fixed_cost=like.fixed_cost + skill_cost * len(names), **changes))
-    return problem.replace(workers=(*problem.workers, *applicants))
+        model = like.replace(fixed_cost=like.fixed_cost + skill_cost * len(names), **changes)
+        counts = [1] * min(count, each_profile) if is_one_person(problem, like) else [count]
+        applicants += [model.replace(id=next(ids), count=count) for count in counts]
+    jobs = [_as_quick(job, like, applicants) for job in problem.jobs]
+    return problem.replace(workers=(*problem.workers, *applicants), jobs=jobs)
+
+
+def _as_quick(job: Job, like: Worker, applicants: list[Worker]) -> Job:
+    if like.id not in job.durations:
+        return job
+    theirs = {applicant.id: job.durations[like.id] for applicant in applicants}
+    return job.model_copy(update={"durations": {**job.durations, **theirs}})
+
+
+def with_hires(problem: Problem, offered: Problem, plan: Plan) -> Problem:
+    """Only the applicants whom the plan uses stay, so that no others take up a fair share."""
+    used, present = heads_used(offered, plan), len(problem.workers)
+    hires = (own.model_copy(update={"count": used[own.id]}) for own in offered.workers[present:])
+    return offered.replace(workers=(*problem.workers, *hires))
 
 
 def _profiles(problem: Problem, skills: tuple[str, ...]) -> list[tuple[str, ...]]:

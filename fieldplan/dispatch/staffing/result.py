@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any
 from fieldmodel import plan as model
 from fieldmodel.files import write_atomically
 from fieldmodel.problem import Problem
+from fieldmodel.problem.firm_rules import priorities
 from fieldplan.dispatch.staffing import chart
-from fieldplan.dispatch.staffing.choosing import Counts, heads_used
+from fieldplan.dispatch.staffing.choosing import heads_used
+from fieldplan.dispatch.staffing.copies import Counts
 from fieldplan.imports import import_own
 from fieldplan.outputs.paths import check_outputs
 from fieldplan.plans.plan import Plan
@@ -26,9 +28,11 @@ BAR_WIDTH = 24
 Cells = list[tuple[Any, ...]]
 
 
-def must_serve_left_out(problem: Problem, plan: model.Plan) -> int:
+def must_serve_left_out(problem: Problem, plan: model.Plan) -> list[int]:
+    """Their priorities, highest first, so that the better plan has the smaller list."""
     left_out = {row.job for row in plan.unassigned}
-    return sum(job.outsource_cost is None and job.id in left_out for job in problem.jobs)
+    jobs = (job for job in problem.jobs if job.outsource_cost is None and job.id in left_out)
+    return sorted((job.priority for job in jobs), reverse=True)
 
 
 class WhatIf:
@@ -47,13 +51,14 @@ class WhatIf:
         """The plan with new workers on offer, if they were."""
         self._problem, self._mix = problem, mix
         self._today = sum(worker.count for worker in problem.workers)
+        self._has_priorities = len(priorities(problem)) > 1
         self._rows = [self._row(size, counts, plan) for size, (counts, plan) in found.items()]
         for plan in filter(None, (*self.plans.values(), hiring_plan)):
             # It is no revision of the plan that it happened to start from.
             plan.changes, plan.revision, plan.withdrawn = [], 0, []
 
     def _row(self, size: int, counts: Counts, plan: Plan) -> dict[str, Any]:
-        missing = must_serve_left_out(self._problem, plan)
+        missing = len(unserved := must_serve_left_out(self._problem, plan))
         changes = ((counts[worker.id] - worker.count, worker.id) for worker in self._problem.workers)
         return {
             "workers": size,
@@ -64,15 +69,26 @@ class WhatIf:
             "missing": missing,
             "change": ", ".join(f"{more:+} {name}" for more, name in changes if more),
             "complete": not missing,
+            "unserved": unserved,
         }
+
+    def _columns(self) -> list[dict[str, Any]]:
+        """The rows as users get them."""
+        rows = [dict(row) for row in self._rows]
+        for row in rows:
+            unserved = row.pop("unserved")
+            if self._has_priorities:
+                row["missing_priority"] = max(unserved, default=None)
+        return rows
 
     @property
     def table(self) -> "pd.DataFrame":
         """A row per size: workers, used, cost, outsourcing_cost, outsourced, missing, change and complete.
 
         The cost holds nothing for the `missing` must-serve jobs, so compare it only where `complete` is true.
+        Where they have priorities, `missing_priority` is the highest among them.
         """
-        return _frame(self._rows)
+        return _frame(self._columns())
 
     @property
     def mix(self) -> "pd.DataFrame":
@@ -92,9 +108,10 @@ class WhatIf:
             change = row["change"].split(", ")
             shown = ", ".join(change[:4]) + (f" and {len(change) - 4} more" if len(change) > 4 else "")
             costs = _cost_text(row["cost"], row["missing"]), money(row["outsourcing_cost"])
-            cells.append(
-                (row["workers"], row["used"], *costs, row["outsourced"], row["missing"], shown or "today")
-            )
+            unserved = row["missing"]
+            if unserved and self._has_priorities:
+                unserved = f"{unserved}, up to priority {row['unserved'][0]}"
+            cells.append((row["workers"], row["used"], *costs, row["outsourced"], unserved, shown or "today"))
         return cells
 
     def _mix_cells(self) -> Cells:
@@ -109,7 +126,7 @@ class WhatIf:
         if (plan := self.hiring_plan) is None:
             return "Skills used by today's workforce"
         hires = counted(sum(row["hired"] for row in self._mix), "hire")
-        missing = must_serve_left_out(self._problem, plan)
+        missing = len(must_serve_left_out(self._problem, plan))
         outsourced = len(plan.unassigned) - missing
         return f"Skills with {hires}: cost {_cost_text(plan.cost, missing)}, {outsourced} outsourced"
 
@@ -160,10 +177,10 @@ class WhatIf:
 
     def _csv(self) -> str:
         as_text = import_own("instances.tables.sheets.escape").escape
-        text = io.StringIO()
-        writer = csv.DictWriter(text, list(self._rows[0]))
+        text, rows = io.StringIO(), self._columns()
+        writer = csv.DictWriter(text, list(rows[0]))
         writer.writeheader()
-        writer.writerows(row | {"change": as_text(row["change"])} for row in self._rows)
+        writer.writerows(row | {"change": as_text(row["change"])} for row in rows)
         return text.getvalue()
 
 

@@ -13,8 +13,9 @@ from fieldmodel.errors import InputError, Mistake
 from fieldmodel.problem import Problem
 from fieldmodel.wording import did_you_mean
 from fieldplan.dispatch.planning import solve_with
-from fieldplan.dispatch.staffing.choosing import Counts, candidates, heads_used, with_counts
-from fieldplan.dispatch.staffing.hiring import skill_mix, typical_worker, with_applicants
+from fieldplan.dispatch.staffing.choosing import candidates, heads_used
+from fieldplan.dispatch.staffing.copies import Counts, renumbered, with_counts
+from fieldplan.dispatch.staffing.hiring import skill_mix, typical_worker, with_applicants, with_hires
 from fieldplan.dispatch.staffing.result import WhatIf, must_serve_left_out
 from fieldplan.engines.settings import Settings
 from fieldplan.plans.plan import Plan
@@ -106,11 +107,21 @@ class Study:
         offered, mixed = self.problem, found[self.size][1]
         hiring = self.hire and not _is_cancelled(settings)
         if hiring:
-            like = next((own for own in self.problem.workers if own.id == self.worker), None)
-            offered = with_applicants(self.problem, like or typical_worker(self.problem), self.skill_cost)
-            mixed = solve_with(offered, settings, mixed)
+            offered, mixed = self._hired(mixed, settings)
         mix = skill_mix(self.problem, offered, mixed)
         return WhatIf(self.problem, dict(sorted(found.items())), mix, mixed if hiring else None)
+
+    def _hired(self, start: Plan, settings: Settings) -> tuple[Problem, Plan]:
+        """The problem with new workers, and its plan."""
+        like = next((own for own in self.problem.workers if own.id == self.worker), None)
+        offered = with_applicants(self.problem, like or typical_worker(self.problem), self.skill_cost)
+        if self.problem.balance:
+            settings = dataclasses.replace(
+                settings, time_limit=settings.time_limit and settings.time_limit / 2
+            )
+            start = solve_with(offered.replace(balance=None), settings, start)
+            offered = with_hires(self.problem, offered, start)
+        return offered, solve_with(offered, settings, start)
 
     def _sizes(self, plan: Plan) -> list[int]:
         if self.sizes is not None:
@@ -127,7 +138,7 @@ class Study:
             options = candidates(self.problem, plan, counts, change)
         else:
             options = [counts | {self.worker: counts[self.worker] + change}]
-        chosen = options[0]
+        chosen, plan = options[0], renumbered(self.problem, plan)
         if len(options) > 1:
             limit = settings.time_limit
             trial = dataclasses.replace(
@@ -149,9 +160,14 @@ class Study:
     def _better(self, counts: Counts, own: Plan, other: Plan) -> Plan:
         """A neighbour's plan is taken over if it is better and these workers suffice: luck must not show."""
         fits = all(used <= counts[name] for name, used in heads_used(self.problem, other).items())
-        if not fits or _score(own, self.problem) <= _score(other, self.problem):
+        # Fair shares move with the size, so under a balance the neighbour's own cost says little.
+        if not fits or (
+            _score(own, self.problem) <= _score(other, self.problem) and not self.problem.balance
+        ):
             return own
-        return solve_with(with_counts(self.problem, counts), Settings(_Unchanged()), other)
+        start = renumbered(self.problem, other)
+        taken = solve_with(with_counts(self.problem, counts), Settings(_Unchanged()), start)
+        return min(own, taken, key=lambda plan: _score(plan, self.problem))
 
 
 class _Unchanged:
@@ -165,5 +181,5 @@ def _is_cancelled(settings: Settings) -> bool:
     return settings.cancel is not None and settings.cancel.is_set()
 
 
-def _score(plan: Plan, problem: Problem) -> tuple[int, float]:
+def _score(plan: Plan, problem: Problem) -> tuple[list[int], float]:
     return must_serve_left_out(problem, plan), plan.cost

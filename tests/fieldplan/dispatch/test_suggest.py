@@ -1,10 +1,11 @@
 import pytest
 
 import fieldplan as fp
-from tests.support.insertions import extra_costs
+from tests.support.insertions import extra_costs, whole_extra_costs
 from tests.support.lines import job, on_a_line, starts
 from tests.support.random_insertion import RandomInsertion
 from tests.support.tiny import tiny_data
+from tests.support.tiny_firm import tiny_firm_problem
 
 WORKERS = [{"skills": ["gas"]}, {"start": "100", "skills": ["gas"]}, {"start": "100", "skills": ["gas"]}, {}]
 
@@ -70,3 +71,27 @@ def test_suggestions_equal_brute_force_and_their_plans_cost_what_they_say():
             assert each.apply().cost == pytest.approx(plan.cost + each.extra_cost, abs=1e-3)
             offered += 1
     assert offered > 50
+
+
+def test_a_suggestion_shows_and_prices_the_lateness_and_overtime_that_it_causes():
+    worker = {"shifts": [[0, 60]], "overtime": 60, "overtime_cost_per_hour": 60}
+    problem = on_a_line([job(20, 10, due=20)], [worker], places=["10"], worst_late_cost_per_hour=120)
+    new = {"id": "new", **job(10, 25, at=10, due=5, late_cost_per_hour=60, preferred_workers=["w1"])}
+    [found] = fp.suggest(problem, fp.solve(problem, RandomInsertion()), new)
+    assert (found.late, found.overtime, found.extra_cost) == ({"new": 5, "a": 25}, 15, 5 + 15 + 2 * 25)
+
+
+def test_under_the_firms_rules_suggestions_equal_brute_force_for_the_whole_plan():
+    offered = 0
+    for seed in range(80):
+        whole = tiny_firm_problem(seed)
+        problem, new = whole.replace(jobs=whole.jobs[:-1]), whole.jobs[-1]
+        plan = fp.solve(problem, RandomInsertion(), seed=seed)
+        found = fp.suggest(problem, plan, new, count=99)
+        expected = whole_extra_costs(whole, plan, new.id)
+        assert [each.extra_cost for each in found] == pytest.approx(sorted(expected.values()), abs=1e-3), seed
+        without = fp.check(whole, plan).cost - (new.outsource_cost or 0)
+        for each in found:
+            assert each.apply().cost == pytest.approx(without + each.extra_cost, abs=1e-3), seed
+            offered += 1
+    assert offered > 40

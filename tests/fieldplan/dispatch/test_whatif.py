@@ -6,6 +6,7 @@ import pytest
 import fieldplan as fp
 from tests.support.lines import job, on_a_line
 from tests.support.tiny import tiny_problem
+from tests.support.tiny_firm import tiny_firm_problem
 
 QUICK = {"engine": "search", "iterations": 200, "threads": 1}
 BUSY = [job(10, 60, at=10, outsource_cost=100)] * 3
@@ -100,3 +101,40 @@ def test_where_no_size_serves_every_job_none_is_called_cheapest(tmp_path):
     lengths, words = bar_lengths(result, tmp_path)
     assert lengths == [100, 100] and all("incomplete" in row and "Cheapest" not in row for row in words)
     assert "No size serves every must-serve job. The best has 1 must-serve job left out." in str(result)
+
+
+WEEK = {"shifts": [[0, 200], [300, 500]], "max_total_duration": 80}
+
+
+def test_each_copy_of_a_worker_has_total_hours_and_the_terms_of_the_original():
+    terms = {"durations": {"w1": 60}, "preferred_workers": ["w1"], "preference_cost": 7, "workers": ["w1"]}
+    jobs = [job(10, 999, outsource_cost=100, **terms)] * 3
+    result = fp.whatif(on_a_line(jobs, [WEEK]), range(5), **QUICK)
+    assert result.table["cost"].tolist() == [300, 220, 140, 60, 60]
+    assert result.table["used"].tolist() == [0, 1, 2, 3, 3]
+    assert {route.worker for route in result.plans[3].routes} == {"w1", "w1 (2)", "w1 (3)"}
+
+
+def test_hires_have_the_models_hours_and_durations_but_not_their_absences():
+    jobs = [job(10, 999, durations={"w1": 60}, outsource_cost=100)] * 3
+    result = fp.whatif(on_a_line(jobs, [WEEK | {"absences": [[0, 500]]}]), [], hire=True, **QUICK)
+    assert result.mix["hired"].sum() == 3 and result.hiring_plan.cost == 60
+
+
+def test_fair_shares_move_with_the_size_and_leave_out_applicants_who_are_not_hired():
+    problem = on_a_line([job(10)] * 4, [{"fixed_cost": 100}], balance={"by": "jobs", "cost": 10})
+    result = fp.whatif(problem, [2, 4], hire=True, **QUICK)
+    assert result.table["cost"].tolist() == [120, 140, 150] and result.hiring_plan.cost == 120
+
+
+def test_sizes_are_compared_by_priority_before_the_number_left_out():
+    jobs = [job(10, skills=["gas"], priority=1), job(10, skills=["oil"]), job(10, skills=["oil"])]
+    result = fp.whatif(on_a_line(jobs, [{"skills": ["gas"]}, {"skills": ["oil"]}]), [0, 1], **QUICK)
+    assert result.table["change"][1] == "-1 w2" and result.table["missing_priority"][:2].tolist() == [1, 0]
+    assert "2, up to priority 0" in str(result)
+
+
+def test_every_size_gets_a_valid_plan_under_the_firms_rules():
+    for seed in range(12):
+        result = fp.whatif(tiny_firm_problem(seed), hire=True, **QUICK | {"iterations": 5})
+        assert all(fp.check(plan.problem, plan).ok for plan in (*result.plans.values(), result.hiring_plan))

@@ -1,0 +1,117 @@
+"""The way back from the routes of stand-ins to whole ones, and what those cost."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from fieldmodel import timing
+from fieldmodel.arrays import Arrays
+from fieldmodel.checker.facts import SLACK, outside_shift, with_overtime
+from fieldmodel.checker.fairness import balance_cost, workloads
+from fieldmodel.checker.one_route import RouteCheck
+from fieldmodel.checker.whole_plan import check_total
+from fieldmodel.plan import Plan, Route
+from fieldmodel.problem import Worker
+from fieldplan.dispatch.replanning.history import joined
+from fieldplan.dispatch.replanning.remainder import Remainder, worst_lateness
+from fieldplan.dispatch.replanning.underway import paid_minutes
+
+SAME_COST = 1e-4
+
+
+class WholeDay:
+    def __init__(self, rest: Remainder, old: Plan) -> None:
+        self.rest, self.facts = rest, rest.facts
+        self.over = [each.shortest for each in rest.settled if not each.cut.takes_more]
+        """The routes that take no more jobs."""
+        self._old = {(route.worker, *route.jobs): route for route in old.routes}
+
+    def routes(self, arrays: Arrays, timed: Mapping[int, Route], keep_old: bool = True) -> list[Route]:
+        """All the day's routes, given those of the stand-ins by vehicle, in the order of the workers."""
+        order = {name: row for row, name in enumerate(self.facts.workers)}
+        going_on = self.going_on(arrays, timed, keep_old).values()
+        routes = [route for route in (*self.over, *going_on) if route.jobs]
+        return sorted(routes, key=lambda route: (order[route.worker], route.stops[0].start))
+
+    def going_on(self, arrays: Arrays, timed: Mapping[int, Route], keep_old: bool = True) -> dict[int, Route]:
+        """The stand-ins' routes as their workers'. They keep old times that still hold and cost no more."""
+        new, old = {}, {}
+        for vehicle, route in timed.items():
+            row, shift = arrays.vehicles[["worker", "shift"]][vehicle].tolist()
+            stand_in = self.rest.problem.workers[row]
+            underway = self.rest.underway.get(stand_in.id)
+            renamed = route.model_copy(update={"worker": self.rest.real[stand_in.id]})
+            new[vehicle] = joined(self.facts, underway.cut, route) if underway else renamed
+            if keep_old and (before := self._as_before(stand_in, shift, new[vehicle])):
+                old[vehicle] = before
+        no_dearer = {
+            vehicle: route
+            for vehicle, (route, cost) in old.items()
+            if cost <= self._route_cost(new[vehicle]) + SAME_COST
+        }
+        capped = any(
+            self.facts.workers[route.worker].max_total_duration is not None for route in new.values()
+        )
+        if not old or not (capped or timing.is_coupled(arrays)):
+            return new | no_dearer
+        return self._kept_together(new, no_dearer, {vehicle: route for vehicle, (route, _) in old.items()})
+
+    def _as_before(self, stand_in: Worker, shift: int, new: Route) -> tuple[Route, float] | None:
+        """The same jobs at their old times, and the cost, if those times still hold."""
+        old = self._old.get((new.worker, *new.jobs))
+        if old is None or not old.jobs:
+            return None
+        leaves, arrives = old.stops[0].end, old.stops[-1].start
+        if underway := self.rest.underway.get(stand_in.id):
+            holds = old is underway.old and arrives <= with_overtime(stand_in, shift)[1] + SLACK
+        else:
+            holds = leaves >= stand_in.shifts[shift][0]
+            holds &= outside_shift(stand_in, shift, leaves, arrives) <= SLACK
+        before = RouteCheck(self.facts, self.facts.workers[new.worker], old)
+        if holds and not before.violations:
+            return Route(worker=new.worker, crew=before.crew, stops=old.stops), before.totals.cost
+        return None
+
+    def _kept_together(
+        self, new: dict[int, Route], no_dearer: dict[int, Route], old: dict[int, Route]
+    ) -> dict[int, Route]:
+        """All the old times if the plan is no worse for them, and else those that harm no other route."""
+        facts, over = self.facts, self.over
+        worst = worst_lateness(facts, [*over, *new.values()])
+
+        def is_harmless(route: Route, instead_of: Route) -> bool:
+            longer = paid_minutes(facts, route) > paid_minutes(facts, instead_of) + SLACK / 10
+            later = worst_lateness(facts, [route]) > worst + SLACK / 10
+            capped = facts.workers[route.worker].max_total_duration is not None
+            return not (longer and capped) and not (later and facts.problem.worst_late_cost_per_hour)
+
+        some = new | {own: route for own, route in no_dearer.items() if is_harmless(route, new[own])}
+        if all(some[vehicle] is route for vehicle, route in old.items()):
+            return some
+        with_all, with_some = ([*over, *routes.values()] for routes in (new | old, some))
+        if self._within_hours(with_all) and self.cost(with_all) <= self.cost(with_some) + SAME_COST:
+            return new | old
+        return some
+
+    def _within_hours(self, routes: list[Route]) -> bool:
+        paid = defaultdict(list)
+        for route in routes:
+            paid[route.worker].append(paid_minutes(self.facts, route) * bool(route.jobs))
+        workers = self.facts.workers
+        return not any(any(check_total(workers[name], sum(own), len(own))) for name, own in paid.items())
+
+    def _route_cost(self, route: Route) -> float:
+        worker = self.facts.workers[route.worker]
+        return RouteCheck(self.facts, worker, route).totals.cost if route.jobs else 0.0
+
+    def cost(self, routes: list[Route], others: Sequence[Route] = ()) -> float:
+        """Of these routes, and of the worst lateness and the balance that they come to with the others.
+
+        A route without jobs is no part of a plan, and costs nothing.
+        """
+        problem, driven = self.facts.problem, [route for route in (*routes, *others) if route.jobs]
+        cost = sum(map(self._route_cost, routes), 0.0)
+        if problem.worst_late_cost_per_hour:
+            cost += problem.worst_late_cost_per_hour * worst_lateness(self.facts, driven) / 60
+        if problem.balance:
+            cost += balance_cost(problem, workloads(self.facts, driven, problem.balance.by))
+        return cost
