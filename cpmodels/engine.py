@@ -20,7 +20,7 @@ from fieldmodel.engine import Outcome, Sequences, Task
 from fieldmodel.errors import InputError, Mistake, RefusedError
 from fieldmodel.insertion.repair import Repairer
 from fieldmodel.params import Params, read_params
-from fieldmodel.rules import CORE_RULES
+from fieldmodel.rules import CORE_RULES, FIRM_RULES
 from fieldmodel.subproblems import vehicle_of
 from fieldmodel.timing.pins import timed_outcome
 
@@ -57,7 +57,7 @@ class CpSat:
     """An exact CP-SAT model of every rule, which proves small problems optimal."""
 
     name = "cpsat"
-    supported_rules = CORE_RULES
+    supported_rules = CORE_RULES | FIRM_RULES
     proves_bound = True
 
     def prepare(self, firm: bool = False) -> None:

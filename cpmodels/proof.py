@@ -1,6 +1,6 @@
 """The search for the best plan and its proof: first the fewest must-serve jobs left out, then the least cost.
 
-The model rounds in a plan's favour, so each of its solutions is timed exactly. A route that proves infeasible
+The model rounds in a plan's favour, so each of its solutions is timed exactly. One that proves infeasible
 or dearer is corrected by a cut, and the search runs again.
 """
 
@@ -9,17 +9,20 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
-from cpmodels.exact.model import drives_exactly, hint_routes, read_routes
+from cpmodels.cuts import Cuts
+from cpmodels.exact.model import Driven, drives_exactly, hint_routes, read_routes
 from cpmodels.exact.objective import Cost
 from cpmodels.exact.variables import Variables
+from cpmodels.priorities import ranks
 from cpmodels.solver import Solver
 from cpmodels.stopping import Deadline
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.errors import RefusedError
-from fieldmodel.timing import plan_cost, route_cost
-from fieldmodel.timing.nights import FEW_PLACES
+from fieldmodel.subproblems import vehicle_of
+from fieldmodel.timing import plan_cost
 from fieldmodel.timing.pins import NO_PINS, Pins, pinned
 
 PROVED = 0.008
@@ -36,15 +39,13 @@ class Proof:
         self.pins = NO_PINS
         """The best plan's times for the jobs whose start the user's constraints read."""
         self.missing, self.cost = math.inf, math.inf
+        """The best plan's `shortfall` and cost."""
         self.least = -math.inf
         """The best lower bound so far."""
-        self._bound_holds = True
-        self._latest: list[tuple[int, int, list[int]]] = []
+        self._latest: list[Driven] = []
+        self._objective: Cost | None = None
         self._best_routes: list[tuple[int, int, list[int]]] = []
         """The fleet, the paid ticks and the jobs of each route of the best plan."""
-        self._cuts: dict[tuple[int, tuple[int, ...]], float] = {}
-        """By fleet and jobs, the true cost of routes that the model got wrong."""
-        self._infeasible: list[tuple[int, list[int]]] = []
         if not customized:  # otherwise only the model can tell what is allowed
             self.offer(task.start or {})
             self.offer({})
@@ -59,7 +60,7 @@ class Proof:
         return not self.missing and self.cost - self.least <= PROVED
 
     def run(self, model: Variables) -> None:
-        self.model = model
+        self.model, self._cuts = model, Cuts(model)
         if not model.constrained_starts:
             self._search()
             return
@@ -82,6 +83,8 @@ class Proof:
             cp.add_bool_and(drives_exactly(model, own, jobs))
             if own.vehicle["per_paid_minute"]:
                 cp.add(own.paid <= paid)
+        if model.arrays.firm and (cost := self._objective):  # more than wages may depend on the times
+            cp.add(cost.total <= cost.units(self.cost - cost.settled) + 1)
         cp.clear_hints()
         cp.minimize(sum(model.starts[job] for job in model.constrained_starts))
 
@@ -94,50 +97,65 @@ class Proof:
         solver.search(cp, take, 1.0)
 
     def _search(self) -> None:
-        model = self.model
-        if self.missing > model.unservable:
-            self._leave_out_fewest()
-        if self.best is not None:
-            model.cp.add(model.missing <= int(self.missing) - model.unservable)
-            self._minimise_cost()
+        """One search for each priority of which jobs are left out, the highest first, and one for the cost."""
+        model, own = self.model, ranks(self.task.arrays).tolist()
+        levels: list[list[int]] = [[] for _ in range(max([0, *own]) + 1)]
+        for job in model.left_out:
+            if own[job] >= 0:
+                levels[-1 - own[job]].append(job)
+        missing = [cp_model.LinearExpr.sum([model.left_out[job] for job in jobs]) for jobs in levels]
+        for row in range(len(levels)):
+            if self.best is None or self._left_out(levels)[row]:
+                model.cp.minimize(missing[row])
+                self._leave_out_fewest(levels[row:])
+            if self.best is None:
+                return
+            model.cp.add(missing[row] <= self._left_out(levels)[row])
+        self._minimise_cost()
 
-    def _leave_out_fewest(self) -> None:
-        self.model.cp.minimize(self.model.missing)
+    def _left_out(self, levels: list[list[int]]) -> list[int]:
+        """How many jobs of each list the best plan leaves out."""
+        left_out = vehicle_of(self.task.arrays, self.best or {}) < 0
+        return [int(left_out[jobs].sum()) for jobs in levels]
+
+    def _leave_out_fewest(self, levels: list[list[int]]) -> None:
+        """Of the first of these lists of jobs. The others are still to come, and need their share of time."""
         while True:
             self._hint()
-            if self.missing == self.model.unservable:
-                return
-            response = self.solver.search(self.model.cp, self._on_solution, 1.0 if self.best is None else 0.6)
+            counts, share = self._left_out(levels), 1.0
+            if self.best is not None:
+                if not counts[0]:
+                    return
+                share = 0.6 / np.count_nonzero(counts)
+            response = self.solver.search(self.model.cp, self._on_solution, share)
             if response.status == cp_model.INFEASIBLE and self.best is None:
                 raise RefusedError("no plan meets the constraints that were added to the cpsat model")
-            if not self._cut_infeasible():
+            if not self._cuts.forbid_infeasible():
                 return
 
     def _minimise_cost(self) -> None:
         while True:
-            cost = Cost(self.model, ceiling := self.cost)
-            for (row, jobs), true_cost in self._cuts.items():
-                when = drives_exactly(self.model, self.model.fleets[row], list(jobs))
-                self.model.cp.add(cost.fleets[row] >= cost.units(true_cost)).only_enforce_if(when)
+            cost = self._objective = Cost(self.model, ceiling := self.cost)
+            self.model.cp.minimize(self._cuts.corrected(cost))
             self._hint()
             if self.done():
                 return
             response = self.solver.search(self.model.cp, self._on_solution, 1.0, SOLVER_GAP * cost.per_unit)
-            if self._bound_holds and response.status != cp_model.INFEASIBLE:
+            if self._cuts.bound_holds and response.status != cp_model.INFEASIBLE:
                 self.least = max(self.least, cost.money(max(0.0, response.best_objective_bound)))
-            if self._cut_infeasible() and not self.done():
+            if self._cuts.forbid_infeasible() and not self.done():
                 continue
             gap = self.cost - cost.money(response.best_objective_bound)
             if response.status != cp_model.OPTIMAL or gap <= PROVED:
                 return
             # A much cheaper plan lets the next round count in finer units.
-            if not self._cut_underpriced() and self.cost >= ceiling / 10:
+            if not self._cuts.note_costs(self._latest) and self.cost >= ceiling / 10:
                 return
 
     def _hint(self) -> None:
         hint_routes(self.model, (self.task.start or {}) if self.best is None else self.best)
         self.solver.complete_hint(self.model.cp, self._on_solution)
-        self._cut_infeasible()
+        self._cuts.forbid_infeasible()
 
     def _on_solution(self, value: Callable[[Any], int]) -> bool:
         self._latest = list(read_routes(self.model, value))
@@ -147,10 +165,8 @@ class Proof:
                 fleets = self.model.fleets
                 self._best_routes = [(row, value(fleets[row].paid), jobs) for row, _, jobs in self._latest]
             return not self.done()
-        for row, vehicle, jobs in self._latest:
-            if route_cost(self.task.arrays, vehicle, jobs) == math.inf:
-                self._infeasible.append((row, jobs))
-        return not self._infeasible  # where only the times failed, the routes may yet be right
+        # Where only the times failed, the routes may yet be right.
+        return not self._cuts.note_infeasible(self._latest)
 
     def _pins(self, value: Callable[[Any], int]) -> Pins:
         model = self.model
@@ -168,26 +184,3 @@ class Proof:
             self.best, self.pins, self.missing, self.cost = plan, pins, missing, cost
             self.task.report(cost, missing)
         return cost < math.inf
-
-    def _cut_infeasible(self) -> bool:
-        found, self._infeasible = self._infeasible, []
-        for row, jobs in found:
-            for other in self._alike(row):
-                literals = drives_exactly(self.model, self.model.fleets[other], jobs)
-                self.model.cp.add_bool_or([~literal for literal in literals])
-        return bool(found)
-
-    def _cut_underpriced(self) -> bool:
-        known = len(self._cuts)
-        for row, vehicle, jobs in self._latest:
-            # A shared fleet's cost is a sum over legs, which the model has right.
-            for other in () if self.model.fleets[row].shared else self._alike(row):
-                self._cuts[other, tuple(jobs)] = route_cost(self.task.arrays, vehicle, jobs)
-        return len(self._cuts) > known
-
-    def _alike(self, row: int) -> list[int]:
-        """The fleets to which a cut on this one applies."""
-        fleets = self.model.fleets
-        if fleets[row].fleet.nights and len(self.task.arrays.points) > FEW_PLACES:
-            self._bound_holds = False  # the timing tried only some waypoints, so the cut may go too far
-        return [other for other, own in enumerate(fleets) if own.fleet.alike == fleets[row].fleet.alike]

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.stopping import Deadline
-from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, travel
+from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, own_travel, travel
 from fieldmodel.arrays.clock import TOLERANCE
+from fieldmodel.arrays.terms import preference_costs, work_minutes
 
 SLACK = 4 * TOLERANCE
 """Minutes of grace in a test that rules something out."""
@@ -28,16 +29,41 @@ class Leg(NamedTuple):
         )
 
 
-def least_leg(arrays: Arrays, origins: Array, destinations: Array) -> Leg:
-    """The least that a leg can take, by way of any waypoints."""
-    minutes, km = travel(arrays, origins, destinations, quick=True)
+def least_leg(arrays: Arrays, origins: Array, destinations: Array, vehicle: Record | None = None) -> Leg:
+    """The least that a leg can take, by way of any waypoints, for this vehicle or else for any."""
+    if vehicle is None:
+        minutes, km = travel(arrays, origins, destinations, quick=True)
+    else:
+        minutes, km = own_travel(arrays, vehicle, origins, destinations, quick=True)
     if arrays.nights_at_places and not (arrays.metric or arrays.quick_layer):
         return Leg(np.zeros_like(minutes), np.zeros_like(km))
     return Leg(minutes, km)
 
 
 def leg_home(arrays: Arrays, vehicle: Record, origins: Array) -> Leg:
-    return least_leg(arrays, origins, origins if vehicle["end"] == OPEN else np.asarray(vehicle["end"]))
+    ends = origins if vehicle["end"] == OPEN else np.asarray(vehicle["end"])
+    return least_leg(arrays, origins, ends, vehicle)
+
+
+def job_sizes(arrays: Arrays) -> Array:
+    """[job, dimension]: its loads, its seats and, with the firms' rules, 1 towards the cap on jobs."""
+    counted = [np.ones(len(arrays.jobs))] if arrays.firm else []
+    return np.column_stack([arrays.loads, arrays.jobs["seats"], *counted])
+
+
+def assignment_costs(arrays: Arrays, vehicle: Record, jobs: Array) -> Array:
+    """For these records of jobs, the price of moving each to this vehicle, and of its not being preferred."""
+    moves = np.where(jobs["assignee"] != vehicle["assignee"], jobs["move_cost"], 0.0)
+    return moves + preference_costs(arrays, vehicle, jobs)
+
+
+def worst_late_cost(arrays: Arrays, least_late: Array) -> float:
+    """What the worst lateness must cost, given each job's least, which is infinite if it is out of reach."""
+    if not arrays.firm:
+        return 0.0
+    floor = arrays.firm.late_floor
+    worst = least_late[arrays.jobs["must"] & np.isfinite(least_late)].max(initial=floor)
+    return arrays.firm.per_worst_minute * float(worst - floor)
 
 
 class Reach(NamedTuple):
@@ -48,6 +74,11 @@ class Reach(NamedTuple):
     jobs: Array
     """Those it might do."""
     work: Array
+    """With the set-up, unless that could be waived."""
+    waivable: Array
+    """The set-up that is not in `work`."""
+    late: Array
+    """The least minutes of lateness."""
     earliest: Array
     latest: Array
     """The span in which work can start."""
@@ -61,9 +92,15 @@ class Reach(NamedTuple):
         return float(min(self.vehicle["max_paid"], self.vehicle["latest"] - self.vehicle["earliest"]))
 
     def own_costs(self, arrays: Arrays) -> Array:
-        """The wages for each job's work, and the price of moving it here."""
-        moved = arrays.jobs["assignee"][self.jobs] != self.vehicle["assignee"]
-        return self.vehicle["per_paid_minute"] * self.work + moved * arrays.jobs["move_cost"][self.jobs]
+        """The wages for each job's work, the price of giving it to this vehicle, and its least lateness."""
+        jobs = arrays.jobs[self.jobs]
+        costs = self.vehicle["per_paid_minute"] * self.work + assignment_costs(arrays, self.vehicle, jobs)
+        return costs + jobs["per_late_minute"] * self.late if arrays.firm else costs
+
+    def rooms(self, arrays: Arrays) -> Array:
+        """The capacity for each column of `job_sizes`."""
+        counted = [self.vehicle["max_jobs"]] if arrays.firm else []
+        return np.array([*arrays.capacities[self.vehicles[0]], self.vehicle["seats"], *counted])
 
     def standing_costs(self, arrays: Arrays) -> Array:
         """The least fixed and crew cost of a route with each job."""
@@ -93,15 +130,39 @@ def _reach(arrays: Arrays, vehicles: Array, from_anywhere: bool) -> Reach:
     jobs = np.flatnonzero(arrays.allowed[:, vehicle["kind"]])
     places = arrays.jobs["place"][jobs]
     start = places if from_anywhere else np.asarray(vehicle["start"])
-    outward, homeward = least_leg(arrays, start, places), leg_home(arrays, vehicle, places)
-    there, back = outward.minutes, homeward.minutes
-    if not arrays.metric:
-        # The way by other jobs may be quicker than the direct road.
-        there, back = there.min(initial=NO_ROAD), back.min(initial=NO_ROAD)
-    work = arrays.jobs["work"][jobs] * vehicle["pace"]
+    outward, homeward = least_leg(arrays, start, places, vehicle), leg_home(arrays, vehicle, places)
+    ways = [*outward, *homeward]
+    # Without the triangle inequality, the way by other jobs may be shorter than the direct road.
+    there, km_there, back, km_back = ways if arrays.metric else [way.min(initial=NO_ROAD) for way in ways]
+    work, waivable = _stop_minutes(arrays, vehicle, jobs)
     earliest = np.maximum(arrays.jobs["earliest"][jobs], vehicle["earliest"] + there)
     latest = np.minimum(arrays.jobs["latest"][jobs], vehicle["latest"] - back - work)
+    if arrays.firm:
+        latest = np.minimum(latest, arrays.jobs["finish_by"][jobs] - work)
     fits = (earliest <= latest + SLACK) & (there + work + back <= vehicle["max_paid"] + SLACK)
     fits &= work <= (arrays.periods["close"] - arrays.periods["open"]).max() + SLACK
-    times = work[fits], earliest[fits], np.maximum(earliest, latest)[fits]
-    return Reach(vehicles, vehicle, jobs[fits], *times, outward.pick(fits), homeward.pick(fits))
+    if arrays.firm:
+        fits &= (there + back <= vehicle["max_driving"] + SLACK) & (vehicle["max_jobs"] >= 1)
+        fits &= km_there + km_back <= vehicle["max_km"] + SLACK
+    jobs, work, earliest = jobs[fits], work[fits], earliest[fits]
+    late, latest = _least_lateness(arrays, jobs, earliest, work), np.maximum(earliest, latest[fits])
+    legs = outward.pick(fits), homeward.pick(fits)
+    return Reach(vehicles, vehicle, jobs, work, waivable[fits], late, earliest, latest, *legs)
+
+
+def _stop_minutes(arrays: Arrays, vehicle: Record, jobs: Array) -> tuple[Array, Array]:
+    """`Reach.work` and `Reach.waivable`, if the vehicle does no jobs but these."""
+    if not arrays.firm:
+        return arrays.jobs["work"][jobs] * vehicle["pace"], np.zeros(len(jobs))
+    own = arrays.jobs[jobs]
+    places = own["place"].astype(int)
+    waivable = own["setup"] * ((np.bincount(places)[places] > 1) | (places == vehicle["last_place"]))
+    return work_minutes(arrays, vehicle, own) + (own["setup"] - waivable), waivable
+
+
+def _least_lateness(arrays: Arrays, jobs: Array, earliest: Array, work: Array) -> Array:
+    if not arrays.firm:
+        return np.zeros(len(jobs))
+    period = np.searchsorted(arrays.periods["close"][:-1], earliest + work - SLACK)
+    minute = np.maximum(earliest, arrays.periods["open"][period]) + arrays.firm.offsets[period]
+    return (minute - arrays.jobs["due"][jobs]).clip(min=0)

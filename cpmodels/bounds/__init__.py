@@ -23,17 +23,18 @@ def lower_bound(
     `upper` is the cost of a complete plan. Work stops once the bound meets it.
     """
     deadline = Deadline(seconds, cancel)
-    goal = math.inf if upper is None else upper - CLOSE_ENOUGH
     try:
         minima = Minima(arrays, deadline)
     except TimeoutError:
         return None
+    goal = math.inf if upper is None else upper - CLOSE_ENOUGH - minima.worst_late_cost
     best = minima.share_bound()
     if best < goal:
         with contextlib.suppress(TimeoutError):
             best = max(best, flow_bound(arrays, minima, deadline.part(0.7), goal))
     if best < goal:
         best = max(best, knapsack_bound(arrays, deadline.left(), cancel) or 0.0)
+    best += minima.worst_late_cost
     if best == math.inf or (upper is not None and best > upper + CLOSE_ENOUGH):
         return None
     return best if upper is None else min(best, upper)

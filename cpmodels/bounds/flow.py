@@ -75,6 +75,8 @@ def _arcs(arrays: Arrays, minima: Minima, jobs: Array, deadline: Deadline) -> Ar
         heads = block[:, None]
         tails = np.arange(count)[None] if nearest is None else nearest[block]
         minutes, km = least_leg(arrays, places[tails], places[heads])
+        if arrays.firm:
+            minutes = minutes * least["slowness"][heads]
         per_km, per_drive, per_paid = (
             np.maximum(least[rate][tails], least[rate][heads])
             for rate in ("per_km", "per_drive_minute", "per_paid_minute")

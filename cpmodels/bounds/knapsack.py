@@ -9,7 +9,7 @@ import threading
 import numpy as np
 
 from cpmodels.linear import Draft, Program, relax, solve_integer
-from cpmodels.reach import SLACK, Reach, least_leg, reaches
+from cpmodels.reach import SLACK, Reach, job_sizes, least_leg, reaches
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import NO_ROAD, Array, Arrays
 
@@ -60,7 +60,7 @@ def _integer_bound(program: Program, deadline: Deadline) -> float:
 def _add_kind(draft: Draft, arrays: Arrays, reach: Reach, once: Array) -> None:
     vehicle, work = reach.vehicle, reach.work
     places = arrays.jobs["place"][reach.jobs]
-    legs = least_leg(arrays, places[:, None], places)
+    legs = least_leg(arrays, places[:, None], places, vehicle)
     follows = (reach.earliest + work)[:, None] + legs.minutes <= reach.latest + SLACK
     np.fill_diagonal(follows, False)
     onward = np.minimum(np.where(follows, legs.minutes, NO_ROAD).min(axis=1), reach.homeward.minutes)
@@ -80,8 +80,7 @@ def _add_kind(draft: Draft, arrays: Arrays, reach: Reach, once: Array) -> None:
     # Without the triangle inequality, a third job may link two that cannot follow one another.
     linked = follows if arrays.metric else (reach.earliest + work)[:, None] <= reach.latest + SLACK
     clique, member = np.nonzero(_cliques(~(linked | linked.T))[:, job])
-    sizes = np.column_stack([arrays.loads[reach.jobs], arrays.jobs["seats"][reach.jobs]])[job]
-    rooms = np.append(arrays.capacities[reach.vehicles[0]], vehicle["seats"])
+    sizes, rooms = job_sizes(arrays)[reach.jobs[job]], reach.rooms(arrays)
     # Routes end with different jobs, so the k-th longest is over by the k-th latest of these times.
     endings = np.sort((reach.latest + work + onward)[np.unique(job)])[::-1] - vehicle["earliest"]
     taken = (work + onward)[job]

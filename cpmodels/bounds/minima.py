@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.bounds import coarse
-from cpmodels.reach import SLACK, Leg, Reach, reaches
+from cpmodels.reach import SLACK, Leg, Reach, job_sizes, reaches, worst_late_cost
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import OPEN, Array, Arrays, record
 
@@ -22,6 +22,8 @@ LEAST = record(
     per_km="f8",
     per_drive_minute="f8",
     per_paid_minute="f8",
+    slowness="f8",
+    late="f8",
 )
 
 
@@ -38,23 +40,25 @@ class Minima:
     def __init__(self, arrays: Arrays, deadline: Deadline) -> None:
         count = len(arrays.jobs)
         self.prices = np.where(arrays.jobs["must"], np.inf, arrays.jobs["price"])
-        self.sizes = np.column_stack([arrays.loads, arrays.jobs["seats"]])
+        self._merged = arrays.allowed.size > coarse.MOST_PAIRS
+        arrays = coarse.coarsen(arrays) if self._merged else arrays
+        self.sizes = job_sizes(arrays)
         self.least = np.full(count, np.inf, LEAST)
         self.latest, self.latest_end = np.full((2, count), -np.inf)
         self.kinds: list[Kind] = []
         self.idle_cost = 0.0
         self._shortest: dict[tuple[int, bool], Leg] = {}
         self._shares = np.tile(self.prices, (self.sizes.shape[1] + 1, 1))
-        self._merged = arrays.allowed.size > coarse.MOST_PAIRS
-        arrays = coarse.coarsen(arrays) if self._merged else arrays
         for reach in reaches(arrays, deadline, from_anywhere=self._merged):
             idle = reach.idle_cost(arrays)
             self.idle_cost += idle * len(reach.vehicles)
             if len(reach.jobs):
-                room = np.append(arrays.capacities[reach.vehicles[0]], reach.vehicle["seats"]) + SLACK
+                room = reach.rooms(arrays) + SLACK
                 opening = reach.standing_costs(arrays).min() - idle
                 self.kinds.append(Kind(len(reach.vehicles), opening, reach.span + SLACK, room))
                 self._add(arrays, reach, room)
+        self.worst_late_cost = worst_late_cost(arrays, self.least["late"])
+        """It comes on top of every bound, since none of them counts it."""
 
     def share_bound(self) -> float:
         """Each job pays for its vehicle and round trip, by the share of room or time that it takes."""
@@ -68,6 +72,8 @@ class Minima:
             "earliest": reach.earliest,
             "work": reach.work,
             "own_cost": own,
+            "slowness": vehicle["slowness"] if arrays.firm else 1.0,
+            "late": reach.late,
             "outward_minutes": reach.outward.minutes,
             "outward_cost": outward,
             "homeward_minutes": reach.homeward.minutes,

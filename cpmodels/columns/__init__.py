@@ -14,6 +14,7 @@ import numpy as np
 from cpmodels.columns.master import Column, solve_master
 from cpmodels.columns.pricing import Pricing, Workspace
 from cpmodels.exact.fleets import Fleet, build_fleets
+from cpmodels.reach import worst_late_cost
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.arrays.build import build_arrays
@@ -60,14 +61,19 @@ def narrow(
             for kind, least in zip(master.kinds, master.least, strict=True):
                 legs[kind.fleet.alike[0]] = kind.legs_within(space, master.prizes, least + room)
     narrowed = [dataclasses.replace(fleet, legs=legs.get(fleet.alike[0], fleet.legs)) for fleet in fleets]
-    return narrowed, master.bound
+    return narrowed, master.bound + master.worst_late_cost
 
 
 class Master:
     def __init__(self, arrays: Arrays, fleets: list[Fleet], plan: Sequences) -> None:
         self.kinds = [Pricing(arrays, fleet) for fleet in fleets if not fleet.follows]
         self.counts = np.array([len(kind.fleet.alike) for kind in self.kinds])
-        self.ceiling = plan_cost(arrays, plan)[1]
+        late = np.full(len(arrays.jobs), np.inf)
+        for kind in self.kinds:
+            late[kind.jobs] = np.minimum(late[kind.jobs], list(kind.fleet.late.values()))
+        self.worst_late_cost = worst_late_cost(arrays, late)
+        """Every plan pays this, and it is in neither `ceiling` nor `bound`."""
+        self.ceiling = plan_cost(arrays, plan)[1] - self.worst_late_cost
         # A lower price than the true one only relaxes.
         self.prices = np.where(arrays.jobs["must"], np.inf, arrays.jobs["price"]).clip(
             max=2 * self.ceiling + 1

@@ -10,10 +10,11 @@ import numpy as np
 from cpmodels.columns.master import Column, Solution, solve_master
 from cpmodels.columns.pricing import Pricing, Workspace
 from cpmodels.exact.fleets import Fleet
+from cpmodels.priorities import priority_weights
 from cpmodels.solver import Solver
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.engine import Sequences
-from fieldmodel.timing import route_cost
+from fieldmodel.timing import alone, is_coupled, route_cost
 
 MOST_JOBS = 200
 ROOT_SHARE, STEP_SHARE = 0.45, 0.25
@@ -42,6 +43,8 @@ class _Dive:
         self.counts = np.array([len(kind.fleet.alike) for kind in self.kinds])
         self.unserved = np.ones(len(arrays.jobs), bool)
         self.plan: Sequences = {}
+        self.left = alone(arrays, self.plan)
+        """The arrays with what the plan so far leaves of the workers' hours and fair shares."""
         self.columns: dict[Column, float] = {}
         arriving, dearest = np.full(len(arrays.jobs), np.inf), 0.0
         for kind in self.kinds:
@@ -50,7 +53,8 @@ class _Dive:
             dearest = max(dearest, costs[np.isfinite(costs)].max(initial=0))
         # Serving a must-serve job is worth a route of its own, and the outsourcing of many others.
         must_price = 1 + 10 * (dearest + arrays.jobs["price"].max())
-        self.prices = np.where(arrays.jobs["must"], must_price, arrays.jobs["price"])
+        weights = priority_weights(arrays, self.unserved)
+        self.prices = np.where(arrays.jobs["must"], must_price * weights, arrays.jobs["price"])
         self.prizes = np.minimum(self.prices, 2 * arriving)
 
     def run(self) -> Sequences:
@@ -98,28 +102,35 @@ class _Dive:
                     self.columns[row, jobs] = cost
         return len(self.columns) > known
 
+    def _next_vehicle(self, row: int) -> int:
+        return self.kinds[row].fleet.alike[-self.counts[row]]
+
     def _made_feasible(self, row: int, jobs: list[int]) -> tuple[tuple[int, ...], float]:
         """Pricing relaxes some rules, so a route loses its last jobs until it keeps them all."""
         for end in range(len(jobs), 0, -1):
-            if (cost := route_cost(self.arrays, self.kinds[row].fleet.alike[0], jobs[:end])) < math.inf:
+            if (cost := route_cost(self.left, self._next_vehicle(row), jobs[:end])) < math.inf:
                 return tuple(jobs[:end]), cost
         return (), 0.0
 
     def _fix(self, values: dict[Column, float]) -> dict[Column, float]:
         """Put the best routes in the plan, take their jobs off the others, and return those with values."""
         ranked = sorted(values, key=lambda column: (-values[column], -len(column[1])))
+        coupled = is_coupled(self.arrays)
         for rank, (row, jobs) in enumerate(ranked):
             if rank and values[row, jobs] <= NEARLY_WHOLE:
                 break
             worthwhile = self.columns[row, jobs] < self.prices[list(jobs)].sum()
+            if coupled:  # a route that was fixed just now may have used up the hours
+                worthwhile &= self._made_feasible(row, list(jobs))[0] == jobs
             if worthwhile and self.counts[row] and self.unserved[list(jobs)].all():
-                self.plan[self.kinds[row].fleet.alike[-self.counts[row]]] = list(jobs)
+                self.plan[self._next_vehicle(row)] = list(jobs)
                 self.counts[row] -= 1
                 self.unserved[list(jobs)] = False
+                self.left = alone(self.arrays, self.plan)
         costs, self.columns, rest = self.columns, {}, dict[Column, float]()
         for row, jobs in ranked[1:]:
             left, cost = tuple(job for job in jobs if self.unserved[job]), costs[row, jobs]
-            if self.counts[row] and left != jobs:
+            if self.counts[row] and (coupled or left != jobs):
                 left, cost = self._made_feasible(row, list(left))
             if self.counts[row] and left:
                 self.columns[row, left] = cost

@@ -7,7 +7,7 @@ does not count that one among its neighbours. So every real route is one, and th
 import math
 from typing import NamedTuple
 
-from fieldmodel.arrays import Array, record
+from fieldmodel.arrays import Array, Record, record
 from fieldmodel.compiler import inline, kernel
 
 LABEL = record(
@@ -21,7 +21,8 @@ LABEL = record(
     next_in_bucket="i4",  # the next label in its bucket
     alive="?",
 )
-NODE = record(opens="f8", closes="f8", load="f8")
+NODE = record(opens="f8", closes="f8", load="f8", due="f8", per_late_minute="f8")
+"""A route pays for the minutes by which it starts a job, or comes home, after `due`."""
 BUCKETS = 512
 
 
@@ -51,6 +52,11 @@ def _carried(graph: Graph, memory: int, tail: int, head: int) -> int:
     return kept
 
 
+@inline
+def _late_cost(node: Record, time: float) -> float:
+    return node.per_late_minute * (time - node.due) if time > node.due else 0.0
+
+
 @kernel
 def extend_labels(graph: Graph, labels: Array, firsts: Array, mask: int, effort: int) -> tuple[int, int]:
     """Label every undominated path from the depot. Dominance compares only the bits of memory in `mask`.
@@ -76,7 +82,7 @@ def extend_labels(graph: Graph, labels: Array, firsts: Array, mask: int, effort:
             if time > node.closes or load > graph.capacity or label.memory & graph.bits[label.node, head]:
                 continue
             time = time if time > node.opens else node.opens
-            cost = label.cost + graph.costs[label.node, head]
+            cost = label.cost + graph.costs[label.node, head] + _late_cost(node, time)
             memory = _carried(graph, label.memory, label.node, head) | 1
             index, before = firsts[BUCKETS + head], -1
             while index >= 0:
@@ -133,7 +139,7 @@ def extend_beam(graph: Graph, heads: Array, labels: Array, slots: Array, seen: A
             if time > node.closes or load > graph.capacity or seen[head] == parent:
                 continue
             time = time if time > node.opens else node.opens
-            cost = label.cost + graph.costs[label.node, head]
+            cost = label.cost + graph.costs[label.node, head] + _late_cost(node, time)
             share = (time - root.time) * graph.buckets_per_minute + load * graph.buckets_per_load
             later = int(share * steps / BUCKETS) if share < BUCKETS else steps - 1
             later = later if later > step or not parent else step + 1

@@ -4,9 +4,9 @@ import numpy as np
 
 from cpmodels.columns.labels import BUCKETS, LABEL, NODE, Graph, extend_beam, extend_labels, leads_on
 from cpmodels.exact.fleets import Fleet, Legs
-from cpmodels.reach import SLACK
+from cpmodels.reach import SLACK, assignment_costs
 from cpmodels.stopping import Deadline
-from fieldmodel.arrays import Array, Arrays
+from fieldmodel.arrays import Array, Arrays, Firm
 from fieldmodel.arrays.clock import NEVER
 
 NEIGHBOURS = 10
@@ -36,7 +36,10 @@ class Workspace:
 
 
 class Pricing:
-    """Breaks, waiting, caps on paid time and all loads but the tightest are relaxed away."""
+    """Breaks, waiting, caps on paid time and all loads but the tightest are relaxed away.
+
+    So are absences, caps on driving, nights and balance. Lateness and overtime count at the earliest times.
+    """
 
     def __init__(self, arrays: Arrays, fleet: Fleet) -> None:
         self.fleet, self.jobs = fleet, np.array(list(fleet.work))
@@ -47,8 +50,8 @@ class Pricing:
 
         busy = np.array([*fleet.work.values(), 0.0])[self.at[0]] + legs.minutes
         drives = vehicle["per_km"] * legs.km + vehicle["per_drive_minute"] * legs.minutes
-        moves = np.where(jobs["assignee"] != vehicle["assignee"], jobs["move_cost"], 0.0)
-        on_arrival = np.append(moves, vehicle["fixed"] + vehicle["per_crew"] * jobs["crew"].min())
+        standing = vehicle["fixed"] + vehicle["per_crew"] * jobs["crew"].min()
+        on_arrival = np.append(assignment_costs(arrays, vehicle, jobs), standing)
         costs, gaps = np.full((2, size, size), np.inf)
         costs[self.at] = drives + vehicle["per_paid_minute"] * busy + on_arrival[self.at[1]]
 
@@ -57,10 +60,14 @@ class Pricing:
         nodes["opens"] = [*(min(interval[0] for interval in own) for own in intervals), vehicle["earliest"]]
         nodes["closes"] = [*(max(interval[1] for interval in own) for own in intervals), vehicle["latest"]]
         nodes["closes"] += SLACK
+        nodes["due"] = 2 * NEVER
+        if arrays.firm:
+            self._price_times(arrays, arrays.firm, nodes, costs)
         apart = np.full((size, size), np.inf)
         apart[self.at] = legs.minutes
         gaps[self.at] = busy
-        if nodes["closes"].min() > NEVER / 2:  # time never binds, and would only keep labels apart
+        # Where time never binds, it would only keep labels apart.
+        if nodes["closes"].min() > NEVER / 2 and not nodes["per_late_minute"].any():
             gaps[self.at] = nodes["opens"] = 0.0
         capacity = 1.0
         if fleet.sizes:
@@ -80,9 +87,28 @@ class Pricing:
         per_minute, per_load = BUCKETS / 2 / (1 + float(span)), BUCKETS / 2 / float(capacity)
         self.graph = Graph(nodes, costs, gaps, neighbours, bits, float(capacity), per_minute, per_load)
 
+    def _price_times(self, arrays: Arrays, firm: Firm, nodes: Array, costs: Array) -> None:
+        """Add lateness, overtime, and the wages for the set-ups that depend on the leg."""
+        vehicle, jobs = self.fleet.vehicle, arrays.jobs[self.jobs]
+        setups = np.zeros(len(jobs))
+        setups[self.node_of[list(self.fleet.setups)]] = [own.minutes for own in self.fleet.setups.values()]
+        moved = np.append(jobs["place"], vehicle["last_place"])[:, None] != jobs["place"]
+        costs[:, :-1] += vehicle["per_paid_minute"] * setups * moved
+        costs[:, :-1] += jobs["per_late_minute"] * np.array(list(self.fleet.late.values()))
+        # Beyond that least lateness only working minutes are counted, which leaves out the nights.
+        period = np.searchsorted((arrays.periods["close"] + firm.offsets)[:-1], jobs["due"])
+        due = np.maximum(arrays.periods["open"][period], jobs["due"] - firm.offsets[period])
+        nodes["due"] = np.append(np.maximum(due, nodes["opens"][:-1]), vehicle["overtime_from"]) + SLACK
+        nodes["per_late_minute"] = np.append(jobs["per_late_minute"], vehicle["per_overtime_minute"])
+
     def cost(self, jobs: list[int]) -> float:
-        path = self.node_of[[-1, *jobs, -1]]
-        return float(self.graph.costs[path[:-1], path[1:]].sum())
+        graph, path = self.graph, self.node_of[[-1, *jobs, -1]]
+        cost = graph.costs[path[:-1], path[1:]].sum()
+        if graph.nodes["per_late_minute"].any():
+            nodes, busy = graph.nodes[path], np.append(0.0, graph.gaps[path[:-1], path[1:]].cumsum())
+            times = busy + np.maximum.accumulate(nodes["opens"] - busy)
+            cost += _late_costs(nodes[1:], times[1:]).sum()
+        return float(cost)
 
     def cheapest(
         self, space: Workspace, prizes: Array, exact: bool, most: int
@@ -100,8 +126,11 @@ class Pricing:
         return self._routes(graph, space.labels[:count], most)[1]
 
     def _routes(self, graph: Graph, labels: Array, most: int) -> tuple[float, list[list[int]]]:
-        home = labels["time"] + graph.gaps[labels["node"], -1] <= graph.nodes["closes"][-1]
-        costs = np.where(home & labels["alive"], labels["cost"] + graph.costs[labels["node"], -1], np.inf)
+        ends, depot = labels["time"] + graph.gaps[labels["node"], -1], graph.nodes[-1]
+        home = (ends <= depot["closes"]) & labels["alive"]
+        costs = np.where(home, labels["cost"] + graph.costs[labels["node"], -1], np.inf)
+        if depot["per_late_minute"]:
+            costs += _late_costs(depot, ends)
         order = np.argsort(costs, kind="stable")[:most]
         steps, parents = [], order[np.isfinite(costs[order])]
         while parents.any():
@@ -115,6 +144,7 @@ class Pricing:
         graph = self._with(prizes)
         nodes = graph.nodes.copy()
         nodes["opens"], nodes["closes"] = -graph.nodes["closes"], SLACK - graph.nodes["opens"]
+        nodes["per_late_minute"] = 0.0  # going backward, no label knows how late it is
         mirror = graph._replace(nodes=nodes, costs=graph.costs.T.copy(), gaps=graph.gaps.T.copy())
         forward, backward = (_by_node(space.extend(each, True), len(nodes)) for each in (graph, mirror))
         kept = [
@@ -126,6 +156,10 @@ class Pricing:
 
     def _with(self, prizes: Array) -> Graph:
         return self.graph._replace(costs=self.graph.costs - np.append(prizes[self.jobs], 0.0))
+
+
+def _late_costs(nodes: Array, times: Array) -> Array:
+    return nodes["per_late_minute"] * (times - nodes["due"]).clip(min=0)
 
 
 def _by_node(labels: Array, nodes: int) -> list[Array]:

@@ -3,20 +3,25 @@
 A node is a job's row, `DEPOT` (the start as a tail, the end as a head), or a night spent at some place.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from cpmodels.reach import SLACK, Reach, reaches
+from cpmodels.reach import SLACK, Reach, job_sizes, reaches
 from cpmodels.stopping import Deadline
-from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, travel
+from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, own_travel
+from fieldmodel.arrays.clock import NEVER
 from fieldmodel.errors import RefusedError
 
 DEPOT = -1
 MOST_JOBS = 1500
 MOST_LEGS = 400_000
 """With more legs than this over all vehicles, CP-SAT needs gigabytes and gets nowhere."""
+
+Intervals = list[tuple[float, float, int]]
+"""From when to when something can start, and in which period."""
 
 
 def night_node(night: int) -> int:
@@ -33,6 +38,14 @@ class Legs(NamedTuple):
     km: Array
 
 
+class Setup(NamedTuple):
+    """One that may be waived."""
+
+    minutes: float
+    intervals: Intervals
+    """For the job's start if it is not."""
+
+
 @dataclass
 class Fleet:
     """Interchangeable vehicles that share one graph. Several do only if no rule needs to tell them apart."""
@@ -42,11 +55,13 @@ class Fleet:
     """Its own vehicles, and those of other fleets that they are interchangeable with."""
     vehicle: Record
     work: dict[int, float]
-    """By job."""
-    intervals: dict[int, list[tuple[float, float, int]]]
-    """By job: from when to when work can start, in which period."""
+    """By job, like the next three. It includes a set-up that cannot be waived."""
+    setups: dict[int, Setup]
+    intervals: dict[int, Intervals]
+    late: dict[int, float]
+    """The least minutes of lateness."""
     sizes: list[tuple[Array, float]]
-    """For each load that could exceed its capacity: all jobs' sizes, and the capacity. Seats count as one."""
+    """For each load that could exceed its capacity: all jobs' sizes, and the capacity. See `job_sizes`."""
     nights: list[int]
     legs: Legs
 
@@ -63,22 +78,19 @@ def build_fleets(arrays: Arrays, by_worker: bool, deadline: Deadline) -> list[Fl
     fleets: list[Fleet] = []
     size = 0
     for reach in reaches(arrays, deadline):
-        intervals = _start_intervals(arrays, reach)
+        intervals = _start_intervals(arrays, reach, reach.work)
         if not intervals and not reach.vehicle["underway"]:
             continue
-        work = {
-            job: work
-            for job, work in zip(reach.jobs.tolist(), reach.work.tolist(), strict=True)
-            if job in intervals
-        }
-        sizes, nights = _sizes(arrays, reach), _nights(arrays, reach.vehicle)
+        work, late = (_by_job(reach, values, intervals) for values in (reach.work, reach.late))
+        setups, sizes = _setups(arrays, reach, intervals), _sizes(arrays, reach)
+        nights = nights_within(arrays, reach.vehicle) if arrays.nights_at_places else []
         legs = _legs(arrays, reach.vehicle, work, intervals, sizes)
         workers = arrays.vehicles["worker"][reach.vehicles] * by_worker
         for worker in np.unique(workers):
             alike = reach.vehicles[workers == worker].tolist()
             teams = [alike] if _can_share(arrays, reach, nights) else [[vehicle] for vehicle in alike]
             for team in teams if reach.vehicle["underway"] else teams[: len(work)]:
-                fleets.append(Fleet(team, alike, reach.vehicle, work, intervals, sizes, nights, legs))
+                fleets.append(Fleet(team, alike, reach.vehicle, work, setups, intervals, late, sizes, nights, legs))
                 places = len(arrays.points)
                 size += len(legs.tails) + len(nights) * (len(work) + places) * places // 10
                 if size > MOST_LEGS:
@@ -102,25 +114,43 @@ def _can_share(arrays: Arrays, reach: Reach, nights: list[int]) -> bool:
     crew = jobs["crew"].max(initial=0)
     crewed = crew > 0 and (vehicle["per_crew"] > 0 or crew + jobs["seats"].sum() > vehicle["seats"])
     rests = vehicle["end_break"] > vehicle["first_break"]
+    if arrays.firm:
+        capped = min(vehicle["max_km"], vehicle["max_driving"]) < NEVER
+        if capped or vehicle["per_night"] or vehicle["account"] >= 0 or arrays.firm.per_excess:
+            return False
     return not (crewed or rests or nights or vehicle["timed"] or vehicle["underway"])
 
 
-def _start_intervals(arrays: Arrays, reach: Reach) -> dict[int, list[tuple[float, float, int]]]:
+def _by_job(reach: Reach, values: Array, jobs: Container[int]) -> dict[int, float]:
+    pairs = zip(reach.jobs.tolist(), values.tolist(), strict=True)
+    return {job: value for job, value in pairs if job in jobs}
+
+
+def _setups(arrays: Arrays, reach: Reach, jobs: Container[int]) -> dict[int, Setup]:
+    if not reach.waivable.any():
+        return {}
+    intervals = _start_intervals(arrays, reach, reach.work + reach.waivable)
+    waivable = _by_job(reach, reach.waivable, jobs)
+    return {job: Setup(minutes, intervals.get(job, [])) for job, minutes in waivable.items() if minutes}
+
+
+def _start_intervals(arrays: Arrays, reach: Reach, minutes: Array) -> dict[int, Intervals]:
     intervals = {}
     for job, work, earliest, latest in zip(
-        reach.jobs.tolist(), reach.work, reach.earliest, reach.latest, strict=True
+        reach.jobs.tolist(), minutes, reach.earliest, reach.latest, strict=True
     ):
         windows = arrays.windows[arrays.jobs["first_window"][job] : arrays.jobs["end_window"][job]]
-        if own := within_periods(
-            arrays, windows["open"].clip(min=earliest), windows["close"].clip(max=latest), work
-        ):
+        closes = windows["close"].clip(max=latest)
+        if arrays.firm:
+            closes = np.minimum(closes, windows["finish_by"] - work)
+        if own := within_periods(arrays, windows["open"].clip(min=earliest), closes, work):
             intervals[job] = own
     return intervals
 
 
 def within_periods(
     arrays: Arrays, opens: Array, closes: Array, minutes: float
-) -> list[tuple[float, float, int]]:
+) -> Intervals:
     """The parts of these windows in which something so long can start, and end in the same period."""
     first = np.maximum(opens[:, None], arrays.periods["open"])
     last = np.minimum(closes[:, None], arrays.periods["close"] - minutes)
@@ -132,14 +162,12 @@ def within_periods(
 
 
 def _sizes(arrays: Arrays, reach: Reach) -> list[tuple[Array, float]]:
-    rooms = [*arrays.capacities[reach.vehicles[0]], reach.vehicle["seats"]]
-    pairs = zip([*arrays.loads.T, arrays.jobs["seats"]], rooms, strict=True)
+    pairs = zip(job_sizes(arrays).T, reach.rooms(arrays), strict=True)
     return [(sizes, room) for sizes, room in pairs if sizes[reach.jobs].sum() > room]
 
 
-def _nights(arrays: Arrays, vehicle: Record) -> list[int]:
-    if not arrays.nights_at_places:
-        return []
+def nights_within(arrays: Arrays, vehicle: Record) -> list[int]:
+    """The periods after which the vehicle could be out for the night."""
     out = (vehicle["earliest"] <= arrays.periods["close"][:-1]) & (
         arrays.periods["open"][1:] <= vehicle["latest"]
     )
@@ -150,13 +178,14 @@ def _legs(
     arrays: Arrays,
     vehicle: Record,
     work: dict[int, float],
-    intervals: dict[int, list[tuple[float, float, int]]],
+    intervals: dict[int, Intervals],
     sizes: list[tuple[Array, float]],
 ) -> Legs:
     jobs = np.array(list(work), int)
     places = arrays.jobs["place"][jobs].astype(int)
     origins = np.append(places, vehicle["start"])[:, None]
-    minutes, km = (part.copy() for part in travel(arrays, origins, np.append(places, max(0, vehicle["end"]))))
+    destinations = np.append(places, max(0, vehicle["end"]))
+    minutes, km = (part.copy() for part in own_travel(arrays, vehicle, origins, destinations))
     if vehicle["end"] == OPEN:
         minutes[:, -1] = km[:, -1] = 0.0
     busy = np.array([*work.values(), 0.0])

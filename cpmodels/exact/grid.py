@@ -21,7 +21,7 @@ FINE = 600_000
 """Where the model's own times go into the plan, so that what rounding takes off a route does not show."""
 MOST_TICKS = 2**40
 WAGE_ERROR = 0.003
-"""What rounding may take off a plan's wages."""
+"""What rounding may take off a plan's wages, overtime and lateness."""
 
 
 class Grid:
@@ -31,6 +31,9 @@ class Grid:
         if customized:
             self.end = whole_horizon(self.end, max((own.vehicle["latest"] for own in fleets), default=0.0))
         wage = max((fleet.vehicle["per_paid_minute"] for fleet in fleets), default=0.0)
+        if arrays.firm:
+            wage += max((fleet.vehicle["per_overtime_minute"] for fleet in fleets), default=0.0)
+            wage += arrays.jobs["per_late_minute"].sum() + arrays.firm.per_worst_minute
         roundings = 2 * len(arrays.jobs) + len(fleets) * (2 * len(arrays.periods) + 1)
         self.per_minute = float(FINE if customized else COARSEST)
         while wage * roundings > WAGE_ERROR * self.per_minute:
@@ -72,6 +75,9 @@ def _horizon(arrays: Arrays, fleet: Fleet) -> float:
     last_wait = max(vehicle["earliest"], arrays.periods["open"][-1], *breaks["open"], *waived, *opens)
     longest = fleet.legs.minutes.max(initial=0.0)
     if fleet.nights:
-        longest = max(longest, arrays.legs[0][arrays.legs[0] < NEVER].max() if arrays.legs.size else NEVER)
+        layer, slowness = (vehicle["layer"], vehicle["slowness"]) if arrays.firm else (0, 1.0)
+        legs = arrays.legs[layer]
+        longest = max(longest, legs[legs < NEVER].max() * slowness if legs.size else NEVER)
     busy = sum(fleet.work.values()) + (len(fleet.work) + 1) * longest + breaks["duration"].sum()
+    busy += sum(setup.minutes for setup in fleet.setups.values())
     return float(min(vehicle["latest"], last_wait + busy + 1))

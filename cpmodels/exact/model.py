@@ -2,11 +2,11 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import IntVar
 
-from cpmodels.exact import nights, routes, times
+from cpmodels.exact import caps, lateness, nights, routes, setups, times
 from cpmodels.exact.fleets import DEPOT, Fleet
 from cpmodels.exact.variables import FleetVariables, Variables
 from cpmodels.stopping import Deadline
@@ -14,14 +14,25 @@ from fieldmodel.arrays import Arrays
 from fieldmodel.engine import Sequences
 
 
+class Driven(NamedTuple):
+    """A route of a solution."""
+
+    fleet: int
+    vehicle: int
+    jobs: list[int]
+
+
 def build_model(arrays: Arrays, fleets: list[Fleet], customized: bool, deadline: Deadline) -> Variables:
     """Every rule, and no objective yet."""
     model = Variables(arrays, fleets, customized, deadline)
     routes.serve_each_job_once(model)
     routes.break_symmetry(model)
-    for own, add in itertools.product(model.fleets, PER_FLEET):
+    for own, add in itertools.product(model.fleets, PER_FLEET + (PER_FIRM_FLEET if arrays.firm else [])):
         deadline.check()
         add(model, own)
+    if arrays.firm:
+        caps.limit_total_hours(model)
+        lateness.count_lateness(model, arrays.firm)
     if customized or times.can_bind(model):
         times.leave_time_to_drive(model)
     return model
@@ -38,10 +49,10 @@ PER_FLEET = [
     times.count_paid_time,
     nights.spend_nights_at_places,
 ]
+PER_FIRM_FLEET = [setups.set_up_after_moving, caps.limit_driving, nights.count_nights]
 
 
-def read_routes(model: Variables, value: Callable[[Any], int]) -> Iterator[tuple[int, int, list[int]]]:
-    """The fleet's row, the vehicle and the jobs of each route in a solution."""
+def read_routes(model: Variables, value: Callable[[Any], int]) -> Iterator[Driven]:
     for row, own in enumerate(model.fleets):
         if not value(own.used):
             continue
@@ -56,7 +67,7 @@ def read_routes(model: Variables, value: Callable[[Any], int]) -> Iterator[tuple
             while node != DEPOT:
                 jobs += [node] * (node >= 0)
                 node = following[node]
-            yield row, vehicle, jobs
+            yield Driven(row, vehicle, jobs)
 
 
 def hint_routes(model: Variables, plan: Sequences) -> None:

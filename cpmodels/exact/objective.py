@@ -6,8 +6,10 @@ from fractions import Fraction
 import numpy as np
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
+from cpmodels.exact.nights import over_night_legs
 from cpmodels.exact.variables import FleetVariables, Term, Variables
-from fieldmodel.arrays import NO_ROAD, Array, Record
+from cpmodels.reach import assignment_costs
+from fieldmodel.arrays import NO_ROAD, Array, Firm, Record
 
 ROUNDING_ERROR = 0.002
 """What rounding may take off a plan's cost, wages aside."""
@@ -16,7 +18,7 @@ MOST_UNITS = 2**59
 
 
 class Cost:
-    """Sets the model's objective. `ceiling` is the cost of a known plan.
+    """The model's cost, as `total`. `ceiling` is the cost of a known plan.
 
     No term need count for more than that, so an avoidable huge price takes no precision from the rest.
     """
@@ -34,18 +36,28 @@ class Cost:
         for own, (_, costs) in zip(model.fleets, terms, strict=True):
             total += np.minimum(costs, self.cap).sum() + self._most_standing(own)
             roundings += len(own.night_legs)
+        if firm := model.arrays.firm:
+            total += self._most_firm_costs(firm)
+            roundings += len(outsourcing) * 4 + len(model.fleets) * (3 + len(model.arrays.periods))
         wanted, allowed = math.log10(1 + roundings / ROUNDING_ERROR), math.log10(MOST_UNITS / total)
         self.per_unit = 10.0 ** min(math.ceil(wanted), math.floor(allowed))
 
         self.fleets: list[Term] = [
             LinearExpr.weighted_sum(variables, self._all_units(costs))
-            + self._wages(own)
+            + self._for_time(own.paid, own.vehicle["per_paid_minute"], model.grid.horizon)
+            + self._overtime(own)
             + self._night_legs(own)
             for own, (variables, costs) in zip(model.fleets, terms, strict=True)
         ]
-        """Each fleet's share."""
+        """Each fleet's share, without lateness and balance."""
+        self.lateness = {
+            job: self._for_time(late, model.arrays.jobs["per_late_minute"][job], late.domain.max())
+            for job, late in model.late.items()
+        }
         left_out = LinearExpr.weighted_sum(list(model.left_out.values()), self._all_units(outsourcing))
-        model.cp.minimize(LinearExpr.sum(self.fleets) + left_out)
+        self.total = LinearExpr.sum(self.fleets) + left_out
+        if firm:
+            self.total += LinearExpr.sum([*self.lateness.values(), self._worst(firm), *self._balance(firm)])
 
     def units(self, cost: float) -> int:
         return math.floor(min(cost, self.cap) * self.per_unit)
@@ -56,9 +68,8 @@ class Cost:
     def _all_units(self, costs: Array) -> list[int]:
         return np.floor(np.minimum(costs, self.cap) * self.per_unit).astype(np.int64).tolist()
 
-    def _most_wages(self, own: FleetVariables) -> float:
-        grid = self.model.grid
-        return own.vehicle["per_paid_minute"] * (grid.horizon + 2) / grid.per_minute
+    def _most_for_time(self, per_minute: float, ticks: int) -> float:
+        return min(self.cap, per_minute * (ticks + 2) / self.model.grid.per_minute)
 
     def _most_standing(self, own: FleetVariables) -> float:
         """A limit on what a fleet's terms come to, beyond their coefficients."""
@@ -70,32 +81,72 @@ class Cost:
         )
         standing = min(vehicle["fixed"], self.cap) * len(own.fleet.vehicles)
         standing += min(vehicle["per_crew"], self.cap) * crew
-        return standing + min(self._most_wages(own), self.cap) + night_legs
+        return standing + self._most_for_time(vehicle["per_paid_minute"], self.model.grid.horizon) + night_legs
 
-    def _wages(self, own: FleetVariables) -> Term:
-        if not own.vehicle["per_paid_minute"]:
+    def _most_firm_costs(self, firm: Firm) -> float:
+        """A limit on the terms for overtime, lateness and balance."""
+        model, jobs = self.model, self.model.arrays.jobs
+        timed = [(own.vehicle["per_overtime_minute"], model.grid.horizon) for own in model.fleets]
+        for job, late in model.late.items():
+            timed.append((jobs["per_late_minute"][job] + firm.per_worst_minute, late.domain.max()))
+        weight = sum(jobs["weight"][list(own.serves)].sum() for own in model.fleets)
+        return 2 * (sum(self._most_for_time(*pair) for pair in timed) + firm.per_excess * weight)
+
+    def _for_time(self, ticks: Term, per_minute: float, most_ticks: int) -> Term:
+        """The price of so many ticks."""
+        if not per_minute:
             return 0
         cp, grid = self.model.cp, self.model.grid
-        most = self.units(self._most_wages(own)) + 1
-        per_tick = min(own.vehicle["per_paid_minute"] / grid.per_minute * self.per_unit, most)
-        longest = int(min(grid.horizon, most / max(per_tick, 1e-18)) + 2)
+        most = self.units(self._most_for_time(per_minute, most_ticks)) + 1
+        per_tick = min(per_minute / grid.per_minute * self.per_unit, most)
+        longest = int(min(most_ticks, most / max(per_tick, 1e-18)) + 2)
         parts = 10 ** min(len(str(longest)), len(str(MOST_UNITS // (3 * most))) - 1)
         rate = Fraction(math.floor(per_tick * parts * (1 + 1e-14)), parts)
-        wages, paid = cp.new_int_var(0, most, ""), cp.new_int_var(0, longest, "")
-        cp.add(paid == own.paid)
+        price, paid = cp.new_int_var(0, most, ""), cp.new_int_var(0, longest, "")
+        cp.add(paid == ticks)
         # Two instants rounded down can lie one tick further apart than they really do.
-        cp.add(rate.denominator * (wages + 1) > rate.numerator * (paid - 1))
-        return wages
+        cp.add(rate.denominator * (price + 1) > rate.numerator * (paid - 1))
+        return price
+
+    def _for_time_beyond(self, amounts: list[Term], minutes: float, per_minute: float, most_ticks: int) -> Term:
+        """The price of as many ticks as the largest amount has beyond these minutes."""
+        free = minutes * self.model.grid.per_minute
+        if not per_minute or free >= most_ticks:
+            return 0
+        beyond = self.model.cp.new_int_var(0, most_ticks, "")
+        for amount in amounts:
+            self.model.cp.add(beyond >= amount - math.ceil(free))
+        return self._for_time(beyond, per_minute, most_ticks)
+
+    def _overtime(self, own: FleetVariables) -> Term:
+        if not self.model.arrays.firm:
+            return 0
+        grid, vehicle = self.model.grid, own.vehicle
+        shift_ends = vehicle["overtime_from"] - grid.origin
+        return self._for_time_beyond([own.returns], shift_ends, vehicle["per_overtime_minute"], grid.horizon)
+
+    def _worst(self, firm: Firm) -> Term:
+        late = list(self.model.late.values())
+        most = max((each.domain.max() for each in late), default=0)
+        return self._for_time_beyond(late, firm.late_floor, firm.per_worst_minute, most)
+
+    def _balance(self, firm: Firm) -> list[IntVar]:
+        cp, per_weight, excesses = self.model.cp, firm.per_excess * self.per_unit, []
+        for fleets in self.model.accounts() if firm.per_excess else ():
+            weights = self.model.arrays.jobs["weight"][[job for own in fleets for job in own.serves]]
+            units = np.floor(weights * per_weight).astype(np.int64).tolist()
+            if sum(units) > (share := math.ceil(fleets[0].vehicle["share"] * per_weight)):
+                given = LinearExpr.weighted_sum([var for own in fleets for var in own.serves.values()], units)
+                excesses.append(cp.new_int_var(0, sum(units) - share, ""))
+                cp.add(excesses[-1] >= given - share * (fleets[0].used if len(fleets) == 1 else 1))
+        return excesses
 
     def _night_legs(self, own: FleetVariables) -> Term:
-        cp, spent = self.model.cp, []
-        for group in own.night_legs if own.vehicle["per_km"] or own.vehicle["per_drive_minute"] else ():
-            self.model.deadline.check()
-            units = [self._all_units(_drive_costs(own.vehicle, leg.minutes, leg.km)) for leg in group]
-            spent.append(cp.new_int_var(0, max(map(max, units), default=0), ""))
-            for leg, each in zip(group, units, strict=True):
-                cp.add(spent[-1] >= LinearExpr.weighted_sum(leg.beds, each)).only_enforce_if(leg.when)
-        return LinearExpr.sum(spent)
+        if not (own.vehicle["per_km"] or own.vehicle["per_drive_minute"]):
+            return 0
+        return over_night_legs(
+            self.model, own, lambda leg: self._all_units(_drive_costs(own.vehicle, leg.minutes, leg.km))
+        )
 
 
 def _drive_costs(vehicle: Record, minutes: Array, km: Array) -> Array:
@@ -105,7 +156,6 @@ def _drive_costs(vehicle: Record, minutes: Array, km: Array) -> Array:
 def _terms(model: Variables, own: FleetVariables) -> tuple[list[IntVar], Array]:
     """Variables, and what one of each costs."""
     vehicle, legs, jobs = own.vehicle, own.fleet.legs, model.arrays.jobs[list(own.serves)]
-    moves = np.where(jobs["assignee"] != vehicle["assignee"], jobs["move_cost"], 0.0)
-    standing = np.array([vehicle["fixed"], vehicle["per_crew"]])
-    costs = [_drive_costs(vehicle, legs.minutes, legs.km), moves, standing]
-    return [*own.direct, *own.serves.values(), own.used, own.crew], np.concatenate(costs)
+    standing = np.array([vehicle["fixed"], vehicle["per_crew"], *(vehicle["per_night"] for _ in own.nights_out)])
+    costs = [_drive_costs(vehicle, legs.minutes, legs.km), assignment_costs(model.arrays, vehicle, jobs), standing]
+    return [*own.direct, *own.serves.values(), own.used, own.crew, *own.nights_out], np.concatenate(costs)

@@ -16,6 +16,8 @@ from fieldmodel.arrays.clock import NEVER
 def can_bind(model: Variables) -> bool:
     """Whether the clock could forbid a route or change its cost."""
     by_job = (intervals for own in model.fleets for intervals in own.fleet.intervals.values())
+    if model.arrays.firm and model.arrays.firm.has_lateness:
+        return True
     ends = (closes for intervals in by_job for _, closes, _ in intervals)
     return any(own.time_matters for own in model.fleets) or min(ends, default=NEVER) < NEVER / 2
 
@@ -92,7 +94,7 @@ def leave_time_to_drive(model: Variables) -> None:
         for (tail, head), ticks, driven in zip(
             own.arcs, grid.all_ticks(own.fleet.legs.minutes), own.direct, strict=False
         ):
-            if DEPOT in (tail, head) or tail in own.rests:
+            if DEPOT in (tail, head) or tail in own.rests or tail in own.sets_up:
                 drive(model, own, tail, head, ticks, [driven])
             elif last[tail] + work[tail] + ticks > first[head]:
                 alike[tail, head, work[tail] + ticks].append(driven)
@@ -114,6 +116,7 @@ def count_paid_time(model: Variables, own: FleetVariables) -> None:
         [*own.direct, *own.serves.values()],
         [*grid.all_ticks(fleet.legs.minutes), *map(grid.ticks, fleet.work.values())],
     ) + LinearExpr.sum([pause for pause, _ in own.rests.values()])
+    busy += LinearExpr.sum([model.setup(own, job) for job in own.sets_up])
     if vehicle["timed"]:
         own.paid = cp.new_int_var(0, most, "")
         cp.add(own.paid == own.returns - own.leaves)

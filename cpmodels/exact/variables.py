@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+from ortools.sat.python.cp_model import CpModel, IntVar
 
 from cpmodels.exact.fleets import DEPOT, Fleet, night_node
 from cpmodels.exact.grid import Grid
@@ -40,9 +40,13 @@ class FleetVariables:
         """How many of its vehicles go out."""
         self.crew: Term = 0
         self.paid: Term = 0
+        self.sets_up = {job: cp.new_bool_var("") for job in fleet.setups}
+        self.nights_out: list[IntVar] = []
+        """Whether it is out for each night, if that has a price."""
 
         self.breaks = arrays.breaks[vehicle["first_break"] : vehicle["end_break"]]
-        self.time_matters = bool(vehicle["timed"] or len(self.breaks) or fleet.nights)
+        pays_nights = arrays.firm and vehicle["per_night"]
+        self.time_matters = bool(vehicle["timed"] or len(self.breaks) or fleet.nights or pays_nights)
         self.leaves: Term = grid.since(vehicle["earliest"])
         self.returns: Term = grid.by(vehicle["latest"])
         if self.time_matters:
@@ -89,15 +93,25 @@ class Variables:
         self.starts = {job: cp.new_int_var_from_domain(domain, "") for job, domain in self.domains.items()}
         self.constrained_starts: set[int] = set()
         """The jobs whose start the user's constraints read."""
-        must = arrays.jobs["must"]
-        self.missing = LinearExpr.sum([var for job, var in self.left_out.items() if must[job]])
-        self.unservable = int(must.sum() - must[list(self.left_out)].sum())
-        """Must-serve jobs that are missing from every plan, and not counted in `missing`."""
+        self.late: dict[int, IntVar] = {}
+        """By job, the ticks of lateness where that can cost something."""
+
+    def accounts(self) -> list[list[FleetVariables]]:
+        """The fleets in groups, each with one fair share and one cap on hours. Only with the firms' rules."""
+        groups = defaultdict(list)
+        for row, own in enumerate(self.fleets):
+            groups[own.vehicle["account"] if own.vehicle["account"] >= 0 else -1 - row].append(own)
+        return list(groups.values())
+
+    def setup(self, own: FleetVariables, job: int) -> Term:
+        """The ticks of a set-up that may be waived."""
+        return self.grid.ticks(own.fleet.setups[job].minutes) * own.sets_up[job]
 
     def free(self, own: FleetVariables, node: int) -> Term:
         """When the leg from a node can begin."""
         if node >= 0:
-            return self.starts[node] + self.grid.ticks(own.fleet.work[node])
+            done = self.starts[node] + self.grid.ticks(own.fleet.work[node])
+            return done + self.setup(own, node) if node in own.sets_up else done
         if node == DEPOT:
             return own.leaves
         return self.grid.since(self.arrays.periods["open"][night_node(node) + 1])
