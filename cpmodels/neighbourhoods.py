@@ -10,9 +10,8 @@ import itertools
 import numpy as np
 
 from cpmodels.exact.fleets import DEPOT, Fleet, Legs
-from cpmodels.priorities import priority_weights
-from fieldmodel.arrays import Array, Arrays, Firm, one_of_each_kind, travel
-from fieldmodel.arrays.clock import NEVER
+from cpmodels.priorities import most_firm_costs, priority_weights
+from fieldmodel.arrays import Array, Arrays, one_of_each_kind, travel
 from fieldmodel.engine import Sequences
 from fieldmodel.subproblems import minutes_apart, vehicle_of, with_prices
 from fieldmodel.timing import plan_cost, route_cost
@@ -28,17 +27,8 @@ def with_must_serve_prices(arrays: Arrays, routes: Sequences) -> Arrays:
     fleet, weights = one_of_each_kind(arrays.vehicles), priority_weights(arrays, left_out)
     alone = np.array([route_cost(arrays, vehicle, [job]) for vehicle in fleet for job in left_out.tolist()])
     dearest = plan_cost(arrays, routes)[1] + jobs["price"].sum() + alone[np.isfinite(alone)].max(initial=0)
-    if arrays.firm:  # a job may also be late, or make others so
-        dearest += _most_lateness(arrays, arrays.firm) if len(left_out) else 0.0
+    dearest += most_firm_costs(arrays) if len(left_out) else 0.0
     return with_prices(arrays, np.where(jobs["must"], 10 * (1 + dearest) * weights, jobs["price"]))
-
-
-def _most_lateness(arrays: Arrays, firm: Firm) -> float:
-    """Its cost if every job started as late as the shifts allow, or a day after the last is due."""
-    jobs = arrays.jobs[arrays.jobs["due"] < NEVER]
-    end = arrays.vehicles["latest"].max(initial=0) + firm.offsets[-1]
-    late = ((end if end < NEVER / 2 else jobs["due"].max(initial=0) + 1440) - jobs["due"]).clip(min=0)
-    return float(jobs["per_late_minute"] @ late + firm.per_worst_minute * late.max(initial=0))
 
 
 def free_jobs(arrays: Arrays, routes: Sequences, centre: int, count: int, draw: np.random.Generator) -> Array:

@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpmodels.coupled import tied
 from cpmodels.linear import Draft, Program, Relaxed, relax, solve_integer, solve_linear
+from cpmodels.priorities import most_firm_costs, priority_weights
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.engine import Sequences
-from fieldmodel.timing import plan_cost, route_cost
+from fieldmodel.subproblems import vehicle_of
+from fieldmodel.timing import is_coupled, plan_cost, route_cost
 
 FIRST_SIZE = 200
 """Routes in the first integer program."""
@@ -40,8 +43,12 @@ class Columns(NamedTuple):
 
     kinds: Array
     costs: Array
+    """Each route's `route_cost`."""
     starts: Array
     jobs: Array
+
+    def jobs_of(self, route: int) -> Array:
+        return self.jobs[self.starts[route] : self.starts[route + 1]]
 
 
 def recombine(
@@ -64,36 +71,56 @@ def recombine(
         return None
     score = plan_cost(arrays, incumbent)
     routes, own = _distinct(arrays, columns, incumbent)
-    program, current = _program(arrays, columns, routes, own, score, cover)
+    # What coupled routes cost together is in no column, so a plan of dearer columns may yet be better.
+    coupled = arrays.firm if is_coupled(arrays) else None
+    surplus = _surplus(arrays, incumbent) if coupled else 0.0
+    program, current = _program(arrays, columns, routes, own, surplus, cover)
     bound, reduced = _price(program, current, len(routes), seconds, deadline.part(0.4))
-    best, size = current, FIRST_SIZE
+    best, size, found = current, FIRST_SIZE, None
     # HiGHS gives nothing when time runs out, so it gets ever larger problems until it does.
-    while (gap := program.costs @ best - bound) > 1e-6:
+    while (gap := program.costs @ best + surplus - bound) > 1e-6:
         promising = np.argsort(reduced[: len(routes)], kind="stable")[:size]
         promising = promising[reduced[promising] < gap]
         kept = np.union1d(np.flatnonzero(best), np.append(promising, np.arange(len(routes), len(best))))
-        began = time.monotonic()
+        began, chosen = time.monotonic(), program.only(kept)
+        if coupled:
+            chosen = tied(arrays, coupled, chosen, _driven(arrays, columns, routes[kept[kept < len(routes)]]))
         if deterministic:
             settings = f"{SAT_SETTINGS} max_deterministic_time:{seconds / 8}"
-            solved = solve_integer(program.only(kept), "sat", settings, deadline)
+            solved = solve_integer(chosen, "sat", settings, deadline)
         else:
-            settings = f"{HIGHS_SETTINGS}\nobjective_bound={program.costs @ best + 1e-3:.6f}"
-            solved = solve_integer(program.only(kept), "highs", settings, deadline)
+            settings = f"{HIGHS_SETTINGS}\nobjective_bound={program.costs @ best + surplus + 1e-3:.6f}"
+            solved = solve_integer(chosen, "highs", settings, deadline)
         if solved is None:
             break
-        if program.costs[kept] @ solved[0] < program.costs @ best:
-            best = np.zeros(len(best))
-            best[kept] = solved[0]
+        values = np.zeros(len(best))
+        values[kept] = solved[0][: len(kept)]
+        plan = _assign(arrays, columns, routes[values[: len(routes)] > 0])
+        plan = _without_second_visits(arrays, plan) if cover else plan
+        missing, cost = plan_cost(arrays, plan)
+        if better := cost < math.inf and (missing, cost + 1e-7) < score:
+            found, score = plan, (missing, cost)
+        if better if coupled else program.costs @ values < program.costs @ best:
+            best, surplus = values, _surplus(arrays, plan) if coupled else 0.0
         if len(promising) < size or (deterministic and 2 * size > FIRST_SIZE + 1000 * seconds):
             break
         if deadline.left() < 3 * (time.monotonic() - began):
             break
         size *= 2
-    plan = _assign(arrays, columns, routes[best[: len(routes)] > 0])
-    if cover:
-        plan = _without_second_visits(arrays, plan)
-    missing, cost = plan_cost(arrays, plan)
-    return plan if cost < math.inf and (missing, cost + 1e-7) < score else None
+    return found
+
+
+def _surplus(arrays: Arrays, plan: Sequences) -> float:
+    """What the plan costs beyond its routes apart."""
+    apart = sum(route_cost(arrays, vehicle, plan.get(vehicle, ())) for vehicle in range(len(arrays.vehicles)))
+    outsourcing = arrays.jobs["price"][vehicle_of(arrays, plan) < 0].sum()
+    return max(0.0, plan_cost(arrays, plan)[1] - outsourcing - apart)
+
+
+def _driven(arrays: Arrays, columns: Columns, routes: Array) -> list[tuple[int, Array]]:
+    """Each route's jobs, with a vehicle of its kind."""
+    vehicles = {kind: vehicle for vehicle, kind in enumerate(arrays.vehicles["kind"].tolist())}
+    return [(vehicles[columns.kinds[route]], columns.jobs_of(route)) for route in routes.tolist()]
 
 
 def _price(
@@ -138,7 +165,7 @@ def _distinct(arrays: Arrays, columns: Columns, incumbent: Sequences) -> tuple[A
 
 
 def _program(
-    arrays: Arrays, columns: Columns, routes: Array, own: Array, score: tuple[int, float], cover: bool
+    arrays: Arrays, columns: Columns, routes: Array, own: Array, surplus: float, cover: bool
 ) -> tuple[Program, Array]:
     """A column for each route, then one for each job that may be left out; and the incumbent in them."""
     jobs, vehicles = arrays.jobs, arrays.vehicles
@@ -159,10 +186,12 @@ def _program(
     prices = np.where(offered, jobs["price"], 0.0)
     if (left_out & offered & jobs["must"]).any():
         dearest = np.abs(costs).max() * min(len(vehicles), len(jobs))
-        prices = np.where(jobs["must"] & offered, 1 + prices.sum() + 2 * dearest, prices)
+        dearest += most_firm_costs(arrays)
+        must_prices = (1 + prices.sum() + 2 * dearest) * priority_weights(arrays, left_out & offered)
+        prices = np.where(jobs["must"] & offered, must_prices, prices)
         spare = np.ones(len(jobs), bool)
     else:
-        affordable = prices <= costs[own].sum() + idle @ fleet + prices[left_out].sum()
+        affordable = prices <= costs[own].sum() + idle @ fleet + prices[left_out].sum() + surplus
         spare = left_out | (~jobs["must"] & affordable)
 
     draft = Draft()
@@ -179,7 +208,7 @@ def _assign(arrays: Arrays, columns: Columns, routes: Array) -> Sequences:
     for route in routes.tolist():
         alike = np.flatnonzero(arrays.vehicles["kind"] == columns.kinds[route]).tolist()
         vehicle = next(vehicle for vehicle in alike if vehicle not in plan)
-        plan[vehicle] = columns.jobs[columns.starts[route] : columns.starts[route + 1]].tolist()
+        plan[vehicle] = columns.jobs_of(route).tolist()
     return plan
 
 

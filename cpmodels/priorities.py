@@ -1,8 +1,9 @@
-"""The must-serve jobs' priorities, for programs that have only one objective."""
+"""The must-serve jobs' priorities, and prices that stand for them in a program with only one objective."""
 
 import numpy as np
 
 from fieldmodel.arrays import Array, Arrays
+from fieldmodel.arrays.clock import NEVER
 
 MOST_WEIGHT = 1e5
 """More would leave a solver too few digits for the other costs."""
@@ -26,3 +27,17 @@ def priority_weights(arrays: Arrays, left_out: Array) -> Array:
     steps = np.minimum(counts[:-1] + 1, MOST_WEIGHT ** (1 / max(1, len(counts) - 1)))
     weights[must] = np.cumprod([1.0, *steps])[level]
     return weights
+
+
+def most_firm_costs(arrays: Arrays) -> float:
+    """The most that serving a job can add in lateness and balance, by what it does to the other jobs.
+
+    Where shifts have no end, it supposes that no job starts over a day after the last is due.
+    """
+    if not (firm := arrays.firm):
+        return 0.0
+    jobs = arrays.jobs[arrays.jobs["due"] < NEVER]
+    end = arrays.vehicles["latest"].max(initial=0) + firm.offsets[-1]
+    late = ((end if end < NEVER / 2 else jobs["due"].max(initial=0) + 1440) - jobs["due"]).clip(min=0)
+    lateness = jobs["per_late_minute"] @ late + firm.per_worst_minute * late.max(initial=0)
+    return float(lateness + firm.per_excess * arrays.jobs["weight"].max(initial=0))

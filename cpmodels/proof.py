@@ -28,6 +28,8 @@ from fieldmodel.timing.pins import NO_PINS, Pins, pinned
 PROVED = 0.008
 """The gap at which a plan counts as optimal."""
 SOLVER_GAP = 0.002
+MOST_REPEATS = 8
+"""After so many solutions in a row with the same routes, CP-SAT is taken to be creeping along the clock."""
 SETTLING_SECONDS = 2.0
 """The most that is held back for settling the times that the user's constraints read."""
 
@@ -43,6 +45,9 @@ class Proof:
         self.least = -math.inf
         """The best lower bound so far."""
         self._latest: list[Driven] = []
+        self._repeats = 0
+        self._crept: list[list[Driven]] = []
+        """The routes over whose times the search has crept."""
         self._objective: Cost | None = None
         self._best_routes: list[tuple[int, int, list[int]]] = []
         """The fleet, the paid ticks and the jobs of each route of the best plan."""
@@ -136,14 +141,18 @@ class Proof:
     def _minimise_cost(self) -> None:
         while True:
             cost = self._objective = Cost(self.model, ceiling := self.cost)
-            self.model.cp.minimize(self._cuts.corrected(cost))
+            self.model.cp.minimize(total := self._cuts.corrected(cost))
+            if self._crept:
+                self.model.cp.add(total <= cost.units(ceiling * (1 + 1e-12) - cost.settled + SOLVER_GAP / 2))
             self._hint()
             if self.done():
                 return
+            if self._end_creeping():
+                continue
             response = self.solver.search(self.model.cp, self._on_solution, 1.0, SOLVER_GAP * cost.per_unit)
             if self._cuts.bound_holds and response.status != cp_model.INFEASIBLE:
                 self.least = max(self.least, cost.money(max(0.0, response.best_objective_bound)))
-            if self._cuts.forbid_infeasible() and not self.done():
+            if (self._cuts.forbid_infeasible() or self._end_creeping()) and not self.done():
                 continue
             gap = self.cost - cost.money(response.best_objective_bound)
             if response.status != cp_model.OPTIMAL or gap <= PROVED:
@@ -152,19 +161,35 @@ class Proof:
             if not self._cuts.note_costs(self._latest) and self.cost >= ceiling / 10:
                 return
 
+    def _is_creeping(self) -> bool:
+        """Where times have several prices, CP-SAT may take thousands of solutions to time the same routes."""
+        return bool(
+            self.model.arrays.firm and self._repeats >= MOST_REPEATS and self._latest not in self._crept
+        )
+
+    def _end_creeping(self) -> bool:
+        """If the search was creeping, have the next one know the exact cost of those routes, and the best."""
+        if creeping := self._is_creeping():
+            self._crept.append(self._latest)
+            self._cuts.note_costs(self._latest)
+        return creeping
+
     def _hint(self) -> None:
+        self._repeats = 0
         hint_routes(self.model, (self.task.start or {}) if self.best is None else self.best)
         self.solver.complete_hint(self.model.cp, self._on_solution)
         self._cuts.forbid_infeasible()
 
     def _on_solution(self, value: Callable[[Any], int]) -> bool:
-        self._latest = list(read_routes(self.model, value))
+        before, self._latest, cost = self._latest, list(read_routes(self.model, value)), self.cost
         plan = {vehicle: jobs for _, vehicle, jobs in self._latest if jobs}
-        if self.offer(plan, self._pins(value)):
+        feasible = self.offer(plan, self._pins(value))
+        self._repeats = self._repeats + 1 if (self._latest, self.cost) == (before, cost) else 0
+        if feasible:
             if self.best is plan:
                 fleets = self.model.fleets
                 self._best_routes = [(row, value(fleets[row].paid), jobs) for row, _, jobs in self._latest]
-            return not self.done()
+            return not (self.done() or self._is_creeping())
         # Where only the times failed, the routes may yet be right.
         return not self._cuts.note_infeasible(self._latest)
 

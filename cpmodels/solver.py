@@ -41,7 +41,7 @@ class Solver:
         self.task, self.deadline, self.overrides = task, deadline, overrides
         self.allowance = math.inf if task.iterations is None else task.iterations / ITERATIONS_PER_SECOND
         self.spent = 0.0
-        self.bisects = False
+        self.bisects = bool(task.arrays.firm)
         """Whether to halve the range of the objective, where solutions would else improve tick by tick."""
         if not cp_model.CpSolver().parameters.merge_text_format(overrides):
             raise InputError([Mistake("CP-SAT cannot read this", where="parameter sat_parameters")])

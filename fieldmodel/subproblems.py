@@ -74,6 +74,9 @@ def with_own_places(arrays: Arrays) -> Arrays:
     places = np.unique(np.concatenate([jobs["place"], fleet["start"], fleet["end"][ends]]))
     jobs["place"], fleet["start"] = (np.searchsorted(places, old) for old in (jobs["place"], fleet["start"]))
     fleet["end"][ends] = np.searchsorted(places, fleet["end"][ends])
+    if arrays.firm:
+        last = fleet["last_place"]
+        fleet["last_place"] = np.where(np.isin(last, places), np.searchsorted(places, last), -1)
     legs = np.ascontiguousarray(arrays.legs[:, places[:, None], places]) if arrays.legs.size else arrays.legs
     return arrays._replace(jobs=jobs, vehicles=fleet, points=arrays.points[places], legs=legs)
 

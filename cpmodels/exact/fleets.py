@@ -90,7 +90,9 @@ def build_fleets(arrays: Arrays, by_worker: bool, deadline: Deadline) -> list[Fl
             alike = reach.vehicles[workers == worker].tolist()
             teams = [alike] if _can_share(arrays, reach, nights) else [[vehicle] for vehicle in alike]
             for team in teams if reach.vehicle["underway"] else teams[: len(work)]:
-                fleets.append(Fleet(team, alike, reach.vehicle, work, setups, intervals, late, sizes, nights, legs))
+                fleets.append(
+                    Fleet(team, alike, reach.vehicle, work, setups, intervals, late, sizes, nights, legs)
+                )
                 places = len(arrays.points)
                 size += len(legs.tails) + len(nights) * (len(work) + places) * places // 10
                 if size > MOST_LEGS:
@@ -148,9 +150,7 @@ def _start_intervals(arrays: Arrays, reach: Reach, minutes: Array) -> dict[int, 
     return intervals
 
 
-def within_periods(
-    arrays: Arrays, opens: Array, closes: Array, minutes: float
-) -> Intervals:
+def within_periods(arrays: Arrays, opens: Array, closes: Array, minutes: float) -> Intervals:
     """The parts of these windows in which something so long can start, and end in the same period."""
     first = np.maximum(opens[:, None], arrays.periods["open"])
     last = np.minimum(closes[:, None], arrays.periods["close"] - minutes)

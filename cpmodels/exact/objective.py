@@ -81,7 +81,9 @@ class Cost:
         )
         standing = min(vehicle["fixed"], self.cap) * len(own.fleet.vehicles)
         standing += min(vehicle["per_crew"], self.cap) * crew
-        return standing + self._most_for_time(vehicle["per_paid_minute"], self.model.grid.horizon) + night_legs
+        return (
+            standing + self._most_for_time(vehicle["per_paid_minute"], self.model.grid.horizon) + night_legs
+        )
 
     def _most_firm_costs(self, firm: Firm) -> float:
         """A limit on the terms for overtime, lateness and balance."""
@@ -108,7 +110,9 @@ class Cost:
         cp.add(rate.denominator * (price + 1) > rate.numerator * (paid - 1))
         return price
 
-    def _for_time_beyond(self, amounts: list[Term], minutes: float, per_minute: float, most_ticks: int) -> Term:
+    def _for_time_beyond(
+        self, amounts: list[Term], minutes: float, per_minute: float, most_ticks: int
+    ) -> Term:
         """The price of as many ticks as the largest amount has beyond these minutes."""
         free = minutes * self.model.grid.per_minute
         if not per_minute or free >= most_ticks:
@@ -156,6 +160,12 @@ def _drive_costs(vehicle: Record, minutes: Array, km: Array) -> Array:
 def _terms(model: Variables, own: FleetVariables) -> tuple[list[IntVar], Array]:
     """Variables, and what one of each costs."""
     vehicle, legs, jobs = own.vehicle, own.fleet.legs, model.arrays.jobs[list(own.serves)]
-    standing = np.array([vehicle["fixed"], vehicle["per_crew"], *(vehicle["per_night"] for _ in own.nights_out)])
-    costs = [_drive_costs(vehicle, legs.minutes, legs.km), assignment_costs(model.arrays, vehicle, jobs), standing]
+    standing = np.array(
+        [vehicle["fixed"], vehicle["per_crew"], *(vehicle["per_night"] for _ in own.nights_out)]
+    )
+    costs = [
+        _drive_costs(vehicle, legs.minutes, legs.km),
+        assignment_costs(model.arrays, vehicle, jobs),
+        standing,
+    ]
     return [*own.direct, *own.serves.values(), own.used, own.crew, *own.nights_out], np.concatenate(costs)
