@@ -1,4 +1,4 @@
-"""What ties routes together, for a program that picks whole routes: hours, fair shares and the worst lateness."""
+"""Hours, fair shares and the worst lateness, which tie routes together, in a program that picks routes."""
 
 import numpy as np
 from scipy import sparse
@@ -39,7 +39,7 @@ def tied(arrays: Arrays, firm: Firm, program: Program, routes: list[tuple[int, A
         most = np.ceil(steps * arrays.jobs["weight"].sum())
         draft.put(rows, draft.columns(np.full(len(accounts), STEP), most), -1.0)
     if (late := np.floor(firm.per_worst_minute * (worst - firm.late_floor).clip(min=0) / STEP)).any():
-        # Only one of a job's routes is chosen, so a row for each job is valid, and tighter than one for each route.
+        # Only one of a job's routes is chosen, so a row for each job holds, and is tighter than by route.
         rows = draft.rows(len(arrays.jobs), high=0)
         for column in np.flatnonzero(late):
             draft.put(rows[routes[column][1]], column, late[column])

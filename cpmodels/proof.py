@@ -102,7 +102,7 @@ class Proof:
         solver.search(cp, take, 1.0)
 
     def _search(self) -> None:
-        """One search for each priority of which jobs are left out, the highest first, and one for the cost."""
+        """One search for each priority with jobs left out, the highest first, and one for the cost."""
         model, own = self.model, ranks(self.task.arrays).tolist()
         levels: list[list[int]] = [[] for _ in range(max([0, *own]) + 1)]
         for job in model.left_out:
