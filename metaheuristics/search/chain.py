@@ -64,6 +64,9 @@ class Chain:
         self.configure(high_blink_rate=min(tuning.HIGH_BLINK_CAP, tuning.HIGH_BLINK_JOBS / count))
         if not arrays.metric:
             self.configure(multiple_insertion_rate=tuning.MULTIPLE_RATE / count**tuning.MULTIPLE_EXPONENT)
+        if arrays.firm:
+            rate = min(tuning.FIRM_MULTIPLE_CAP, (tuning.FIRM_MULTIPLE_JOBS / count) ** 3)
+            self.configure(multiple_insertion_rate=max(rate, self.control["multiple_insertion_rate"]))
         self.shares_hours = bool(arrays.firm and (arrays.vehicles["max_total"] < NEVER).any())
         if arrays.firm and (arrays.firm.per_worst_minute or self.shares_hours):
             self.configure(jointly=count <= tuning.MOST_TIMED_JOINTLY)

@@ -66,7 +66,7 @@ def _legs(chain: Chain) -> tuple[float, float]:
 def measure_scale(chain: Chain) -> Scale:
     jobs, vehicles, totals = chain.arrays.jobs, chain.arrays.vehicles, chain.routes.totals
     used, served = totals["size"] > 0, max(1, int(totals["size"].sum()))
-    job = float(totals["cost"].sum()) / served
+    job = float(totals["cost"].sum() + chain.control["coupling"]) / served
     prices = jobs["price"][~jobs["must"]]
     leg, minutes = _legs(chain)
     free = leg <= 0
