@@ -142,7 +142,7 @@ class Chain:
         worst, prices = self.routes.totals["worst"], self.routes.penalties[0]
         top = max(firm.late_floor, worst.max())
         level = max(firm.late_floor, top - band)
-        share = firm.per_worst_minute / max(1, np.count_nonzero(worst > level))
+        share = firm.per_worst_minute / max(1, int(np.count_nonzero(worst > level)))
         moved = abs(level - prices["late_level"]) > TOLERANCE
         self.configure(retime_from=min(level, prices["late_level"]) - TOLERANCE if moved else np.inf)
         prices["late_level"], prices["per_minute_above"] = level, share

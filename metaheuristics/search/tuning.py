@@ -62,7 +62,7 @@ DOMINATING_FACTOR = 100  # A penalty that outweighs all costs is this many times
 DOMINATING_MINUTES = 1e4  # That cost includes this many more minutes and kilometres at the highest rates.
 OUTSOURCING_SURCHARGE = 0.5  # Prices rise by this times the temperature, or a hot plan would lose its routes.
 SURCHARGE_STEP = 0.95  # The surcharge is renewed whenever the temperature has fallen by this factor.
-WORST_BAND = 10  # Routes that are within so many temperatures of the worst lateness share its price.
+WORST_BAND = 100  # Routes that are within so many temperatures of the worst lateness share its price.
 MOST_TIMED_JOINTLY = 12  # Up to this many jobs, each accepted plan has all its routes timed together.
 
 # Proximity
