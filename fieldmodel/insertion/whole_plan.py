@@ -65,21 +65,23 @@ class WholePlan:
 
     def _found(self, rows: slice, jobs: Sequence[int] | Array, misses: int, enough: Array | float) -> Array:
         gaps, loose = (Gaps(own.routes[rows], own.gaps, own.loads[rows]) for own in (self.gaps, self._loose))
-        tied = self.loosest is not self.arrays
-        found = find_insertions(self.alone, gaps, jobs, 0 if tied else misses, enough=enough)
-        stuck = np.flatnonzero(tied & (found["extra"] == math.inf))
-        if len(stuck):
-            found[stuck] = find_insertions(self.loosest, loose, found["job"][stuck], misses, enough=math.inf)
-            found["enough"] = enough
+        squeezed = []  # the jobs that fit only if the worker's other routes take less time
+        if self.loosest is self.arrays:
+            found = find_insertions(self.alone, gaps, jobs, misses, enough=enough)
+        else:
+            found = find_insertions(self.loosest, loose, jobs, misses, enough=math.inf)
+            found["enough"], fits = enough, np.flatnonzero(found["extra"] < math.inf)
+            priced = find_insertions(self.alone, gaps, found["job"][fits], enough=found["enough"][fits])
+            easy = priced["extra"] < math.inf
+            found[fits[easy]], squeezed = priced[easy], fits[~easy].tolist()
         found["route"] += (rows.start or 0) * (found["route"] >= 0)
         if self.ledger:
-            fitting = np.flatnonzero(found["extra"] < math.inf)
-            size = len(self.gaps.gaps)
+            fitting, size = np.flatnonzero(found["extra"] < math.inf), len(self.gaps.gaps)
             if len(fitting) * size * (size + JOBS_PER_TIMING) <= MOST_JOBS_TIMED:
                 for index in fitting:
                     self._try_every_gap(found[index], range(len(self.routes))[rows])
             else:
-                for index in np.intersect1d(fitting, stuck):
+                for index in squeezed:
                     found["extra"][index] = self._extra_for_worker(self.ledger, found[index])
         return found
 

@@ -37,14 +37,17 @@ class CapMiss(NamedTuple):
     vehicle: int
     excess: dict[str, float]
     """By the key of each."""
+    share: float
+    """The excess as a share of what the route would come to."""
 
     def __str__(self) -> str:
-        amounts = (f"{figure(size)} {CAPS[key].unit} over {key}" for key, size in self.excess.items())
+        tenths = {key: max(1, math.ceil(10 * size - 1e-3)) for key, size in self.excess.items()}
+        amounts = (f"{figure(size / 10)} {CAPS[key].unit} over {key}" for key, size in tenths.items())
         return f"who would be {' and '.join(amounts)}"
 
 
 def cap_misses(problem: Problem, plan: WholePlan, jobs: Array) -> dict[int, list[CapMiss]]:
-    """For jobs that fit nowhere, the nearest miss of each cap, or else a miss of several caps together."""
+    """For jobs that fit nowhere, the nearest miss of each cap, or else a miss of several. Nearest first."""
     misses: dict[int, list[CapMiss]] = defaultdict(list)
     if not plan.arrays.firm or not len(jobs):
         return misses
@@ -55,6 +58,8 @@ def cap_misses(problem: Problem, plan: WholePlan, jobs: Array) -> dict[int, list
     if len(caps.lifted) > 1:
         for job, miss in caps.misses(list(caps.lifted), jobs[~np.isin(jobs, list(misses))]):
             misses[job].append(miss)
+    for own in misses.values():
+        own.sort(key=lambda miss: miss.share)
     return misses
 
 
@@ -90,13 +95,16 @@ class _Caps:
             gaps.routes["cost"] = self.fleet[CAPS[keys[0]].column][gaps.routes["vehicle"]]
         found = find_insertions(arrays, gaps, jobs, enough=-math.inf if nearest else math.inf)
         misses = []
-        for job, row, position in found[found["extra"] < math.inf][["job", "route", "position"]].tolist():
+        fitting = found[found["extra"] < math.inf]
+        for job, row, position, extra in fitting[["job", "route", "position", "extra"]].tolist():
             vehicle = int(gaps.routes["vehicle"][row])
-            longer, excess = [*routes[vehicle][:position], job, *routes[vehicle][position:]], {}
+            longer, excess, share = [*routes[vehicle][:position], job, *routes[vehicle][position:]], {}, 0.0
             for key, measure in measures.items():
-                amount = route_cost(measure, vehicle, longer) if CAPS[key].price else len(longer)
-                if (size := amount - self.fleet[CAPS[key].column][vehicle]) > TOLERANCE:
-                    excess[key] = size
+                cap, size = float(self.fleet[CAPS[key].column][vehicle]), extra
+                if not nearest:
+                    size = (route_cost(measure, vehicle, longer) if CAPS[key].price else len(longer)) - cap
+                if size > TOLERANCE:
+                    excess[key], share = size, share + size / (cap + size)
             if excess:
-                misses.append((job, CapMiss(vehicle, excess)))
+                misses.append((job, CapMiss(vehicle, excess, share)))
         return misses

@@ -15,7 +15,7 @@ from fieldmodel.insertion.whole_plan import loosest
 from fieldmodel.problem import Problem
 from fieldplan.dispatch.eligibility import Workforce
 
-MOST_ABSENCES = 3
+MOST_ABSENCES = 2
 """That one reason names."""
 MOST_TRIALS = 12
 """Of the plan without its higher priorities. With more levels than this, several share a trial."""
@@ -36,24 +36,27 @@ class Absences:
                 for opens, closes in (with_overtime(worker, shift) for shift in range(len(worker.shifts)))
             )
         ]
-        self.rows = np.array(rows, [("worker", int), ("start", int), ("begins", float), ("ends", float)])
+        table = np.array(rows, [("worker", int), ("start", int), ("begins", float), ("ends", float)])
+        self.workers, self.begins, self.ends = table["worker"], table["begins"], table["ends"]
+        self.homes, self.home_of = np.unique(table["start"], return_inverse=True)
+        self.texts = [
+            f"{workforce.workers[row].id} is absent from {clock(begins)}"
+            + (f" to {clock(ends)}" if ends < math.inf else " on")
+            for row, _, begins, ends in rows
+        ]
 
     def around(self, row: int) -> list[str]:
         """A sentence on those of qualified workers that overlap a job's windows, its work or the drive."""
-        if not len(self.rows):
+        if not self.texts:
             return []
         job = self.problem.jobs[row]
-        own = self.rows[self.workforce.qualified(job)[self.rows["worker"]]]
-        drive = travel(self.arrays, own["start"], self.arrays.jobs["place"][row])[0]
+        drive = travel(self.arrays, self.homes, self.arrays.jobs["place"][row])[0][self.home_of]
         drive, work = np.where(drive < NO_ROAD, drive, 0), job.setup + job.duration * job.difficulty
-        near = np.zeros(len(own), bool)
+        near = np.zeros(len(drive), bool)
         for opens, closes in map(span, job.windows or [(0, None)]):
-            near |= (own["begins"] <= closes + work + drive) & (own["ends"] > opens - drive)
-        texts = dict.fromkeys(
-            f"{self.workforce.workers[worker].id} is absent from {clock(begins)}"
-            + (f" to {clock(ends)}" if ends < math.inf else " on")
-            for worker, _, begins, ends in own[near][:MOST_ABSENCES].tolist()
-        )
+            near |= (self.begins <= closes + work + drive) & (self.ends > opens - drive)
+        near &= self.workforce.qualified(job)[self.workers]
+        texts = dict.fromkeys(self.texts[row] for row in near.nonzero()[0][:MOST_ABSENCES])
         return [f"{', and '.join(texts)}."] if texts else []
 
 
@@ -72,8 +75,9 @@ def too_short(arrays: Arrays, job: int) -> str | None:
     least = min(stop_minutes(arrays, able[row], own)[0] for row in unlike)
     if least <= longest + 1e-3:
         return None
+    takes = "with its set-up it takes" if own["setup"][0] else "it takes"
     return (
-        f"Its window is too short to finish in: it takes at least {figure(least)} min, "
+        f"Its window is too short to finish in: {takes} at least {figure(least)} min, "
         f"and the {'longest window' if len(windows) > 1 else 'window'} has {figure(longest)}."
     )
 

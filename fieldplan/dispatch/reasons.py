@@ -22,6 +22,8 @@ __all__ = ["explain", "prepare"]
 
 HALF_A_CENT = 0.005
 GAVE_WAY = "It would fit without the jobs of a higher priority, which go first."
+MOST_CAPS = 2
+"""Misses of caps that one reason names."""
 MISSES_IN_ALL = 6000
 """Gaps timed exactly in search of nearest misses, shared among the jobs left out."""
 
@@ -106,7 +108,7 @@ class _Trial:
         return "outsourced", f"Outsourcing {verb}: {prices}, with {where}.{self.counting}"
 
     def _over_caps(self, capped: list[CapMiss]) -> list[str]:
-        return [f"{self.names[miss.vehicle]}, {miss}" for miss in capped]
+        return [f"{self.names[miss.vehicle]}, {miss}" for miss in capped[:MOST_CAPS]]
 
     def _runs_late(self, plan: Gaps, finding: Record, capped: list[CapMiss]) -> bool:
         """The search for lateness also stretches the total hours, which are better named."""

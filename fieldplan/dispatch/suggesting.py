@@ -26,7 +26,7 @@ from fieldplan.dispatch.replanning.terms import Ids, Moment, Terms, read_terms
 from fieldplan.dispatch.replanning.whole_day import WholeDay
 from fieldplan.plans.checking import costed_plan, require_plan
 from fieldplan.plans.plan import Plan
-from fieldplan.plans.sequences import accepted_sequences, starting_sequences, timed_routes
+from fieldplan.plans.sequences import accepted_sequences, starting_sequences
 from fieldplan.problems import require_problem
 
 
@@ -135,6 +135,7 @@ class Adviser:
             raise InputError(f"{job} is in the plan already, with {self.booked[job][0]}")
         self.rest = rest = Remainder(problem, plan, terms)
         self.day = WholeDay(rest, plan)
+        self._routes: dict[tuple[Any, ...], model.Route | None] = {}
         self.arrays = build_arrays(rest.problem, rest.commitments, tabulate=False)
         self.worker_shifts = self.arrays.vehicles[["worker", "shift"]].tolist()
         open_jobs = {own.id: row for row, own in enumerate(rest.problem.jobs)}
@@ -180,8 +181,16 @@ class Adviser:
         return self.sequences | change if timing.is_coupled(self.arrays) else change
 
     def _timed(self, sequences: Sequences) -> dict[int, model.Route]:
-        driven = {own: jobs for own, jobs in sequences.items() if jobs or own in self.sequences}
-        return timed_routes(self.rest.problem, self.arrays, driven, "suggest")
+        """Each route is timed once, unless a change elsewhere leaves it other hours or lateness."""
+        arrays, routes = timing.settled(self.arrays, sequences), {}
+        assert arrays is not None
+        for vehicle, jobs in sequences.items():
+            key = arrays.vehicles[vehicle].item(), vehicle, *jobs
+            if key not in self._routes:
+                self._routes[key] = timing.time_route(self.rest.problem, arrays, vehicle, jobs)
+            if route := self._routes[key]:
+                routes[vehicle] = route
+        return routes
 
     def _whole(self, sequences: Sequences) -> tuple[dict[int, model.Route], float]:
         """The routes in full, and what they cost."""

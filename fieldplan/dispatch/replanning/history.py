@@ -168,7 +168,8 @@ class StartedRoute:
         if not on_duty and not any(self.stops[row].kind == "job" for row in ahead):
             yield whole
         if on_duty and ahead and self._is_on_the_road_to(ahead[0]):
-            yield self._cut(ahead[0] + 1, self.now, True)
+            # The way home may lead through later jobs.
+            yield from (self._cut(row + 1, self.now, True) for row in ahead)
         if self.abandoned is not None and self._can_go_on_from(self.abandoned):
             here = self._cut(self.begun, self.now, on_duty)
             yield Cut(self.worker, here.stops, self.abandoned, here.free_at, on_duty)
@@ -187,7 +188,8 @@ class StartedRoute:
             free_at += ROUNDING / 10  # where two periods touch, this is the later one
         elif round(free_at, 2) != free_at == round(free_at, 3):
             free_at -= 0.0005  # a time that was rounded up must not put the next job out of reach
-        return Cut(self.worker, stops, place, max(now, free_at), takes_more)
+        back = (end for start, end in absences_of(self.worker) if takes_more and start < now < end < math.inf)
+        return Cut(self.worker, stops, place, max(now, free_at, *back), takes_more)
 
     def _spare_minutes(self, first: int, last: int, since: float, until: float) -> float:
         breaks = sum(stop.end - stop.start for stop in self.stops[first:last] if stop.kind == "break")

@@ -24,6 +24,9 @@ class WholeDay:
         self.over = [each.shortest for each in rest.settled if not each.cut.takes_more]
         """The routes that take no more jobs."""
         self._old = {(route.worker, *route.jobs): route for route in old.routes}
+        # Plans that are compared have most routes in common, so what is known of a route is kept.
+        self._last: dict[int, tuple[Route, Route, Route | None]] = {}
+        self._costs: dict[int, tuple[Route, float]] = {}
 
     def routes(self, arrays: Arrays, timed: Mapping[int, Route], keep_old: bool = True) -> list[Route]:
         """All the day's routes, given those of the stand-ins by vehicle, in the order of the workers."""
@@ -36,30 +39,40 @@ class WholeDay:
         """The stand-ins' routes as their workers'. They keep old times that still hold and cost no more."""
         new, old = {}, {}
         for vehicle, route in timed.items():
-            row, shift = arrays.vehicles[["worker", "shift"]][vehicle].tolist()
-            stand_in = self.rest.problem.workers[row]
-            underway = self.rest.underway.get(stand_in.id)
-            renamed = route.model_copy(update={"worker": self.rest.real[stand_in.id]})
-            new[vehicle] = joined(self.facts, underway.cut, route) if underway else renamed
-            if keep_old and (before := self._as_before(stand_in, shift, new[vehicle])):
+            if vehicle not in self._last or self._last[vehicle][0] is not route:
+                self._last[vehicle] = route, *self._whole(arrays, vehicle, route)
+            _, new[vehicle], before = self._last[vehicle]
+            if keep_old and before:
                 old[vehicle] = before
         no_dearer = {
             vehicle: route
-            for vehicle, (route, cost) in old.items()
-            if cost <= self._route_cost(new[vehicle]) + SAME_COST
+            for vehicle, route in old.items()
+            if route is new[vehicle] or self._route_cost(route) <= self._route_cost(new[vehicle]) + SAME_COST
         }
         capped = any(
             self.facts.workers[route.worker].max_total_duration is not None for route in new.values()
         )
         if not old or not (capped or timing.is_coupled(arrays)):
             return new | no_dearer
-        return self._kept_together(new, no_dearer, {vehicle: route for vehicle, (route, _) in old.items()})
+        return self._kept_together(new, no_dearer, old)
 
-    def _as_before(self, stand_in: Worker, shift: int, new: Route) -> tuple[Route, float] | None:
-        """The same jobs at their old times, and the cost, if those times still hold."""
+    def _whole(self, arrays: Arrays, vehicle: int, route: Route) -> tuple[Route, Route | None]:
+        """A stand-in's route as its worker's, at the new times and at the old."""
+        row, shift = arrays.vehicles[["worker", "shift"]][vehicle].tolist()
+        stand_in = self.rest.problem.workers[row]
+        if underway := self.rest.underway.get(stand_in.id):
+            new = joined(self.facts, underway.cut, route)
+        else:
+            new = route.model_copy(update={"worker": self.rest.real[stand_in.id]})
+        return new, self._as_before(stand_in, shift, new)
+
+    def _as_before(self, stand_in: Worker, shift: int, new: Route) -> Route | None:
+        """The same jobs at their old times, if those times still hold."""
         old = self._old.get((new.worker, *new.jobs))
         if old is None or not old.jobs:
             return None
+        if old.stops == new.stops:
+            return new
         leaves, arrives = old.stops[0].end, old.stops[-1].start
         if underway := self.rest.underway.get(stand_in.id):
             holds = old is underway.old and arrives <= with_overtime(stand_in, shift)[1] + SLACK
@@ -68,7 +81,7 @@ class WholeDay:
             holds &= outside_shift(stand_in, shift, leaves, arrives) <= SLACK
         before = RouteCheck(self.facts, self.facts.workers[new.worker], old)
         if holds and not before.violations:
-            return Route(worker=new.worker, crew=before.crew, stops=old.stops), before.totals.cost
+            return Route(worker=new.worker, crew=before.crew, stops=old.stops)
         return None
 
     def _kept_together(
@@ -84,7 +97,11 @@ class WholeDay:
             capped = facts.workers[route.worker].max_total_duration is not None
             return not (longer and capped) and not (later and facts.problem.worst_late_cost_per_hour)
 
-        some = new | {own: route for own, route in no_dearer.items() if is_harmless(route, new[own])}
+        some = new | {
+            own: route
+            for own, route in no_dearer.items()
+            if route is new[own] or is_harmless(route, new[own])
+        }
         if all(some[vehicle] is route for vehicle, route in old.items()):
             return some
         with_all, with_some = ([*over, *routes.values()] for routes in (new | old, some))
@@ -100,8 +117,10 @@ class WholeDay:
         return not any(any(check_total(workers[name], sum(own), len(own))) for name, own in paid.items())
 
     def _route_cost(self, route: Route) -> float:
-        worker = self.facts.workers[route.worker]
-        return RouteCheck(self.facts, worker, route).totals.cost if route.jobs else 0.0
+        if id(route) not in self._costs:
+            check = RouteCheck(self.facts, self.facts.workers[route.worker], route)
+            self._costs[id(route)] = route, check.totals.cost if route.jobs else 0.0
+        return self._costs[id(route)][1]
 
     def cost(self, routes: list[Route], others: Sequence[Route] = ()) -> float:
         """Of these routes, and of the worst lateness and the balance that they come to with the others.

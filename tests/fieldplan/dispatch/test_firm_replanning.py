@@ -48,6 +48,13 @@ def test_a_worker_on_the_way_home_keeps_the_hours_for_tomorrow():
     assert not plan.unassigned and not plan.changes
 
 
+def test_a_worker_on_the_road_drives_on_where_only_the_way_through_later_jobs_keeps_the_cap():
+    travel = {"minutes": [[0, 10, 50], [50, 0, 10], [10, 50, 0]]}
+    problem = on_a_line([job(1, at=10), job(2, at=20)], [DAY | {"max_driving": 30}], travel=travel)
+    more = problem.replace(jobs=[*problem.jobs, {"id": "c", **job(2)}])
+    assert not solve(more, start=solve(problem), now=5).unassigned
+
+
 def test_a_worker_in_overtime_has_only_what_is_left_of_it():
     jobs, late = [job(10, 100, at=10)], [{"shifts": [[0, 100]], "overtime": 50, "overtime_cost_per_hour": 60}]
     assert replan(jobs, [job(10, 30)], late, now=105).breakdown.overtime == pytest.approx(50)
@@ -59,6 +66,7 @@ def test_a_worker_goes_on_when_an_absence_is_over():
     assert starts(replan(jobs, [job(20, at=(0, 110))], away, now=50))["c"] == 110
     [row] = replan(jobs, [job(20, at=(0, 109))], away, now=50).unassigned
     assert "w1 is absent from 00:40 to 01:40" in row.reason
+    assert starts(replan(jobs, [job(10, at=(50, 100))], away, now=50))["c"] == 100
 
 
 def test_set_up_is_waived_after_the_last_job_at_the_same_place():
@@ -114,10 +122,10 @@ def replan_at_random(seed, engine):
     old = fp.solve(first, RandomInsertion(), seed=seed)
     moments = [minute for route in old.routes for stop in route.stops for minute in (stop.start, stop.end)]
     now = max(0, draw.choice(moments or [100]) + draw.choice([-15, -1, 0, 0, 5, 40]))
-    terms, reported = TERMS[seed % len(TERMS)], []
+    terms = TERMS[seed % len(TERMS)]
     with warnings.catch_warnings():
         warnings.simplefilter("error", fp.InputWarning)
-        plan = solve(problem, engine, start=old, now=now, seed=seed, on_progress=reported.append, **terms)
+        plan = solve(problem, engine, start=old, now=now, seed=seed, **terms)
     assert_keeps_the_past(old, plan, now)
     kept = firm_oracle.left_out(problem, starts(old)), fp.check(problem, old).cost + 1e-3
     assert firm_oracle.score(problem, plan) <= kept
@@ -125,9 +133,9 @@ def replan_at_random(seed, engine):
         assert served_by(old).items() <= served_by(plan).items()
     if "pin_time" in terms:
         assert {name: starts(plan).get(name) for name in starts(old)} == pytest.approx(starts(old), abs=2e-3)
-    return plan, reported
+    return plan
 
 
 @pytest.mark.parametrize(("engine", "seeds"), [(RandomInsertion(), 150), ("search", 60)])
 def test_a_replan_is_valid_keeps_the_past_and_is_no_worse_than_the_earlier_plan(engine, seeds):
-    assert sum(bool(replan_at_random(seed, engine)[0].changes) for seed in range(seeds)) > seeds / 5
+    assert sum(bool(replan_at_random(seed, engine).changes) for seed in range(seeds)) > seeds / 5
