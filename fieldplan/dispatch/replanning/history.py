@@ -18,7 +18,7 @@ from fieldmodel.checker.facts import (
     with_overtime,
     work_minutes,
 )
-from fieldmodel.checker.one_route import is_break
+from fieldmodel.checker.one_route import RouteCheck, is_break
 from fieldmodel.plan import Route, Stop
 from fieldmodel.problem import Break, Job, Worker
 
@@ -84,9 +84,22 @@ class Cut:
 
     def _driven(self, facts: Facts) -> tuple[float, float]:
         """The minutes and kilometres up to here."""
-        places = [*filter(None, (_place_of(facts, self.worker, stop) for stop in self.stops)), self.place]
+        places = [*self._path(facts), self.place]
         legs = [facts.leg(self.worker, *pair) or (0.0, 0.0) for pair in itertools.pairwise(places)]
         return sum(minutes for minutes, _ in legs), sum(km for _, km in legs)
+
+    def faults_on_the_way(self, facts: Facts) -> list[str]:
+        """An open route is judged up to its last job, but its later stops return with any further one."""
+        if self.worker.end is not None or not self.takes_more or self.stops[-1].kind in ("start", "job"):
+            return []
+        here, minute = self._path(facts)[-1], self.stops[-1].end
+        stops = [*self.stops, Stop(kind="end", place=here, start=minute, end=minute)]
+        worker = self.worker.model_copy(update={"end": here})
+        faults = RouteCheck(facts, worker, Route(worker=worker.id, stops=stops)).violations
+        return [str(fault) for fault in faults if fault.rule in ("travel", "absences")]
+
+    def _path(self, facts: Facts) -> list[str]:
+        return list(filter(None, (_place_of(facts, self.worker, stop) for stop in self.stops)))
 
     def breaks_left(self) -> Iterator[Break]:
         taken = [stop for stop in self.stops if stop.kind == "break"]

@@ -97,7 +97,7 @@ class _Settling:
     def _judge(self, row: int, way: Underway) -> None:
         worker, paid = way.cut.worker, paid_minutes(self.facts, way.shortest) * bool(way.shortest.jobs)
         broken = [str(fault) for fault in RouteCheck(self.facts, worker, way.shortest).violations]
-        broken = broken or _outside_shift(way.cut, way.shortest)
+        broken = broken or _outside_shift(way.cut, way.shortest) or way.cut.faults_on_the_way(self.facts)
         broken = broken or list(
             map(str, check_total(worker, self.paid[worker.id] + paid, len(worker.shifts)))
         )

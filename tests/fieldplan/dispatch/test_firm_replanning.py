@@ -69,6 +69,13 @@ def test_a_worker_goes_on_when_an_absence_is_over():
     assert starts(replan(jobs, [job(10, at=(50, 100))], away, now=50))["c"] == 100
 
 
+def test_an_open_route_ends_with_its_last_job_if_an_absence_falls_in_the_break_after_it():
+    worker = DAY | {"end": None, "breaks": [{"duration": 30, "window": [20, 20]}]}
+    jobs = [job(10, 10, at=10), job(10, 10, at=(50, 200))]
+    old = solve(on_a_line(jobs, [worker]))
+    assert starts(solve(on_a_line(jobs, [worker | {"absences": [[40, 60]]}]), start=old, now=40)) == {"a": 10}
+
+
 def test_set_up_is_waived_after_the_last_job_at_the_same_place():
     plan = replan([job(10, 30, at=10, setup=5)], [job(10, 10, setup=20)], now=20)
     assert plan.routes[0].stops[-1].start == 65
