@@ -132,6 +132,10 @@ class FirmFleet:
             if pieces[0][0] >= vehicle["leave_by"] - NIGHT * 1.5 and vehicle["leave_by"] < vehicle["latest"]:
                 break  # a route may still leave as the shift ends, and work in the overtime
             vehicle["earliest"] = pieces.pop(0)[1]
+        if vehicle["earliest"] >= vehicle["latest"] and not vehicle["underway"]:
+            absences = ((self.clock.at_or_after(a), self.clock.at_or_before(b)) for a, b in _joined(worker))
+            if any(begins < vehicle["latest"] < ends for begins, ends in absences):
+                vehicle["earliest"] = 2 * NEVER  # not even the shift's last instant is free
         while pieces and pieces[-1][1] >= vehicle["latest"] - NIGHT * 1.5:
             vehicle["latest"] = pieces.pop()[0]
         vehicle["leave_by"] = min(vehicle["leave_by"], vehicle["latest"])

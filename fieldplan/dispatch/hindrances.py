@@ -32,7 +32,7 @@ class Absences:
             for row, worker in enumerate(workforce.workers)
             for begins, ends in absences_of(worker)
             if any(
-                begins <= closes and opens < ends
+                begins <= closes and opens <= ends
                 for opens, closes in (with_overtime(worker, shift) for shift in range(len(worker.shifts)))
             )
         ]

@@ -224,7 +224,7 @@ class Adviser:
 
     def _strain(self, routes: list[model.Route]) -> tuple[dict[str, float], float]:
         """The lateness of each job, and the overtime in all."""
-        facts, late, overtime = self.rest.facts, {}, 0.0
+        facts, late, overtime = self.rest.facts, dict[str, float](), 0.0
         for route in (route for route in routes if route.jobs):
             totals = RouteCheck(facts, facts.workers[route.worker], route).totals
             late |= {stop.job: size for stop, size in zip(route.stops, totals.late, strict=True) if stop.job}

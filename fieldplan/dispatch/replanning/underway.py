@@ -92,7 +92,7 @@ class _Settling:
                 if shortest is not None:
                     self._judge(row, Underway(self.routes[row], cut, shortest, to_go))
             unsettled = (row for row in trying if row not in self.settled)
-            trying = {row: cut for row in unsettled if (cut := next(options[row], None))}
+            trying = {row: other for row in unsettled if (other := next(options[row], None))}
 
     def _judge(self, row: int, way: Underway) -> None:
         worker, paid = way.cut.worker, paid_minutes(self.facts, way.shortest) * bool(way.shortest.jobs)

@@ -4,8 +4,8 @@ import itertools
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from fieldmodel.plan import Plan
 from fieldmodel.problem import Job, Problem, Worker
+from fieldplan.plans.plan import Plan
 
 Counts = dict[str, int]
 """How many there are of each worker."""

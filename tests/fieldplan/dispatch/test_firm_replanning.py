@@ -52,7 +52,8 @@ def test_a_worker_on_the_road_drives_on_where_only_the_way_through_later_jobs_ke
     travel = {"minutes": [[0, 10, 50], [50, 0, 10], [10, 50, 0]]}
     problem = on_a_line([job(1, at=10), job(2, at=20)], [DAY | {"max_driving": 30}], travel=travel)
     more = problem.replace(jobs=[*problem.jobs, {"id": "c", **job(2)}])
-    assert not solve(more, start=solve(problem), now=5).unassigned
+    old = solve(problem.replace(workers=[problem.workers[0].replace(max_driving=None)]))
+    assert not solve(more, start=old, now=5).unassigned
 
 
 def test_a_worker_in_overtime_has_only_what_is_left_of_it():
