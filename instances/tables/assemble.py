@@ -31,7 +31,7 @@ from instances.tables.schedule.hints import (
 )
 from instances.tables.schedule.merging import merge_rows
 from instances.tables.schedule.rota import set_aside_unlisted, settle_hours
-from instances.tables.settings import read_settings
+from instances.tables.settings import JOB_PRICES, read_settings, spread_prices
 from instances.tables.table import Table
 
 _FOLLOWS_FROM_A_LOST_TABLE = re.compile("^unknown |has no coordinates|^checking stopped")
@@ -63,17 +63,22 @@ def assemble(
         (travel if name == "speed_kmh" else data)[name], origins[name] = value, origin
     day_one = data["start_date"] if isinstance(data.get("start_date"), datetime.date) else None
     without_ids = _tables_without_ids(collected)
-    drafts, rules = _drafts(collected, day_one, without_ids)
+    job_prices = {name: data.pop(name) for name in JOB_PRICES if name in settings}
+    prices_all = bool(data.get("worst_late_cost_per_hour") or job_prices.get("late_cost_per_hour"))
+    drafts, rules = _drafts(collected, day_one, without_ids, prices_all)
     matrices = _matrices(collected, rules, travel)
 
     has_travel = bool(matrices) or any(travel.get(kind) is not None for kind in ("minutes", "km"))
     places = Places([own.matrix for own in matrices if own.matrix], has_travel, lookups, mistakes)
     places.locate(drafts["places"], drafts["jobs"], drafts["workers"], context.places)
     earliest = first_date([draft for kind in ("jobs", "workers", "periods") for draft in drafts[kind]])
-    day_one = day_one or earliest or rules.first_date([draft for own in drafts.values() for draft in own])
+    if not day_one and rules.dues:
+        day_one = rules.dues.day_one(earliest, [draft for own in drafts.values() for draft in own])
+    day_one = day_one or earliest
     data.setdefault("start_date", day_one)
     days = Days(day_one, drafts["places"], mistakes)
-    periods = days.fill(drafts["jobs"], drafts["workers"], drafts["periods"])
+    due_days = rules.dues.priced_days(days.calendar) if rules.dues else set()
+    periods = days.fill(drafts["jobs"], drafts["workers"], drafts["periods"], due_days)
     data["periods"], drafts["periods"] = [span for span, _ in periods], [row for _, row in periods]
 
     for own in matrices:
@@ -84,6 +89,7 @@ def assemble(
         name = own.kind if own.profile is None else f"profiles {own.profile} {own.kind}"
         origins[name] = "" if legs is None else own.where
     rules.finish(days, travel)
+    spread_prices(job_prices, [job.data for job in drafts["jobs"]])
     data |= {kind: [draft.data for draft in drafts[kind]] for kind in ("jobs", "workers")}
     try:
         problem = Problem(**data, places=places.data, travel=travel)
@@ -121,7 +127,7 @@ def _tables_without_ids(collected: Collected) -> list[Table]:
 
 
 def _drafts(
-    collected: Collected, day_one: datetime.date | None, without_ids: list[Table]
+    collected: Collected, day_one: datetime.date | None, without_ids: list[Table], prices_all: bool
 ) -> tuple[Drafts, Rules]:
     mistakes = collected.mistakes
     worker_ids = ids_of(collected.of("workers"))
@@ -135,7 +141,7 @@ def _drafts(
                 raise InputError(first_mistakes(mistakes))
     rota = [] if without_ids or not collected.of("workers") else drafts.pop("rota") + drafts.pop("absences")
     drafts["workers"] = merge_rows(drafts["workers"], rota, worker_ids, mistakes)
-    rules = Rules(collected, drafts["jobs"], drafts["workers"], worker_ids)
+    rules = Rules(collected, drafts["jobs"], drafts["workers"], worker_ids, prices_all)
     for kind, name in (("workers", "shifts"), ("places", "opening_hours")):
         in_rota = any(draft.others for draft in drafts[kind])
         for draft in drafts[kind]:

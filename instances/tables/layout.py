@@ -33,6 +33,8 @@ def _in_words(column: Column) -> str:
         return f"{'hours' if column.term == 'shifts' else column.term} on that day"
     if column.field in ("details", IGNORE):
         return "details" if column.field == "details" else "ignored"
+    if column.field == "speed" and column.unit:
+        return f"speed ({'mph' if column.unit in ('miles', 'mph') else 'km/h'})"
     name = f"{column.field} {column.number}" if column.number > 1 else column.field
     has_unit = column.unit in (*cells.MINUTES_IN, *cells.KM_IN, "%", "hhmm", LON_FIRST)
     is_named = kind_of(column.field) == "load" or column.term == "one skill"

@@ -44,7 +44,7 @@ def prepare(collected: Collected) -> Context:
     labels = [label for own in collected.matrices if own.matrix for label in own.matrix.labels or ()]
     context, choices = Context(Ids(labels)), []
     for table in collected.tables:
-        claim_rules(table, collected.of("workers"))
+        claim_rules(table, collected)
         choices.append(choose_columns(table, context))
         collected.mistakes += choices[-1].mistakes
         if table.kind == "places":

@@ -20,10 +20,14 @@ RULE_KEYS = {
 """The keys that `instances.tables.rules` reads, from columns that mean nothing else."""
 RULE_FIELDS = {*RULE_KEYS, "speed"}
 RULE_SECTIONS = {"jobs": "job_rules", "workers": "worker_rules"}
+WEAK_TERMS = {"by": "due", "vehicle": "profile", "engagement": "absences"}
+"""Terms that mostly mean something else, and are a rule only where the tables bear it out."""
 RULE_TERMS = {
+    **WEAK_TERMS,
     "sla": "due",
     "late_fee": "late_cost_per_hour",
     "overtime_rate": "overtime_cost_per_hour",
+    "overtime_factor": "overtime_cost_per_hour",
     "weekly_hours": "max_total_duration",
 }
 """Terms of the vocabulary that are not quite their key, so that they are read with more care."""
@@ -107,6 +111,11 @@ class Column:
     """The entry of the vocabulary that the header was found under."""
     vague: bool = False
     """Whether the header has other meanings, so that the cells must fit."""
+
+    @property
+    def may_hold_remarks(self) -> bool:
+        """People type all sorts of things under a header such as Absent, so an odd cell is no mistake."""
+        return self.field == "days_off" and self.rank != DECLARED
 
     @property
     def name(self) -> str:

@@ -14,6 +14,7 @@ from instances.tables.columns.fields import (
     RULE_KEYS,
     RULE_SECTIONS,
     TERMS,
+    WEAK_TERMS,
     Column,
     kind_of,
 )
@@ -242,12 +243,13 @@ def other_terms(header: str) -> set[str]:
 def _other_terms(words: Words) -> set[str]:
     forms = "".join(words), "".join(word for word in words if word not in _header_words("fillers"))
     terms = {name.term for form in forms for name in vocabulary.names("others").get(form, ())}
-    is_rule = any(form in vocabulary.names(own) for form in forms for own in RULE_SECTIONS.values())
+    rules = (vocabulary.names(own).get(form, ()) for form in forms for own in RULE_SECTIONS.values())
+    is_rule = any(name.term not in WEAK_TERMS for listed in rules for name in listed)
     return terms | {"rules"} if is_rule else terms
 
 
 def _is_plain_detail(words: Words) -> bool:
-    return not _other_terms(words).isdisjoint(("details", "rules"))
+    return not _other_terms(words).isdisjoint(("details", "rules", "logged"))
 
 
 def _coordinate_pair(kind: str, header: str, words: Words) -> Column | None:

@@ -7,13 +7,16 @@ import re
 from instances.tables import cells
 from instances.tables.cells.entries import Ids
 from instances.tables.cells.times import DAY, Clock
+from instances.tables.collect import Collected
 from instances.tables.columns import Column
-from instances.tables.columns.contents import Context, sample, share
+from instances.tables.columns.contents import Context, is_hours, sample, share
 from instances.tables.columns.declared import vocabulary_of
-from instances.tables.columns.fields import DECLARED, RULE_FIELDS
+from instances.tables.columns.fields import DECLARED, RULE_FIELDS, WEAK_TERMS
 from instances.tables.columns.names import column as plain_column
 from instances.tables.columns.names import name_and_note
 from instances.tables.columns.rule_names import is_spelt_as_key, rule_column
+from instances.tables.settings import prices_lateness
+from instances.tables.sheets import Sheet
 from instances.tables.table import Table
 from instances.tables.vocabulary import key
 
@@ -22,28 +25,56 @@ ONE_WORKER = "one worker"
 _HAS_HOURS = re.compile(r"\d[:h]\d\d(?<!00:00)|\d ?[ap]m|(?<![\d./-])\d\d? ?- ?\d\d?(?![\d./-])")
 
 
-def claim_rules(table: Table, workers: list[Table]) -> None:
+def claim_rules(table: Table, collected: Collected) -> None:
     """Before the other columns are chosen, set apart those that can only be rules."""
     table.rules = [column for column in table.columns if column.field in RULE_FIELDS]
     declared = {column.index for column in table.columns if column.rank == DECLARED}
     named = _named_rules(table)
     prices = [column for column in [*named, *table.rules] if column.field == "late_cost_per_hour"]
     is_priced = any(sample(table.cells_at(column.index)) for column in prices)
+    is_priced |= collected.settings is not None and prices_lateness(collected.settings)
+    # "Deliver by" ends the window, unless there is a price of lateness and nothing else that it is for.
+    if is_priced and not any(column.field == "due" for column in [*named, *table.rules]):
+        named += _named_rules(table, "by")[:1]
     for column in named:
         if column.index not in declared and _goes_first(table, column, is_priced):
             table.rules.append(column)
     if table.kind == "jobs":
-        ids = Ids(cells.text(cell) for own in workers for cell in own.cells_of("id"))
+        ids = Ids(cells.text(cell) for own in collected.of("workers") for cell in own.cells_of("id"))
         found = (_one_workers_duration(index, cell, ids) for index, cell in enumerate(table.header[:1000]))
         table.rules += [column for column in found if column and column.index not in declared]
     taken = {column.index for column in table.rules}
     table.columns = [column for column in table.columns if column.index not in taken]
+    if collected.profiles and not any(column.field == "profile" for column in [*named, *table.rules]):
+        _claim_vehicles(table, collected.profiles, declared)
 
 
-def _named_rules(table: Table) -> list[Column]:
+def _claim_vehicles(table: Table, profiles: Sheet, declared: set[int]) -> None:
+    """A column Vehicle mostly holds ids, but it may name the profiles."""
+    known = Ids(cell for _, row in profiles.rows for cell in row if isinstance(cell, str))
+    for column in _named_rules(table, "vehicle"):
+        given = [cells.text(cell) for cell in sample(table.cells_at(column.index))]
+        if column.index not in declared and 2 * sum(map(known.knows, given)) > len(given):
+            table.rules.append(column)
+            if any(other.index != column.index for other in table.having("id")):
+                table.columns = [other for other in table.columns if other.index != column.index]
+
+
+def _named_rules(table: Table, weak_term: str = "") -> list[Column]:
+    """The columns that are headed like rules, or only those of one of the weak terms."""
     kind = vocabulary_of(table.kind) if table.kind != "absences" else ""
     found = (rule_column(kind, index, cell) for index, cell in enumerate(table.header[:1000]))
-    return [column for column in found if column and (table.kind != "rota" or column.field == "absences")]
+    return [
+        column
+        for column in found
+        if column and (table.kind != "rota" or column.field == "absences")
+        if (column.term == weak_term if weak_term else column.term not in WEAK_TERMS)
+    ]
+
+
+def _holds_hours(table: Table, column: Column) -> bool:
+    given = sample(table.cells_at(column.index))
+    return any(is_hours(cell) and _HAS_HOURS.search(cells.text(cell).lower()) for cell in given)
 
 
 def _goes_first(table: Table, column: Column, is_priced: bool) -> bool:
@@ -55,7 +86,9 @@ def _goes_first(table: Table, column: Column, is_priced: bool) -> bool:
         if share(dataclasses.replace(column, field="days_off"), given, Context()) < 1:
             return bool(given)
         return column.rank == 0 and any(_HAS_HOURS.search(cells.text(cell).lower()) for cell in given)
-    return column.term in ("weekly_hours", "overtime_rate") and bool(name_and_note(column.header)[1])
+    return column.term in ("weekly_hours", "overtime_rate", "overtime_factor") and bool(
+        name_and_note(column.header)[1]
+    )
 
 
 def _ends_windows(table: Table, column: Column) -> bool:
@@ -102,7 +135,8 @@ def worker_in(header: str, position: int) -> str:
 def add_spare_rules(table: Table) -> None:
     """Once the other columns are chosen, add the rules among those left over."""
     taken = {column.index for column in (*table.columns, *table.rules, *table.other_ids)}
-    spare = [column for column in _named_rules(table) if column.index not in taken]
+    engagements = [column for column in _named_rules(table, "engagement") if _holds_hours(table, column)]
+    spare = [column for column in [*_named_rules(table), *engagements] if column.index not in taken]
     rules = sorted([*table.rules, *spare], key=lambda column: (column.rank, column.index))
     table.rules = [_with_declared_header(column) for column in rules]
 

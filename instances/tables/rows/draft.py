@@ -4,6 +4,8 @@ import datetime
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from fieldmodel.errors import warn
+from instances.tables.cells.details import displayed
 from instances.tables.cells.times import Day, Span
 from instances.tables.cells.weekdays import Weekdays
 from instances.tables.columns import Column
@@ -69,6 +71,12 @@ class Draft:
     def cell(self, column: Column) -> Cell:
         return self.row[column.index] if column.index < len(self.row) else ""
 
+    def pass_over(self, column: Column, message: str) -> None:
+        """Warn of a cell that cannot be read, and keep its text, unless that is a formula's error."""
+        warn(self.where((column,)), f"{message}; the cell is not applied")
+        if not (text := displayed(self.cell(column))).startswith("#"):
+            self.data.setdefault("details", {})[column.name] = text
+
     def where(self, name: str | tuple[Column, ...] = "") -> str:
         if isinstance(name, str):
             columns = self.table.having(*SOURCES.get(name, (name,)))
@@ -83,6 +91,13 @@ class Draft:
             headers = [column.name for column in name]
         row = f"{self.table.sheet.where}, row {self.number}"
         return f"{row}, column {' / '.join(headers)}" if name else row
+
+
+def names_days(job: Draft) -> bool:
+    """Whether its row or its windows say on which days it can be done."""
+    windows = job.spans.get("windows", ())
+    is_dated = any(typed.weekdays or any(end and end.day for end in typed.span) for typed in windows)
+    return is_dated or "date" in job.notes or "weekdays" in job.notes
 
 
 def first_date(drafts: list[Draft]) -> datetime.date | None:

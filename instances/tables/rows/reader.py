@@ -87,8 +87,11 @@ class RowReader:
                 else:
                     _put(draft.data if is_key else draft.notes, column.field, kind, value)
             except ValueError as error:
-                self.mistakes.append(Mistake(str(error), where=draft.where((column,))))
-                draft.failed.add(column.field)
+                if column.may_hold_remarks:
+                    draft.pass_over(column, str(error))
+                else:
+                    self.mistakes.append(Mistake(str(error), where=draft.where((column,))))
+                    draft.failed.add(column.field)
         if pieces:
             join_spans(draft, pieces, self.mistakes)
         if self.days:
@@ -195,7 +198,7 @@ class RowReader:
             elif cell and (cell[0] not in "#E" or self._is_no_error(draft, heading, cell)):
                 details[heading] = cell
         if details:
-            draft.data["details"] = details
+            draft.data["details"] = details | draft.data.get("details", {})
 
     def _is_no_error(self, draft: Draft, heading: str, cell: str) -> bool:
         """The plan does not rest on a detail, so a broken formula there is left out and not refused."""

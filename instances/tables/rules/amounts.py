@@ -123,6 +123,8 @@ class Amounts:
     def _overtime_price(self, cell: Cell, wage: float) -> float:
         """What an hour costs on top of the wage. A firm's overtime rate mostly includes the wage."""
         text, is_rate = cells.simplified(cells.text(cell)), self.column.term == "overtime_rate"
+        is_factor = self.column.term == "overtime_factor"
+        is_rate |= is_factor
         is_percent = text.endswith("%") or self.unit in ("%", "percent")
         if is_percent or re.fullmatch(r"[x×].*|.*[x×]", text):
             share = cells.factor(text.lstrip("x× "), percent=is_percent and isinstance(cell, str))
@@ -131,7 +133,8 @@ class Amounts:
         elif (share := self._price(cell)) and share <= _MOST_MULTIPLE and not self.trial.is_exact:
             # A workbook holds 150% as 1.5.
             is_total = share >= 1
-            self.remark = f"{share:g} is read as {share:.0%} of the cost_per_hour"
+            if not (is_factor and is_total):
+                self.remark = f"{share:g} is read as {share:.0%} of the cost_per_hour"
         elif is_rate and wage and share >= wage:
             self.remark = (
                 f"is read as the whole price of an hour, so {share:g} is {share - wage:g} on top of the "

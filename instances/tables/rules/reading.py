@@ -1,6 +1,5 @@
 """Reading all the columns of rules, before and after the days of the problem are settled."""
 
-import datetime
 from typing import Any
 
 from fieldmodel.problem import Interval
@@ -15,6 +14,7 @@ from instances.tables.rows.habits import Habits
 from instances.tables.rules.absences import Absences
 from instances.tables.rules.amounts import Amounts
 from instances.tables.rules.dues import Dues
+from instances.tables.rules.logged import Logged
 from instances.tables.rules.priorities import read_priorities
 from instances.tables.rules.profiles import read_profiles
 from instances.tables.rules.trial import Trial
@@ -26,9 +26,14 @@ _WEEK = 7 * DAY
 
 
 class Rules:
-    def __init__(self, collected: Collected, jobs: list[Draft], workers: list[Draft], ids: Ids) -> None:
-        """Reads what does not depend on the calendar or on the travel."""
-        self.collected = collected
+    def __init__(
+        self, collected: Collected, jobs: list[Draft], workers: list[Draft], ids: Ids, prices_all: bool
+    ) -> None:
+        """Reads what does not depend on the calendar or on the travel.
+
+        With `prices_all`, a setting gives a price to the lateness of any job.
+        """
+        self.collected, self.prices_all = collected, prices_all
         self.trials: list[Trial] = []
         self.dues: Dues | None = None
         self.absences: list[Absences] = []
@@ -56,7 +61,7 @@ class Rules:
             case "priority":
                 read_priorities(trial)
             case "due":
-                dues = Dues(trial, habits)
+                dues = Dues(trial, habits, Logged(trial.table, self.collected.conventions), self.prices_all)
                 self.dues = dues if dues.entries else self.dues
             case "absences":
                 self.absences.append(Absences(trial, habits))
@@ -68,17 +73,9 @@ class Rules:
     def trial_of(self, field: str) -> Trial | None:
         return next((trial for trial in self.trials if trial.column.field == field and trial.entries), None)
 
-    def first_date(self, drafts: list[Draft]) -> datetime.date | None:
-        """Day one by the dues alone, unless that would move weekdays or bring days off into play."""
-        spans = (typed for draft in drafts for own in draft.spans.values() for typed in own)
-        if self.dues is None or any("weekdays" in draft.notes for draft in drafts):
-            return None
-        is_tied = any(typed.weekdays or typed.role == "off" for typed in spans)
-        return None if is_tied else self.dues.first_date()
-
     def finish(self, days: Days, travel: dict[str, Any]) -> None:
         if self.dues:
-            self.dues.fill(days.calendar, days.horizon)
+            self.dues.fill(days)
         for absences in self.absences:
             absences.fill(days)
         read_profiles(self.trial_of("profile"), self.trial_of("speed"), travel)

@@ -48,7 +48,10 @@ class Calendar:
 
     def fail(self, draft: Draft, typed: Typed, message: str) -> None:
         where, message = _about(draft, typed, message)
-        self.mistakes.append(Mistake(message, where=where))
+        if typed.columns and typed.columns[0].may_hold_remarks:
+            (typed.row or draft).pass_over(typed.columns[0], message)
+        else:
+            self.mistakes.append(Mistake(message, where=where))
 
     def timed(self, draft: Draft, spans: Iterable[Typed], name: str, longest_night: float) -> list[Timed]:
         found = []

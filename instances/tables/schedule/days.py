@@ -37,9 +37,12 @@ class Days:
         self._open: dict[str, list[Interval] | None] = {}
 
     def fill(
-        self, jobs: list[Draft], workers: list[Draft], period_rows: list[Draft]
+        self, jobs: list[Draft], workers: list[Draft], period_rows: list[Draft], due_days: set[int]
     ) -> list[tuple[Interval, Draft]]:
-        """Give the drafts their windows, shifts and breaks. Returns the periods, each with its row."""
+        """Give the drafts their windows, shifts and breaks. Returns the periods, each with its row.
+
+        On the `due_days`, jobs that may be done on any day begin to cost for being late.
+        """
         calendar = self.calendar
         periods = [
             calendar.timed(row, _dated(row, "periods"), "periods", LONGEST_NIGHT_SHIFT) for row in period_rows
@@ -60,7 +63,7 @@ class Days:
             if t.typed.weekdays
         ]
         self.knows_weekdays |= bool(weekly)
-        days = days_touched(_fixed(periods)) or self._days_of_work(workers, shifts, windows, weekly)
+        days = days_touched(_fixed(periods)) or self._days_of_work(workers, shifts, windows, weekly, due_days)
         if weekly and not calendar.day_one:
             message = "names weekdays, and no table has a date or a start_date, so day one is a Monday"
             calendar.warn_once("week", weekly[0][0], weekly[0][1].typed, message)
@@ -127,8 +130,9 @@ class Days:
         shifts: list[list[Timed]],
         windows: list[list[Timed]],
         weekly: list[tuple[Draft, Timed]],
+        due_days: set[int],
     ) -> list[int]:
-        """The days of the dated shifts, and also those of the windows if some worker has no dates."""
+        """The days of the dated shifts, and also those of windows and dues if some worker has no dates."""
         daily = [(w, t) for w, own in zip(workers, shifts, strict=True) for t in own if t.daily]
         always = any("shifts" not in worker.spans for worker in workers)
         days = days_touched(_fixed(shifts) + (_fixed(windows) if daily or always else []))
@@ -142,12 +146,25 @@ class Days:
             }
             days = [day for day in range(7) if self.calendar.weekday(day) in named]
             if self.calendar.day_one and not of_jobs and len(days) > 1:
-                message = "holds for the week from the start_date, as no job has a date"
+                message = "holds for the week from day one, as no job has a date"
                 self.calendar.warn_once("week", weekly[0][0], weekly[0][1].typed, message)
+        if due_days and (daily or always):
+            days = self._with_dues(days or [0], due_days, [timed for _, timed in daily])
         undated = [worker for worker, timed in daily if not timed.typed.weekdays]
         if undated and len(days) > 1:
             warn(undated[0].where("shifts"), f"a shift without a date holds on each of the {len(days)} days")
         return days or [0]
+
+    def _with_dues(self, days: list[int], due_days: set[int], daily: list[Timed]) -> list[int]:
+        """Add the days of the first week that meet the dues. Only shifts with weekdays lengthen the plan."""
+        near = {day for day in due_days if day < 7}
+        if not near:
+            return days
+        named = {weekday for timed in daily for weekday in timed.typed.weekdays or ()}
+        worked = [
+            day for day in range(min(max(days[0], *near), 6) + 1) if self.calendar.weekday(day) in named
+        ]
+        return sorted({0, *days, *worked, *(day for day in near if day < days[-1])})
 
     def _fill_shifts(self, worker: Draft, own: list[Timed], days: list[int]) -> None:
         turns = self.calendar.repeat(own, days)

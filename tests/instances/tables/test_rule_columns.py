@@ -7,7 +7,7 @@ import pytest
 from instances.read import read_described
 from instances.tables import vocabulary
 from instances.tables.columns import rule_column
-from instances.tables.columns.fields import RULE_FIELDS, RULE_SECTIONS, RULE_TERMS
+from instances.tables.columns.fields import RULE_FIELDS, RULE_SECTIONS, RULE_TERMS, WEAK_TERMS
 from tests.support.tables import as_csv, clock, heard, one_row, read_tables, refused
 
 WORKERS = "id,lat,lon,shifts\nvan-1,52,5,08:00-17:00\nvan-2,52,5,08:00-17:00"
@@ -102,10 +102,9 @@ def test_dues_tell_day_one_only_where_that_changes_nothing_else(tmp_path):
     dates = "2027-03-03 10:00", "2027-03-04 10:00"
     found, warned = jobs(tmp_path, "SLA", *dates, late_cost_per_hour=20)
     assert [job.due for job in found] == [600, 2040] and "day one is taken to be 2027-03-03" in warned
-    for others in ({}, {"late_cost_per_hour": 20, "workers": "id,lat,lon,shifts\nw,52,5,Mon-Fri 8-5"}):
-        found, warned = jobs(tmp_path, "SLA", *dates, **others)
-        assert (found[0].due, found[0].details) == (None, {"SLA": dates[0]})
-        assert "nothing says which day is planned" in warned
+    found, warned = jobs(tmp_path, "SLA", *dates)
+    assert (found[0].due, found[0].details) == (None, {"SLA": dates[0]})
+    assert "nothing says which day is planned" in warned
 
 
 def test_a_due_in_the_small_hours_is_in_the_night_shift(tmp_path):
@@ -170,6 +169,7 @@ def test_the_other_rules_of_a_job(tmp_path, header, cell, key, value):
         ("Overtime", "90", "overtime", 90),
         ("Overuren", "1", "overtime", 60),
         ("Overtime allowed", "no", "overtime", 0),
+        ("Training", "09:00-11:00", "absences", ((540, 660),)),
         ("Unavailable", "1-2:30", "absences", ((780, 870),)),
         ("absences", "09:00-09:30; 13:00-14:00", "absences", ((540, 570), (780, 840))),
     ],
@@ -197,6 +197,7 @@ def test_overtime_that_looks_like_a_timesheets_is_warned_of(tmp_path):
         ("Overtime rate", "x1.5", False),
         ("Overtime rate", "150%", False),
         ("Overtime rate", "20", False),
+        ("Overtime multiplier", "1.5", False),
         ("Overtime rate", "1.5", True),
         ("Hourly rate (overtime)", "$60", True),
     ],
@@ -288,6 +289,41 @@ def test_a_column_of_workers_that_cannot_be_the_rule_stays_a_detail(tmp_path, co
     assert van.details == {header: columns[header]} and f"row 2, column {header}: " in warned
 
 
+@pytest.mark.parametrize("cell", ["yes", "Manual handling", "2026-01-05 - 2028-01-05"])
+def test_training_without_hours_is_no_absence(tmp_path, cell):
+    van, warned = worker(tmp_path, {"Training": cell})
+    assert (van.absences, van.details, warned) == ((), {"Training": cell}, "")
+
+
+@pytest.mark.parametrize("header", ["Absent", "Absences", "Unavailable", "Leave"])
+@pytest.mark.parametrize("odd", ["03/04/2027", "#N/A", "2027-02-30", "2027-03-05 - 2027-03-01"])
+def test_an_odd_cell_among_days_off_is_warned_of_and_the_others_hold(tmp_path, header, odd):
+    workers = column(header, odd, "2027-03-01", shift="2027-03-01 08:00-17:00")
+    problem, warned = heard(read_tables, tmp_path, workers=workers)
+    assert [van.count for van in problem.workers] == [1, 0]
+    assert problem.workers[0].details == ({} if odd[0] == "#" else {header: odd})
+    assert f"row 2, column {header}: " in warned and "is not applied" in warned
+
+
+def test_a_column_of_vehicles_that_names_the_profiles_is_not_the_id(tmp_path):
+    workers = "Courier,lat,lon,Vehicle\nc1,52,5,Bike\nc2,52,5,van"
+    problem = read_tables(tmp_path, workers=workers, profiles="profile,speed_kmh\nbike,15\nvan,30")
+    assert [(van.id, van.profile) for van in problem.workers] == [("c1", "bike"), ("c2", "van")]
+
+
+def test_a_setting_prices_the_jobs_that_have_no_price_of_their_own(tmp_path):
+    table = "id,lat,lon,duration,SLA,Late cost per hour,Regular carer\n"
+    table += "a,52,5,30,10:00,,van-1\nb,52,5,30,11:00,0,\nc,52,5,30,,,"
+    settings = "Late penalty per hour,€50\npreference_cost,15"
+    problem, warned = heard(read_tables, tmp_path, jobs=table, workers=WORKERS, settings=settings)
+    assert [(job.late_cost_per_hour, job.preference_cost) for job in problem.jobs] == [
+        (50, 15),
+        (0, 0),
+        (0, 0),
+    ]
+    assert warned == ""
+
+
 def test_one_odd_cell_stays_a_detail_and_the_layout_names_the_rule(tmp_path):
     found, warned = jobs(tmp_path, "Deadline", "12:00", "ASAP", late_cost_per_hour=20)
     assert [(job.due, job.details) for job in found] == [(720, {}), (None, {"Deadline": "ASAP"})]
@@ -325,4 +361,5 @@ def test_the_settings_of_the_whole_plan(tmp_path, rows, by):
 def test_the_vocabulary_lists_only_rules_that_can_be_read(kind):
     terms = vocabulary.terms(RULE_SECTIONS[kind])
     assert {RULE_TERMS.get(term, term) for term in terms} <= RULE_FIELDS
-    assert [name for name in vocabulary.names("others") if rule_column(kind, 0, name)] == []
+    columns = (rule_column(kind, 0, name) for name in vocabulary.names("others"))
+    assert [own.header for own in columns if own and own.term not in WEAK_TERMS] == []
