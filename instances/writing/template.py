@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fieldmodel.problem import Job, Place, Problem, Travel, Worker
 from fieldmodel.problem.keys import Key, keys_of
 from fieldmodel.problem.record import Record
-from instances.tables.settings import SETTINGS
+from instances.tables.settings import JOB_PRICES, SETTINGS
 from instances.tables.sheets import Cell
 from instances.writing.problem import Sheets, workbook_bytes
 
@@ -76,6 +76,10 @@ def template_bytes() -> bytes:
         rows = {"Jobs": jobs, "Workers": _WORKERS, "Places": _PLACES}.get(name, [])
         sheets[name] = [list(comments[name]), *([row.get(key, "") for key in comments[name]] for row in rows)]
     settings: list[list[Cell]] = [[name, "", _comment(whole[name])] for name in SETTINGS]
+    settings += [
+        [name, "", f"The {name} of each job that has {priced} filled in, and no price of its own."]
+        for name, priced in JOB_PRICES.items()
+    ]
     sheets["Settings"] = [["setting", "value", "meaning"], *settings]
     return workbook_bytes(sheets, comments)
 

@@ -135,17 +135,18 @@ class Dues:
             is_doubtful = day != earliest
         else:
             dates = [entry.value.day for entry in dated]
-            is_one_day = len(set(dates)) == 1
             # A date moves weekdays and brings days off into play, so only a price may do that.
             tied = [draft for draft in drafts if _depends_on_the_date(draft)]
             if not dates or any(draft.table.kind == "jobs" for draft in tied):
                 return None
-            if not priced and (tied or not (is_one_day or logged)):
+            if not priced and (tied or not (len(set(dates)) == 1 or logged)):
                 return None
             day = likely_day_one(dates, logged)
             is_doubtful = bool(tied) or self.are_dates or set(dates) != {day}
         if is_doubtful:
-            self.trial.warn(f"by the dues, day one is taken to be {day}; give a start_date if it is not")
+            self.trial.warn(
+                f"day one is taken to be {day}, going by the dues; give a start_date if it is not"
+            )
         return day
 
     def priced_days(self, calendar: Calendar) -> set[int]:
@@ -195,6 +196,8 @@ class Dues:
             return due, remark
         due = self._on_its_day(entry, calendar)
         if due < 0:
+            # The plan shows only the start of day one, and not how old the job is.
+            self.trial.keep(entry)
             verb = "runs out" if is_length else "lies"
             return 0, f"{verb} before day one, so the lateness counts from the start of day one"
         if isinstance(entry.value, OnWeekday) and day < calendar.weekday(0) and due <= WEEK * DAY:

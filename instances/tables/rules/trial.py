@@ -74,8 +74,12 @@ class Trial:
         else:
             self.pass_over(entry, message)
 
-    def pass_over(self, entry: Entry, message: str) -> None:
+    def keep(self, entry: Entry) -> None:
+        """The cell stays a detail, whatever becomes of the column."""
         self._kept.add(entry.owner)
+
+    def pass_over(self, entry: Entry, message: str) -> None:
+        self.keep(entry)
         self._rejected += 1
         if self._rejected <= _MOST_WARNINGS:
             self.warn(f"{message}; the cell is kept as a detail, and not applied", entry)

@@ -95,7 +95,7 @@ def test_an_overdue_job_does_not_move_day_one(tmp_path):
     table = column("Deadline", "2027-02-10", duration=30, date="2027-03-01", late_cost_per_hour=20)
     problem, warned = heard(read_tables, tmp_path, jobs=table)
     assert (problem.start_date, problem.jobs[0].due) == (datetime.date(2027, 3, 1), 0)
-    assert "lies before day one" in warned
+    assert "lies before day one" in warned and problem.jobs[0].details == {"Deadline": "2027-02-10"}
 
 
 def test_dues_tell_day_one_only_where_that_changes_nothing_else(tmp_path):
