@@ -1,4 +1,4 @@
-"""The must-serve jobs' priorities, and prices that stand for them in a program with only one objective."""
+"""Weights and prices that stand for the must-serve jobs' priorities in a program with one objective."""
 
 import numpy as np
 
@@ -7,11 +7,25 @@ from fieldmodel.arrays.clock import NEVER
 
 MOST_WEIGHT = 1e5
 """More would leave a solver too few digits for the other costs."""
+MOST_STAGE_WEIGHT = 2**30
+
+Stage = dict[int, int]
+"""Must-serve jobs, each with a weight above that of all those of lower priorities together."""
 
 
-def ranks(arrays: Arrays) -> Array:
+def _ranks(arrays: Arrays) -> Array:
     """Each must-serve job's rank, from 0 up, and -1 for the other jobs."""
     return np.where(arrays.jobs["must"], arrays.jobs["rank"] if arrays.firm else 0, -1)
+
+
+def priority_stages(arrays: Arrays, jobs: list[int]) -> list[Stage]:
+    """The must-serve jobs among these, the most urgent stage first. A few priorities make only one stage."""
+    own, stages = _ranks(arrays)[jobs], [Stage()]
+    for rank in np.unique(own[own >= 0]):
+        if sum(stages[0].values()) >= MOST_STAGE_WEIGHT:
+            stages.insert(0, {})
+        stages[0] |= dict.fromkeys(np.array(jobs)[own == rank].tolist(), 1 + sum(stages[0].values()))
+    return stages
 
 
 def priority_weights(arrays: Arrays, left_out: Array) -> Array:
@@ -19,7 +33,7 @@ def priority_weights(arrays: Arrays, left_out: Array) -> Array:
 
     A job outweighs all those of lower priorities together, as far as `MOST_WEIGHT` allows.
     """
-    own, weights = ranks(arrays), np.ones(len(arrays.jobs))
+    own, weights = _ranks(arrays), np.ones(len(arrays.jobs))
     must = own >= 0
     # No better plan leaves out a job above the highest rank that is left out now, so those are alike.
     alike = own[must].clip(max=own[left_out].max(initial=-1) + 1)

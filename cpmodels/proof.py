@@ -9,14 +9,13 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from ortools.sat.python import cp_model
 
 from cpmodels.cuts import Cuts
 from cpmodels.exact.model import Driven, drives_exactly, hint_routes, read_routes
 from cpmodels.exact.objective import Cost
 from cpmodels.exact.variables import Variables
-from cpmodels.priorities import ranks
+from cpmodels.priorities import Stage, priority_stages
 from cpmodels.solver import Solver
 from cpmodels.stopping import Deadline
 from fieldmodel.engine import Sequences, Task
@@ -69,7 +68,7 @@ class Proof:
         if not model.constrained_starts:
             self._search()
             return
-        whole, self.solver.bisects = self.solver.deadline, True
+        whole, self.solver.bisects = self.solver.deadline, not model.arrays.firm
         self.solver.deadline = Deadline(
             max(0.9 * whole.left(), whole.left() - SETTLING_SECONDS), whole.cancel
         )
@@ -102,36 +101,32 @@ class Proof:
         solver.search(cp, take, 1.0)
 
     def _search(self) -> None:
-        """One search for each priority with jobs left out, the highest first, and one for the cost."""
-        model, own = self.model, ranks(self.task.arrays).tolist()
-        levels: list[list[int]] = [[] for _ in range(max([0, *own]) + 1)]
-        for job in model.left_out:
-            if own[job] >= 0:
-                levels[-1 - own[job]].append(job)
-        missing = [cp_model.LinearExpr.sum([model.left_out[job] for job in jobs]) for jobs in levels]
-        for row in range(len(levels)):
-            if self.best is None or self._left_out(levels)[row]:
-                model.cp.minimize(missing[row])
-                self._leave_out_fewest(levels[row:])
+        """One search for each stage of priorities that has jobs left out, and then one for the cost."""
+        model = self.model
+        stages = priority_stages(model.arrays, list(model.left_out))
+        for row, weights in enumerate(stages):
+            left_out = [model.left_out[job] for job in weights]
+            missing = cp_model.LinearExpr.weighted_sum(left_out, list(weights.values()))
+            if self.best is None or self._weight_left_out(weights):
+                model.cp.minimize(missing)
+                self._leave_out_fewest(weights, stages[row + 1 :])
             if self.best is None:
                 return
-            model.cp.add(missing[row] <= self._left_out(levels)[row])
+            model.cp.add(missing <= self._weight_left_out(weights))
         self._minimise_cost()
 
-    def _left_out(self, levels: list[list[int]]) -> list[int]:
-        """How many jobs of each list the best plan leaves out."""
-        left_out = vehicle_of(self.task.arrays, self.best or {}) < 0
-        return [int(left_out[jobs].sum()) for jobs in levels]
+    def _weight_left_out(self, weights: Stage) -> int:
+        owners = vehicle_of(self.task.arrays, self.best or {})
+        return sum(weight for job, weight in weights.items() if owners[job] < 0)
 
-    def _leave_out_fewest(self, levels: list[list[int]]) -> None:
-        """Of the first of these lists of jobs. The others are still to come, and need their share of time."""
+    def _leave_out_fewest(self, weights: Stage, later: list[Stage]) -> None:
         while True:
             self._hint()
-            counts, share = self._left_out(levels), 1.0
+            share = 1.0
             if self.best is not None:
-                if not counts[0]:
+                if not self._weight_left_out(weights):
                     return
-                share = 0.6 / np.count_nonzero(counts)
+                share = 0.6 / (1 + sum(self._weight_left_out(stage) > 0 for stage in later))
             response = self.solver.search(self.model.cp, self._on_solution, share)
             if response.status == cp_model.INFEASIBLE and self.best is None:
                 raise RefusedError("no plan meets the constraints that were added to the cpsat model")
@@ -172,6 +167,7 @@ class Proof:
         if creeping := self._is_creeping():
             self._crept.append(self._latest)
             self._cuts.note_costs(self._latest)
+            self.solver.bisects = bool(self.model.constrained_starts)  # no cut knows the user's times
         return creeping
 
     def _hint(self) -> None:
@@ -181,10 +177,10 @@ class Proof:
         self._cuts.forbid_infeasible()
 
     def _on_solution(self, value: Callable[[Any], int]) -> bool:
-        before, self._latest, cost = self._latest, list(read_routes(self.model, value)), self.cost
+        before, self._latest = self._latest, list(read_routes(self.model, value))
         plan = {vehicle: jobs for _, vehicle, jobs in self._latest if jobs}
         feasible = self.offer(plan, self._pins(value))
-        self._repeats = self._repeats + 1 if (self._latest, self.cost) == (before, cost) else 0
+        self._repeats = self._repeats + 1 if self._latest == before else 0
         if feasible:
             if self.best is plan:
                 fleets = self.model.fleets

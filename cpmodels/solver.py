@@ -41,7 +41,7 @@ class Solver:
         self.task, self.deadline, self.overrides = task, deadline, overrides
         self.allowance = math.inf if task.iterations is None else task.iterations / ITERATIONS_PER_SECOND
         self.spent = 0.0
-        self.bisects = bool(task.arrays.firm)
+        self.bisects = False
         """Whether to halve the range of the objective, where solutions would else improve tick by tick."""
         if not cp_model.CpSolver().parameters.merge_text_format(overrides):
             raise InputError([Mistake("CP-SAT cannot read this", where="parameter sat_parameters")])
@@ -69,6 +69,8 @@ class Solver:
         solver.parameters.fix_variables_to_their_hinted_value = True
         solver.parameters.max_deterministic_time = 0.5
         solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
+        if self.task.arrays.firm:  # with the routes fixed, only the full LP weighs the prices of their times
+            solver.parameters.linearization_level = 2
         self._run(solver, cp, on_solution, 0.5)
         if values := list(solver.response_proto.solution):
             cp.clear_hints()
