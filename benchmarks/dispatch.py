@@ -45,6 +45,18 @@ def aftermath(jobs: int, seconds: float) -> Iterator[tuple[str, int, list[Callab
     yield f"`check` with {jobs - len(plan.unassigned):,} served", jobs, [lambda: fp.check(problem, plan)] * 3
 
 
+def firm(jobs: int, seconds: float) -> Iterator[tuple[str, int, list[Callable[[], object]]]]:
+    whole = company(jobs + NEW_JOBS, rules="firm")
+    problem = whole.replace(jobs=whole.jobs[:jobs])
+    plan = fp.solve(problem, "search", time_limit=seconds, threads=1)
+    calls = [partial(fp.suggest, problem, plan, new) for new in whole.jobs[jobs:][:5]]
+    yield "`suggest`, with the firms' rules", jobs, list(calls)
+    arrays = build_arrays(problem)
+    sequences = starting_sequences(problem, arrays, plan)
+    label = f"reasons for {len(plan.unassigned):,} jobs left out, with the firms' rules"
+    yield label, jobs, [lambda: reasons.explain(problem, arrays, sequences)] * 3
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a machine that is not quiet")
@@ -56,7 +68,13 @@ def main() -> None:
     with arguments.out.open("w", newline="", buffering=1) as file:
         writer = csv.writer(file)
         writer.writerow(["call", "jobs", "median_ms", "slowest_ms"])
-        for cases in (suggestions(1000, 2), aftermath(1000, 2), aftermath(10_000, 8)):
+        for cases in (
+            suggestions(1000, 2),
+            aftermath(1000, 2),
+            aftermath(10_000, 8),
+            firm(1000, 2),
+            firm(10_000, 8),
+        ):
             for label, jobs, calls in cases:
                 times = []
                 for call in [calls[0], *calls]:

@@ -144,6 +144,6 @@ def replan_at_random(seed, engine):
     return plan
 
 
-@pytest.mark.parametrize(("engine", "seeds"), [(RandomInsertion(), 150), ("search", 60)])
+@pytest.mark.parametrize(("engine", "seeds"), [(RandomInsertion(), 150), ("search", 60), ("cpsat", 12)])
 def test_a_replan_is_valid_keeps_the_past_and_is_no_worse_than_the_earlier_plan(engine, seeds):
     assert sum(bool(replan_at_random(seed, engine).changes) for seed in range(seeds)) > seeds / 5
