@@ -117,8 +117,9 @@ FIRM_VEHICLE = extended(
 )
 FIRM_WINDOW = extended(WINDOW, finish_by="f8")
 """Windows with a `finish_by` may overlap, but are sorted by both ends."""
-FIRM_BREAK = extended(BREAK, absence="?")
-"""An absence is a break at a fixed time, for each period that it touches."""
+FIRM_BREAK = extended(BREAK, work_by="f8", absence="?")
+"""An absence is a break at a fixed time, for each period that it touches. Work before any of those is done by
+`work_by`, the absence's own start, which keeps a job of no length from slipping in between them."""
 TERM = record(minutes="f8", group="i4", preferred="?")
 """How a job is special to a group of workers. The minutes are negative unless they have their own."""
 

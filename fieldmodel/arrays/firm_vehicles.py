@@ -19,6 +19,14 @@ class Account(NamedTuple):
     max_total: float
 
 
+class Piece(NamedTuple):
+    """A part of an absence."""
+
+    begins: float
+    ends: float
+    work_by: float
+
+
 def _limit(value: float | None) -> float:
     return NEVER if value is None else value
 
@@ -127,35 +135,44 @@ class FirmFleet:
 
     def add_absences(self, worker: Worker, vehicle: dict[str, Any], breaks: list[Any]) -> list[Any]:
         """The vehicle's breaks and absences in order. An absence at either end shortens its shift instead."""
-        pieces = list(self._pieces(worker, vehicle))
-        while pieces and pieces[0][0] <= vehicle["earliest"] + NIGHT * 1.5 and not vehicle["underway"]:
-            if pieces[0][0] >= vehicle["leave_by"] - NIGHT * 1.5 and vehicle["leave_by"] < vehicle["latest"]:
+        pieces, clock = list(self._pieces(worker, vehicle)), self.clock
+        while pieces and pieces[0].begins <= vehicle["earliest"] + NIGHT * 1.5 and not vehicle["underway"]:
+            if (
+                pieces[0].begins >= vehicle["leave_by"] - NIGHT * 1.5
+                and vehicle["leave_by"] < vehicle["latest"]
+            ):
                 break  # a route may still leave as the shift ends, and work in the overtime
-            vehicle["earliest"] = pieces.pop(0)[1]
-        if vehicle["earliest"] >= vehicle["latest"] and not vehicle["underway"]:
-            absences = ((self.clock.at_or_after(a), self.clock.at_or_before(b)) for a, b in _joined(worker))
-            if any(begins < vehicle["latest"] < ends for begins, ends in absences):
-                vehicle["earliest"] = 2 * NEVER  # not even the shift's last instant is free
-        while pieces and pieces[-1][1] >= vehicle["latest"] - NIGHT * 1.5:
-            vehicle["latest"] = pieces.pop()[0]
+            vehicle["earliest"] = pieces.pop(0).ends
+        while pieces and pieces[-1].ends >= vehicle["latest"] - NIGHT * 1.5:
+            vehicle["latest"] = max(vehicle["earliest"], pieces.pop().work_by)
+        if vehicle["earliest"] >= vehicle["latest"] and any(
+            clock.at_or_before(first) < vehicle["latest"] < clock.at_or_after(last)
+            for first, last in _joined(worker)
+        ):
+            vehicle |= {"max_jobs": 0} if vehicle["underway"] else {"earliest": 2 * NEVER}
         vehicle["leave_by"] = min(vehicle["leave_by"], vehicle["latest"])
-        rows = [
-            (*rest, False) for rest in breaks if rest[3] > vehicle["earliest"] and rest[1] < vehicle["latest"]
-        ]
-        for begins, ends in pieces:
-            rows.append((begins, begins, ends - begins, 2 * NEVER if vehicle["underway"] else ends, True))
+        owed = (rest for rest in breaks if rest[3] > vehicle["earliest"] and rest[1] < vehicle["latest"])
+        rows = [(*rest, rest[1], False) for rest in owed]
+        for begins, ends, work_by in pieces:
+            waived_from = 2 * NEVER if vehicle["underway"] else ends
+            rows.append((begins, begins, ends - begins, waived_from, work_by, True))
         return sorted(rows, key=lambda row: row[1]) if pieces else rows
 
-    def _pieces(self, worker: Worker, vehicle: Mapping[str, Any]) -> Iterator[tuple[float, float]]:
-        """The absences in working time, cut at each night and at the end of the shift."""
+    def _pieces(self, worker: Worker, vehicle: Mapping[str, Any]) -> Iterator[Piece]:
+        """The absences in working time, cut at each night and at the end of the shift.
+
+        One that ends in a night has an empty piece next morning, so that nothing fits at the evening's close.
+        """
         clock, shift_ends = self.clock, vehicle["overtime_from"]
         for first, last in _joined(worker):
             begins = max(clock.at_or_after(first), vehicle["earliest"])
-            ends = min(clock.at_or_before(last), vehicle["latest"])
+            ends, work_by = min(clock.at_or_after(last), vehicle["latest"]), clock.at_or_before(first)
             for opens, closes in zip(clock.opens, clock.closes, strict=True) if begins < ends else ():
+                if begins < opens == ends and opens not in clock.closes:
+                    yield Piece(ends, ends, work_by)
                 opens, closes = max(opens, begins), min(closes, ends)
                 halves = (opens, min(closes, shift_ends)), (max(opens, shift_ends), closes)
-                yield from (half for half in halves if half[0] < half[1])
+                yield from (Piece(*half, work_by) for half in halves if half[0] < half[1])
 
 
 def _joined(worker: Worker) -> Iterator[tuple[float, float]]:

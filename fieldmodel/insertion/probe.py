@@ -167,6 +167,8 @@ def _relax_limits(arrays: Arrays, relaxed: Arrays, route: int, jobs: Array, minu
     own.leave_by = vehicle.leave_by + (0 if vehicle.underway else minutes)
     for index in range(vehicle.first_break, vehicle.end_break):
         relaxed.breaks[index].close = arrays.breaks[index].close + minutes
+        if arrays.firm:
+            relaxed.breaks[index].work_by = arrays.breaks[index].work_by + minutes
     for index in range(len(arrays.periods)):
         relaxed.periods[index].close = arrays.periods[index].close + minutes
     for position in range(len(jobs)):

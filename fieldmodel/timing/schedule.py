@@ -111,6 +111,8 @@ def _add_work(
             if begins > arrays.windows[window].close + TOLERANCE or count >= len(labels) - 1:
                 break
             break_by = _break_closes(arrays, vehicle, label)
+            if arrays.firm and label.next_break < vehicle.end_break:
+                break_by = arrays.breaks[label.next_break].work_by
             if begins > closes + TOLERANCE or begins + work > break_by + TOLERANCE:
                 continue
             new = labels[count]

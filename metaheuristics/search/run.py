@@ -76,7 +76,7 @@ class Run:
                 # Whole routes are easier to shed than to grow, so a cycle starts with all that fits.
                 start = self.best.table if polish else self._fill(at_any_cost=True)
                 count, zoned = self._count_chains()
-                expected, seconds = float(last - self.done), deadline - task.elapsed()
+                expected, seconds = float(last - self.done), max(0.0, deadline - task.elapsed())
                 if runs_by_clock(task):
                     expected = min(expected, count * self.rate * seconds)
                 zoned = zoned and (polish or expected < count * cycle_length)

@@ -10,6 +10,7 @@ from fieldmodel import timing
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.arrays.terms import missing_jobs
 from fieldmodel.plan import Unassigned
+from fieldmodel.problem import Problem
 from fieldplan.plans.checking import costed_plan
 from fieldplan.plans.sequences import timed_routes
 from tests.support.firm_oracle import left_out, routes_cost
@@ -88,3 +89,28 @@ def test_the_shortfall_ranks_plans_by_priority(seed):
         ranked.add((shortfall, counts))
     assert sorted(ranked) == sorted(ranked, key=lambda pair: pair[1])
     assert len(ranked) == len(dict(ranked))
+
+
+@pytest.mark.parametrize("overnight", ["anywhere", "places"])
+@pytest.mark.parametrize("shift_ends", [150, 200, 1800])
+@pytest.mark.parametrize("absence", [(130, 220), (130, 1600), (300, 1550), (0, 120), (0, 900), (0, 5000)])
+@pytest.mark.parametrize("minute", [100, 130, 150, 200, 1500, 1550, 1700])
+def test_a_job_of_no_length_fits_beside_an_absence_but_not_within(overnight, shift_ends, absence, minute):
+    problem = Problem(
+        places=[{"id": "depot", "x": 0, "y": 0}],
+        periods=[(100, 200), (1500, 1700)],
+        overnight=overnight,
+        workers=[
+            {
+                "id": "w",
+                "start": "depot",
+                "shifts": [(100, shift_ends)],
+                "overtime": 1600,
+                "absences": [absence],
+            }
+        ],
+        jobs=[{"id": "j", "place": "depot", "windows": [(minute, minute)]}],
+    )
+    arrays = build_arrays(problem)
+    fits = len(arrays.vehicles) > 0 and timing.route_cost(arrays, 0, [0]) < math.inf
+    assert fits == (not absence[0] < minute < absence[1])
