@@ -8,7 +8,7 @@ import numpy as np
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, own_travel, travel
 from fieldmodel.arrays.clock import TOLERANCE
-from fieldmodel.arrays.terms import preference_costs, work_minutes
+from fieldmodel.arrays.terms import preference_costs, setup_minutes, work_minutes
 
 SLACK = 4 * TOLERANCE
 """Minutes of grace in a test that rules something out."""
@@ -155,9 +155,9 @@ def _stop_minutes(arrays: Arrays, vehicle: Record, jobs: Array) -> tuple[Array, 
     if not arrays.firm:
         return arrays.jobs["work"][jobs] * vehicle["pace"], np.zeros(len(jobs))
     own = arrays.jobs[jobs]
-    places = own["place"].astype(int)
-    waivable = own["setup"] * ((np.bincount(places)[places] > 1) | (places == vehicle["last_place"]))
-    return work_minutes(arrays, vehicle, own) + (own["setup"] - waivable), waivable
+    places, setups = own["place"].astype(int), setup_minutes(arrays, vehicle, own)
+    waivable = setups * ((np.bincount(places)[places] > 1) | (places == vehicle["last_place"]))
+    return work_minutes(arrays, vehicle, own) + (setups - waivable), waivable
 
 
 def _least_lateness(arrays: Arrays, jobs: Array, earliest: Array, work: Array) -> Array:

@@ -62,7 +62,9 @@ def _named(thing: str, parts: Sequence[Job | Worker]) -> str:
 
 def _jobs_without_time(problem: Problem) -> Iterator[str]:
     instant = [
-        job for job in problem.jobs if not (job.duration * job.difficulty or job.durations or job.setup)
+        job
+        for job in problem.jobs
+        if not (job.duration * job.difficulty or job.durations or job.setup or job.setups)
     ]
     if len(instant) == len(problem.jobs) > 1:
         yield "the jobs take no time, as none has a duration"

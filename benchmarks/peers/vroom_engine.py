@@ -49,6 +49,9 @@ class Vroom:
         params = read_params(VroomParams, task.params)
         if params.outsourcing != "priority":
             refuse_rules(self.name, task, ["outsource_cost"])
+        if any(job.setups for job in task.problem.jobs):
+            # The vehicles are handed over without types.
+            refuse_rules(self.name, task, ["setup"])
         if len(task.arrays.periods) > 1:
             # How late in a period a job can start would depend on the job before it.
             refuse_rules(self.name, task, ["setup"])

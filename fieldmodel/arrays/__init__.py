@@ -85,7 +85,7 @@ BREAK = record(
 FIRM_JOB = extended(
     JOB,
     usual_work="f8",  # duration × difficulty; `work` is less where a worker's own duration is shorter
-    setup="f8",
+    setup="f8",  # of the workers who have none of their own
     finish_by="f8",  # that of its last window
     due="f8",  # on the wall clock
     per_late_minute="f8",
@@ -120,8 +120,8 @@ FIRM_WINDOW = extended(WINDOW, finish_by="f8")
 FIRM_BREAK = extended(BREAK, work_by="f8", absence="?")
 """An absence is a break at a fixed time, for each period that it touches. Work before any of those is done by
 `work_by`, the absence's own start, which keeps a job of no length from slipping in between them."""
-TERM = record(minutes="f8", group="i4", preferred="?")
-"""How a job is special to a group of workers. The minutes are negative unless they have their own."""
+TERM = record(minutes="f8", setup="f8", group="i4", preferred="?")
+"""How a job is special to a group of workers. The minutes and the set-up are negative unless their own."""
 
 
 class Firm(NamedTuple):

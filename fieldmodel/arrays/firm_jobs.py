@@ -55,17 +55,18 @@ def _widened(plain: Array, kind: np.dtype[Any]) -> Array:
 
 
 def _terms(problem: Problem, jobs: Array) -> tuple[Array, list[int]]:
-    """Workers' own durations and preferences, once for each group of workers who have the same."""
+    """Workers' own durations, set-ups and preferences, once for each group of workers who have the same."""
     efficiency = {worker.id: worker.efficiency for worker in problem.workers}
     by_worker = defaultdict(list)
     for row, job in enumerate(problem.jobs):
         preferred = set(job.preferred_workers if job.preference_cost else ())
-        for name in preferred.union(job.durations):
-            by_worker[name].append((row, job.durations.get(name, -1.0), name in preferred))
+        for name in preferred.union(job.durations, job.setups):
+            times = job.durations.get(name, -1.0), job.setups.get(name, -1.0)
+            by_worker[name].append((row, *times, name in preferred))
         if job.durations:
             least = min(minutes * efficiency[name] for name, minutes in job.durations.items())
             jobs["work"][row] = min(jobs["work"][row], least)
-    numbers: dict[tuple[tuple[int, float, bool], ...], int] = {}
+    numbers: dict[tuple[tuple[int, float, float, bool], ...], int] = {}
     groups = [
         numbers.setdefault(tuple(by_worker[name]), len(numbers)) if name in by_worker else -1
         for name in efficiency
@@ -74,7 +75,8 @@ def _terms(problem: Problem, jobs: Array) -> tuple[Array, list[int]]:
     counts = np.bincount(np.array([row[0] for row in rows], int), minlength=len(jobs))
     jobs["end_term"] = np.cumsum(counts)
     jobs["first_term"] = np.cumsum(counts) - counts
-    return np.array([(minutes, group, preferred) for _, group, minutes, preferred in rows], TERM), groups
+    terms = [(minutes, setup, group, preferred) for _, group, minutes, setup, preferred in rows]
+    return np.array(terms, TERM), groups
 
 
 def _end_within_windows(problem: Problem, jobs: Array, windows: Array) -> None:

@@ -9,7 +9,7 @@ from fieldmodel.arrays import TERM, Array, Arrays, Record
 
 def _terms(arrays: Arrays, vehicle: Record, jobs: Array) -> Array:
     found = np.zeros(len(jobs), TERM)
-    found["minutes"] = -1
+    found["minutes"] = found["setup"] = -1
     if arrays.firm and vehicle["group"] >= 0:
         counts = (jobs["end_term"] - jobs["first_term"]).astype(int)
         owners = np.repeat(np.arange(len(jobs)), counts)
@@ -28,13 +28,21 @@ def work_minutes(arrays: Arrays, vehicle: Record, jobs: Array) -> Array:
     return np.where(own < 0, jobs["usual_work"] * vehicle["pace"], own)
 
 
+def setup_minutes(arrays: Arrays, vehicle: Record, jobs: Array) -> Array:
+    """For these records of jobs, where it is not waived."""
+    if not arrays.firm:
+        return np.zeros(len(jobs))
+    own = _terms(arrays, vehicle, jobs)["setup"]
+    return np.where(own < 0, jobs["setup"], own)
+
+
 def stop_minutes(arrays: Arrays, vehicle: Record, jobs: Array) -> Array:
     """For the records of a route's jobs in order, with the set-up that each then needs."""
     minutes = work_minutes(arrays, vehicle, jobs)
     if not arrays.firm:
         return minutes
     last_places = np.concatenate([[vehicle["last_place"]], jobs["place"]])[:-1]
-    return minutes + jobs["setup"] * (jobs["place"] != last_places)
+    return minutes + setup_minutes(arrays, vehicle, jobs) * (jobs["place"] != last_places)
 
 
 def preference_costs(arrays: Arrays, vehicle: Record, jobs: Array) -> Array:

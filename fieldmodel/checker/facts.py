@@ -21,10 +21,14 @@ def overhang(start: float, end: float, interval: Interval) -> float:
     return max(0.0, opens - start, end - closes)
 
 
+def setup_minutes(worker: Worker, job: Job) -> float:
+    return job.setups.get(worker.id, job.setup)
+
+
 def work_minutes(worker: Worker, job: Job, last_place: str | None) -> float:
     """The length of a job's stop. `last_place` is that of the job before it, or else the route's start."""
     minutes = job.durations.get(worker.id, job.duration * job.difficulty / worker.efficiency)
-    return minutes if last_place == job.place else minutes + job.setup
+    return minutes if last_place == job.place else minutes + setup_minutes(worker, job)
 
 
 def absences_of(worker: Worker) -> list[tuple[float, float]]:

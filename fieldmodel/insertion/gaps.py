@@ -128,7 +128,7 @@ def _add_stops(arrays: Arrays, firm: Firm, vehicle: Record, route: Record, gaps:
         gap = gaps[position]
         gap.last_place, gap.setup = gap.origin if position else int(vehicle.last_place), 0.0
         if position < route.size:
-            gap.setup = setup_after(arrays.jobs[gap.job], gap.last_place)
+            gap.setup = setup_after(firm.terms, vehicle, arrays.jobs[gap.job], gap.last_place)
             gap.stop = gap.setup + own_work(firm.terms, vehicle, arrays.jobs[gap.job])
 
 

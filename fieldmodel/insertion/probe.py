@@ -66,7 +66,7 @@ def _estimate(
     if arrays.firm:
         if breaks_a_cap(arrays, vehicle, route, gap, job, (there, onward)):
             return math.inf, math.inf, 0.0
-        work += setup_after(job, gap.last_place)
+        work += setup_after(arrays.firm.terms, vehicle, job, gap.last_place)
         latest = smaller(latest, job.finish_by - work)
         if destination == int(job.place):
             work, rest_ready = work - gap.setup, rest_ready - gap.setup
@@ -152,7 +152,7 @@ def _next_gap(
             if arrays.firm:
                 if arrays.firm.has_lateness and least < finding.extra < math.inf:
                     later = plan.gaps[route.first_gap + position : route.first_gap + route.size + 1]
-                    stop = work + setup_after(job, gap.last_place)
+                    stop = work + setup_after(arrays.firm.terms, vehicle, job, gap.last_place)
                     least += least_late_cost(arrays, arrays.firm, vehicle, later, job, stop)
             if least < finding.extra:
                 return row, position, detour

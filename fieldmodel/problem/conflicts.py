@@ -83,10 +83,10 @@ def _places_named(workers: list[Part], jobs: list[Part]) -> Iterator[tuple[Any, 
 
 def _workers_named(jobs: list[Part]) -> Iterator[tuple[Any, tuple[Any, ...]]]:
     for index, job in enumerate(jobs):
-        for key in ("workers", "preferred_workers", "durations"):
+        for key in ("workers", "preferred_workers", "setups", "durations"):
             names = job.get(key)
             if names is not None and (
-                isinstance(names, Mapping) if key == "durations" else values.is_list(names)
+                isinstance(names, Mapping) if key in ("setups", "durations") else values.is_list(names)
             ):
                 yield from ((name, ("jobs", index, key)) for name in names)
 

@@ -38,7 +38,10 @@ FIRM_RULES: dict[str, tuple[str, Test]] = {
         "A job also ends within its window.",
         _any_job(lambda job: job.finish_in_window and job.windows),
     ),
-    "setup": ("A job takes longer after a change of place.", _any_job(lambda job: job.setup)),
+    "setup": (
+        "A job takes longer after a change of place.",
+        _any_job(lambda job: job.setup or any(job.setups.values())),
+    ),
     "durations": ("A job has its own duration for certain workers.", _any_job(lambda job: job.durations)),
     "preferred_workers": (
         "Giving a job to anyone but its preferred workers has a price.",

@@ -278,8 +278,10 @@ class Job(Record):
         "The work must also end inside the window in which it starts.", False, unset="no"
     )
     setup: kinds.Minutes = key(
-        "Minutes added to the stop, whoever does it, unless the last job or the start was at the same place.",
-        0,
+        "Minutes added to the stop, unless the last job or the start was at the same place.", 0
+    )
+    setups: kinds.Durations = key(
+        "Minutes by worker's id, which for that worker replace `setup`.", {}, unset="none"
     )
     durations: kinds.Durations = key(
         "Minutes by worker's id, which for that worker replace `duration × difficulty / efficiency`.",
@@ -300,6 +302,7 @@ class Job(Record):
             load: float | Mapping[str, float] = 0, seats: float = 0, crew: int = 0,
             outsource_cost: float | None = None, priority: int = 0, due: float | None = None,
             late_cost_per_hour: float = 0, finish_in_window: bool = False, setup: float = 0,
-            durations: Mapping[str, float] | None = None, preferred_workers: Iterable[str] | None = None,
-            preference_cost: float = 0, details: Mapping[str, str] | None = None,
+            setups: Mapping[str, float] | None = None, durations: Mapping[str, float] | None = None,
+            preferred_workers: Iterable[str] | None = None, preference_cost: float = 0,
+            details: Mapping[str, str] | None = None,
         ) -> None: ...  # fmt: skip

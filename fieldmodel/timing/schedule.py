@@ -212,7 +212,8 @@ def schedule_cost(
                 last_place = (
                     int(arrays.jobs[jobs[position - 1]].place) if position else int(vehicle.last_place)
                 )
-                work = own_work(arrays.firm.terms, vehicle, job) + setup_after(job, last_place)
+                work = own_work(arrays.firm.terms, vehicle, job)
+                work += setup_after(arrays.firm.terms, vehicle, job, last_place)
         arrivals, origin, minutes = count, -1, 0.0
         index = first
         while index < count:

@@ -32,8 +32,14 @@ def own_work(terms: Array, vehicle: Record, job: Record) -> float:
 
 
 @inline
-def setup_after(job: Record, last_place: int) -> float:
-    return 0.0 if int(job.place) == last_place else job.setup
+def setup_after(terms: Array, vehicle: Record, job: Record, last_place: int) -> float:
+    if int(job.place) == last_place:
+        return 0.0
+    if job.end_term > job.first_term and vehicle.group >= 0:
+        row = _find_term(terms, job, vehicle.group)
+        if row >= 0 and terms[row].setup >= 0:
+            return terms[row].setup
+    return job.setup
 
 
 @inline

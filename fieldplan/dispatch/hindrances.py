@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fieldmodel.arrays import NO_ROAD, Array, Arrays, travel
-from fieldmodel.arrays.terms import stop_minutes
+from fieldmodel.arrays.terms import setup_minutes, stop_minutes
 from fieldmodel.checker.facts import absences_of, span, with_overtime
 from fieldmodel.checker.verdict import clock, figure
 from fieldmodel.engine import Sequences
@@ -51,7 +51,8 @@ class Absences:
             return []
         job = self.problem.jobs[row]
         drive = travel(self.arrays, self.homes, self.arrays.jobs["place"][row])[0][self.home_of]
-        drive, work = np.where(drive < NO_ROAD, drive, 0), job.setup + job.duration * job.difficulty
+        drive = np.where(drive < NO_ROAD, drive, 0)
+        work = max([job.setup, *job.setups.values()]) + job.duration * job.difficulty
         near = np.zeros(len(drive), bool)
         for opens, closes in map(span, job.windows or [(0, None)]):
             near |= (self.begins <= closes + work + drive) & (self.ends > opens - drive)
@@ -72,10 +73,10 @@ def too_short(arrays: Arrays, job: int) -> str | None:
     able = arrays.vehicles[arrays.allowed[job, arrays.vehicles["kind"]]]
     traits = zip(able[["group", "pace"]].tolist(), able["last_place"] == own["place"], strict=True)
     unlike = {trait: row for row, trait in enumerate(traits)}.values()
-    least = min(stop_minutes(arrays, able[row], own)[0] for row in unlike)
+    least, quickest = min((stop_minutes(arrays, able[row], own)[0], row) for row in unlike)
     if least <= longest + 1e-3:
         return None
-    takes = "with its set-up it takes" if own["setup"][0] else "it takes"
+    takes = "with its set-up it takes" if setup_minutes(arrays, able[quickest], own)[0] else "it takes"
     return (
         f"Its window is too short to finish in: {takes} at least {figure(least)} min, "
         f"and the {'longest window' if len(windows) > 1 else 'window'} has {figure(longest)}."

@@ -111,7 +111,7 @@ def with_job(problem: Problem, job: Any, place: Any = None) -> tuple[Problem, st
 def _excerpt(problem: Problem, job: Job, places: tuple[Place, ...]) -> Problem:
     """The job with only what it could conflict with, since validating a whole problem takes long."""
     limited = [worker.id for worker in problem.workers if worker.capacity is not None][:1]
-    mentioned = {*(job.workers or ()), *job.preferred_workers, *job.durations}
+    mentioned = {*(job.workers or ()), *job.preferred_workers, *job.setups, *job.durations}
     workers = [worker for worker in problem.workers if worker.id in mentioned or worker.id in limited]
     named = {job.place, *(end for worker in workers for end in (worker.start, worker.end))}
     named |= {place.id for place in (*places[:1], *places[-1:])}

@@ -31,7 +31,7 @@ def read_vroom(data: Any, where: str = "the request", road_times_follow: bool = 
     try:
         request = parse_request(data)
         geography, work = Geography(request), Work(request)
-        mistakes = [*faults(request, work), *geography.mistakes]
+        mistakes = [*faults(request), *geography.mistakes]
         if mistakes:
             raise InputError(mistakes[: limits.MOST_MISTAKES])
         scaled = [row for row, vehicle in enumerate(request.vehicles) if vehicle.speed_factor != 1]

@@ -6,7 +6,6 @@ from itertools import pairwise
 from fieldmodel import limits
 from fieldmodel.errors import Mistake
 from instances.vroom.request import Request, Vehicle, possible_windows, rests_of
-from instances.vroom.work import Work
 
 Path = tuple[str | int, ...]
 
@@ -18,14 +17,12 @@ def unsupported(what: str, paths: Iterable[Path]) -> Iterator[Mistake]:
         yield Mistake(f"{what} cannot be expressed in fieldplan{more}", found[0])
 
 
-def faults(request: Request, work: Work) -> Iterator[Mistake]:
+def faults(request: Request) -> Iterator[Mistake]:
     if request.shipments:
         yield from unsupported("shipments (a pickup and its delivery by one vehicle)", [("shipments",)])
     yield from _vehicles(request)
     yield from _breaks(request)
     yield from _loads(request)
-    what = "a setup that differs between vehicle types, at a location shared with another job or a start,"
-    yield from unsupported(what, (("jobs", index, "setup_per_type") for index in work.unlike_setups))
 
 
 def _vehicles(request: Request) -> Iterator[Mistake]:

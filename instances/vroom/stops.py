@@ -14,10 +14,10 @@ class Stops:
     def __init__(self, problem: Problem) -> None:
         self.workers = [worker for worker in problem.workers if worker.count]
         self.jobs_at = Counter(job.place for job in problem.jobs)
-        own: dict[str, list[tuple[str, float]]] = defaultdict(list)
+        own: dict[str, list[tuple[str, float | None, float | None]]] = defaultdict(list)
         for job in problem.jobs:
-            for name, minutes in job.durations.items():
-                own[name].append((job.id, minutes))
+            for name in job.durations | job.setups:
+                own[name].append((job.id, job.durations.get(name), job.setups.get(name)))
         names: dict[Any, str] = {}
         self.types: dict[str, str] = {}
         """By worker's id. Those who take equally long over every job share a type."""
@@ -35,8 +35,14 @@ class Stops:
             for name, worker in self.examples.items()
             if worker.efficiency != 1 or worker.id in job.durations
         }
+        setups = {
+            name: whole_seconds(job.setups[worker.id])
+            for name, worker in self.examples.items()
+            if worker.id in job.setups
+        }
         return {
             "setup": whole_seconds(job.setup) or None,
+            "setup_per_type": setups,
             "service": whole_seconds(job.duration * job.difficulty),
             "service_per_type": per_type,
             "time_windows": _joined(self.starts(job) or []),

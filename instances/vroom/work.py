@@ -1,4 +1,4 @@
-"""VROOM's setup and service, which may differ by vehicle type, as our set-up and durations.
+"""VROOM's setup and service, which may differ by vehicle type, as our set-ups and durations.
 
 A setup that cannot be waived is simply part of the duration. That needs no rule, so every engine takes it.
 """
@@ -17,16 +17,15 @@ class Work:
         """The workers' ids by vehicle type."""
         for name, vehicle in zip(request.worker_ids, request.vehicles, strict=True):
             self.fleet[vehicle.type].append(name)
-        self.setups = [0.0] * len(request.jobs)
-        self.unlike_setups: list[int] = []
-        """The jobs for which no one set-up gives every vehicle its own times."""
+        self.setups = {name: [0.0] * len(request.jobs) for name in self.fleet or [""]}
+        """By vehicle type, the seconds of each job that may be waived. `times` has the rest."""
         self._settle_setups()
         self.times = {
             name: [
                 max(0, sum(job.seconds(name)) - setup)
-                for job, setup in zip(request.jobs, self.setups, strict=True)
+                for job, setup in zip(request.jobs, setups, strict=True)
             ]
-            for name in self.fleet or [""]
+            for name, setups in self.setups.items()
         }
         self.ratios = ratios_of(self.times)
 
@@ -35,20 +34,24 @@ class Work:
 
     def keys(self, index: int) -> dict[str, Any]:
         """Those of our job that say how long it takes."""
-        setup = {"setup": self.setups[index] / 60}
-        if self.ratios:
-            return setup | {"duration": self.ratios.seconds[index] / 60}
+        setup, setups = self._usual_and_own(self.setups, index)
+        duration, durations = (
+            (self.ratios.seconds[index] / 60, {}) if self.ratios else self._usual_and_own(self.times, index)
+        )
+        return {"setup": setup, "setups": setups, "duration": duration, "durations": durations}
+
+    def _usual_and_own(self, seconds: dict[str, list[float]], index: int) -> tuple[float, dict[str, float]]:
+        """The minutes that most workers need for a job, and those of the others by their ids."""
         shares: Counter[float] = Counter()
         for name, workers in self.fleet.items():
-            shares[self.times[name][index]] += len(workers)
-        usual = max(shares, key=shares.__getitem__)
-        durations = {
-            worker: self.times[name][index] / 60
+            shares[seconds[name][index]] += len(workers)
+        usual = max(shares, key=shares.__getitem__, default=0)
+        return usual / 60, {
+            worker: seconds[name][index] / 60
             for name, workers in self.fleet.items()
-            if self.times[name][index] != usual
+            if seconds[name][index] != usual
             for worker in workers
         }
-        return setup | {"duration": usual / 60, "durations": durations}
 
     def _settle_setups(self) -> None:
         jobs = self.request.jobs
@@ -68,14 +71,12 @@ class Work:
                     if start == spot or len(own) > 1:
                         spared[index].add(name)
             for index in indices:
-                if (setup := _one_setup(jobs[index], able[index], spared[index])) is None:
-                    self.unlike_setups.append(index)
-                else:
-                    self.setups[index] = setup
-        self.unlike_setups.sort()
+                setup = _one_setup(jobs[index], able[index], spared[index])
+                for name, setups in self.setups.items():
+                    setups[index] = jobs[index].seconds(name)[0] if setup is None else setup
 
 
 def _one_setup(job: Job, able: set[str], spared: set[str]) -> float | None:
-    """The setup of the types that may be spared it. The other types make up for it in their durations."""
+    """The one setup of all types that may be spared it, if the others' durations can make up for it."""
     setup, *others = {job.seconds(name)[0] for name in spared} or {0}
     return None if others or any(sum(job.seconds(name)) < setup for name in able) else setup

@@ -93,12 +93,13 @@ def firm_detour_cost(
         return math.inf
     if not routes.time_matters:
         return cost + penalties.per_late_minute * larger(0.0, late - total.late)
-    work = own_work(firm.terms, vehicle, job) + setup_after(job, last_place(vehicle, row, position))
+    work = own_work(firm.terms, vehicle, job)
+    work += setup_after(firm.terms, vehicle, job, last_place(vehicle, row, position))
     begins, closes = earliest_start(arrays, job, work, before.ready + there), last_chance(arrays, job, work)
     arrival, arrive_by, more_setup = smaller(begins, closes + TOLERANCE) + work + back, after.latest, 0.0
     if position < total.size and (job.place == after.place or after.setup == 0):
         following = arrays.jobs[after.job]
-        more_setup = setup_after(following, job.place) - after.setup
+        more_setup = setup_after(firm.terms, vehicle, following, job.place) - after.setup
         if more_setup != 0:
             longer = after.work + more_setup
             arrive_by = latest_start(

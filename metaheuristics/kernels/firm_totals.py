@@ -22,7 +22,7 @@ def last_place(vehicle: Record, row: Array, position: int) -> int:
 @inline
 def note_visit(firm: Firm, vehicle: Record, job: Record, row: Array, position: int) -> None:
     visit = row[position]
-    visit.setup = setup_after(job, last_place(vehicle, row, position - 1))
+    visit.setup = setup_after(firm.terms, vehicle, job, last_place(vehicle, row, position - 1))
     visit.work = own_work(firm.terms, vehicle, job) + visit.setup
     visit.preference = preference_cost(firm.terms, vehicle, job)
 

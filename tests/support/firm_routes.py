@@ -46,7 +46,7 @@ class Grid:
         for job in problem.jobs:
             spans += job.windows
             moments.append(job.due)
-            lengths += [job.setup, *(work(worker, job) for worker in problem.workers)]
+            lengths += [job.setup, *job.setups.values(), *(work(worker, job) for worker in problem.workers)]
         for worker in problem.workers:
             spans += [*worker.shifts, *worker.absences, *(rest.window for rest in worker.breaks)]
             moments += [rest.window[0] + rest.duration for rest in worker.breaks]
@@ -133,7 +133,7 @@ class Shift:
         self.terms = {
             job.id: (
                 grid.ticks(work(worker, job)),
-                grid.ticks(job.setup),
+                grid.ticks(job.setups.get(worker.id, job.setup)),
                 grid.ticks(job.due),
                 grid.spans(job.windows) or [(0, NEVER)],
             )

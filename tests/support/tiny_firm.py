@@ -5,6 +5,7 @@ which shows up faulty rounding.
 """
 
 import functools
+import random
 
 from fieldmodel.problem import Problem
 from tests.support.tiny import SKILLS, Draw
@@ -14,7 +15,7 @@ KEYS = {
     "due": ["late_cost_per_hour"],
     "worst_late_cost_per_hour": ["worst_late_cost_per_hour"],
     "finish_in_window": ["finish_in_window"],
-    "setup": ["setup"],
+    "setup": ["setup", "setups"],
     "durations": ["durations"],
     "preferred_workers": ["preferred_workers", "preference_cost"],
     "max_km": ["max_km"],
@@ -76,6 +77,7 @@ class FirmDraw(Draw):
 
     def __init__(self, seed):
         super().__init__(f"firm-{seed}")
+        self.aside = random.Random(f"setups-{seed}")  # a stream of its own, which shifts no other draw
         self.step = self.choice([10, 10, 10, 7.5, 9.73])
         share = self.choice([0.25, 0.5, 0.5, 0.75, 1])
         self.rules = [rule for rule in KEYS if self.chance(share)] or [self.choice(list(KEYS))]
@@ -200,6 +202,9 @@ class FirmDraw(Draw):
             "late_cost_per_hour": self.choice([0, 6, 20, 45, 150]),
             "finish_in_window": self.chance(0.5),
             "setup": self.maybe(0.6, self.steps(1, 3)),
+            "setups": {
+                name: self.time(self.aside.randint(0, 4)) for name in names if self.aside.random() < 0.25
+            },
             "durations": {name: self.steps(1, 6) for name in names if self.chance(0.35)},
             "preferred_workers": self.maybe(0.6, self.sample(names, self.choice([1, 1, len(names)]))),
             "preference_cost": self.choice([8, 30, 95.5]),

@@ -122,10 +122,9 @@ class Remainder:
 
     def _job(self, job: Job, released: list[str]) -> Job:
         changes: dict[str, Any] = {} if job.workers is None else {"workers": self._ids(*job.workers)}
-        if job.durations:
-            changes["durations"] = {
-                name: minutes for real, minutes in job.durations.items() for name in self._ids(real)
-            }
+        for key, own in (("setups", job.setups), ("durations", job.durations)):
+            if own:
+                changes[key] = {name: minutes for real, minutes in own.items() for name in self._ids(real)}
         if job.preferred_workers:  # with none of them left, everybody else still has the price
             changes["preferred_workers"] = self._ids(*job.preferred_workers) or job.preferred_workers
         if job.id in self._promised:

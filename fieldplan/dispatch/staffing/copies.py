@@ -49,6 +49,7 @@ def _naming(job: Job, copies: Mapping[str, Sequence[str]]) -> Job:
     changes = {
         "workers": job.workers and widened(job.workers),
         "preferred_workers": widened(job.preferred_workers),
+        "setups": {copy: minutes for name, minutes in job.setups.items() for copy in widened([name])},
         "durations": {copy: minutes for name, minutes in job.durations.items() for copy in widened([name])},
     }
     return job.model_copy(update={key: value for key, value in changes.items() if value})

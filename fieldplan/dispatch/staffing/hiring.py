@@ -66,10 +66,12 @@ def with_applicants(problem: Problem, like: Worker, skill_cost: float) -> Proble
 
 
 def _as_quick(job: Job, like: Worker, applicants: list[Worker]) -> Job:
-    if like.id not in job.durations:
-        return job
-    theirs = {applicant.id: job.durations[like.id] for applicant in applicants}
-    return job.model_copy(update={"durations": {**job.durations, **theirs}})
+    changes = {
+        key: own | {applicant.id: own[like.id] for applicant in applicants}
+        for key, own in (("setups", job.setups), ("durations", job.durations))
+        if like.id in own
+    }
+    return job.model_copy(update=changes) if changes else job
 
 
 def with_hires(problem: Problem, offered: Problem, plan: Plan) -> Problem:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fieldmodel.checker import RouteTotals, Verdict
-from fieldmodel.checker.facts import SLACK, Facts, absences_of, shift_of, span
+from fieldmodel.checker.facts import SLACK, Facts, absences_of, setup_minutes, shift_of, span
 from fieldmodel.plan import Plan, Route, Stop
 from fieldmodel.problem import Problem, Worker
 from fieldmodel.problem.details import worker_name
@@ -259,7 +259,8 @@ def _entries(route: Route, totals: RouteTotals, worker: Worker | None, facts: Fa
         entry = Entry(stop, _place(stop, worker, here, facts), leaves, here, late=late)
         entry.absences = clipped(absences, leaves, stop.start)
         if stop.kind == "job" and (job := facts.jobs.get(stop.job or "")):
-            entry.setup, worked_at = job.setup * (job.place != worked_at), job.place
+            setup = setup_minutes(worker, job) if worker else job.setup
+            entry.setup, worked_at = setup * (job.place != worked_at), job.place
         entries.append(entry)
         on_the_way.append(entry)
         if entry.place is not None:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fieldmodel.checker.facts import overhang, work_minutes
+from fieldmodel.checker.facts import overhang, setup_minutes, work_minutes
 from fieldmodel.problem import Problem
 from fieldmodel.wording import shown
 from fieldplan.plans.from_table.rows import Row
@@ -213,7 +213,7 @@ def _has_fractions(rows: list[Row], problem: Problem | None) -> bool:
         jobs, workers = {job.id: job for job in problem.jobs}, {own.id: own for own in problem.workers}
         for row in rows:
             if (job := jobs.get(row.text("job"))) and (worker := workers.get(row.text("worker"))):
-                minutes += [work_minutes(worker, job, job.place), job.setup]
+                minutes += [work_minutes(worker, job, job.place), setup_minutes(worker, job)]
     return any(2 * each % 1 for each in minutes)
 
 

@@ -13,9 +13,9 @@ KEYS = {
 COLUMN_KEYS = {name: key for keys in KEYS.values() for name, key in keys.items()}
 
 RULE_KEYS = {
-    *("priority", "due", "late_cost_per_hour", "finish_in_window", "setup", "durations", "preferred_workers"),
-    *("preference_cost", "max_km", "max_driving", "max_jobs", "overtime", "overtime_cost_per_hour"),
-    *("max_total_duration", "absences", "profile", "night_cost"),
+    *("priority", "due", "late_cost_per_hour", "finish_in_window", "setup", "setups", "durations"),
+    *("preferred_workers", "preference_cost", "max_km", "max_driving", "max_jobs", "overtime"),
+    *("overtime_cost_per_hour", "max_total_duration", "absences", "profile", "night_cost"),
 }
 """The keys that `instances.tables.rules` reads, from columns that mean nothing else."""
 RULE_FIELDS = {*RULE_KEYS, "speed"}

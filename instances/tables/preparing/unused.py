@@ -132,7 +132,7 @@ def _slip(table: Table, header: str) -> str | None:
     """The lacking field whose name the header nearly is. A word such as "rate" is no slip for "km rate"."""
     kind, word = vocabulary_of(table.kind), key(header)[:60]
     names = _sure_names(kind)
-    taken = {column.field for column in (*table.columns, *table.rules)} | {"durations"}
+    taken = {column.field for column in (*table.columns, *table.rules)} | {"setups", "durations"}
     taken |= {"place", "start"} if table.having("lat", "x", "coordinates") else set()
     near = [
         name

@@ -46,7 +46,7 @@ class Amounts:
             elif name == "max_total_duration" and values.is_number(count) and count > 1:
                 message = f"needs a count of at most 1, not {shown(count)}: list each of these workers apart"
                 trial.reject(entry, message)
-            elif name == "durations":
+            elif self.key.kind.name == "durations":
                 entry.owner.data[name] = entry.value | entry.owner.data.get(name, {})
             else:
                 trial.put(entry, entry.value)

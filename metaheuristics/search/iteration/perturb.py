@@ -49,7 +49,9 @@ def _drop_infeasible(arrays: Arrays, routes: Routes, state: State, route: int) -
         work = job.work * vehicle.pace
         if arrays.firm:
             work = own_work(arrays.firm.terms, vehicle, job)
-            work += setup_after(job, int(place) if size else int(vehicle.last_place))
+            work += setup_after(
+                arrays.firm.terms, vehicle, job, int(place) if size else int(vehicle.last_place)
+            )
             if size >= vehicle.max_jobs:
                 add_to_pool(routes, state, index)
                 continue

@@ -85,6 +85,7 @@ def rest(start, end):
         ({"job": {"durations": [45]}}, "jobs[0].durations: must be like"),
         ({"job": {"durations": {"w": -1}}}, "jobs[0].durations.w: -1 is negative"),
         ({"job": {"durations": {"x": 45}}}, "jobs[0].durations: unknown worker 'x'"),
+        ({"job": {"setups": {"x": 5}}}, "jobs[0].setups: unknown worker 'x'"),
         ({"job": {"preferred_workers": ["x"]}}, "jobs[0].preferred_workers: unknown worker 'x'"),
         ({"worker": {"max_jobs": 2.5}}, "workers[0].max_jobs: must be a whole number"),
         ({"worker": {"absences": [[600, 480]]}}, "workers[0].absences[0]: is backwards"),

@@ -82,6 +82,11 @@ def test_set_up_is_waived_after_the_last_job_at_the_same_place():
     assert plan.routes[0].stops[-1].start == 65
 
 
+def test_an_own_setup_holds_for_a_worker_who_is_under_way():
+    plan = replan([job(10, 30, at=10)], [job(20, 10, setup=50, setups={"w1": 5})], now=20)
+    assert plan.routes[0].stops[-1].start == 85
+
+
 def test_own_durations_and_preferences_hold_in_a_later_shift_too():
     new = job(10, 500, at=400, durations={"w1": 10, "w2": 10}, preferred_workers=["w1"], preference_cost=50)
     plan = replan([job(10, 30, at=10, workers=["w1"])], [new], [TWO_DAYS, TWO_DAYS | {"start": "10"}], now=20)

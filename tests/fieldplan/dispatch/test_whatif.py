@@ -115,6 +115,12 @@ def test_each_copy_of_a_worker_has_total_hours_and_the_terms_of_the_original():
     assert {route.worker for route in result.plans[3].routes} == {"w1", "w1 (2)", "w1 (3)"}
 
 
+def test_copies_and_hires_have_the_setups_of_the_original():
+    problem = on_a_line([job(10, 50, setup=999, setups={"w1": 10}, outsource_cost=100)] * 3, [WEEK])
+    assert fp.whatif(problem, [1, 3], **QUICK).table["cost"].tolist() == [220, 60]
+    assert fp.whatif(problem, [], hire=True, **QUICK).hiring_plan.cost == 60
+
+
 def test_hires_have_the_models_hours_and_durations_but_not_their_absences():
     jobs = [job(10, 999, durations={"w1": 60}, outsource_cost=100)] * 3
     result = fp.whatif(on_a_line(jobs, [WEEK | {"absences": [[0, 500]]}]), [], hire=True, **QUICK)

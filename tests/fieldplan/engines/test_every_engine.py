@@ -86,6 +86,7 @@ FIRM_RULES = {
         140,
     ),
     "set-up once at a place": (on_a_line([job(10, 10, setup=15)] * 2 + [job(0, 10, setup=15)], [WAGE]), 65),
+    "own set-up": (on_a_line([job(10, 10, setup=30, setups={"w2": 5})] * 2, [WAGE, WAGE]), 45),
     "own duration": (on_a_line([job(10, 60, durations={"w2": 20})], [WAGE, WAGE | {"efficiency": 0.5}]), 40),
     "preferred worker": (on_a_line([job(10, preferred_workers=["w2"], preference_cost=70)], [{}, FAR]), 80),
     "preference paid for": (

@@ -24,6 +24,7 @@ TIMES = {
         "duration",
         "durations",
         "setup",
+        "setups",
         "windows",
         "window",
         "due",
@@ -149,7 +150,10 @@ def test_a_mistreated_plan_is_the_same_plan(suffix, seeds, tmp_path):
 def stretched(value, name=""):
     """The problem or plan with every time a little longer, so that none is a whole minute."""
     if isinstance(value, dict):
-        return {key: stretched(own, name if name == "durations" else key) for key, own in value.items()}
+        return {
+            key: stretched(own, name if name in ("setups", "durations") else key)
+            for key, own in value.items()
+        }
     if isinstance(value, list):
         return [stretched(own, name) for own in value]
     if not isinstance(value, int | float):

@@ -136,6 +136,9 @@ def test_the_key_itself_a_price_or_another_end_makes_it_soft(tmp_path):
         ("Set-up time", "10", "setup", 10),
         ("Setup (s)", "600", "setup", 10),
         ("Rüstzeit", "0:15", "setup", 15),
+        ("Setup s", "600", "setup", 10),
+        ("setups", "van-1:0; van-2:15", "setups", {"van-1": 0, "van-2": 15}),
+        ("Set-up time per worker", "van-2 1h", "setups", {"van-2": 60}),
         ("Duration per worker", "VAN-1: 45; van-2 1:30", "durations", {"van-1": 45, "van-2": 90}),
         ("Duration (van-2)", "1h", "durations", {"van-2": 60}),
         ("Duration van-1", "20", "durations", {"van-1": 20}),
@@ -257,6 +260,7 @@ def test_in_a_rota_an_absence_is_on_its_rows_day(tmp_path):
         ("Set-up", "yes"),
         ("Preferred technician", "a subcontractor"),
         ("durations", "45"),
+        ("Set-ups", "3"),
     ],
 )
 def test_a_column_of_jobs_that_cannot_be_the_rule_stays_a_detail(tmp_path, header, cell):

@@ -38,6 +38,8 @@ def firm_request(seed, factors):
             own |= {"location_index": rng.randrange(4), "setup": rng.randint(0, 900)}
         if rng.random() < 0.5:
             own["service_per_type"] = {"senior": rng.randint(0, 1800)}
+    for own in request["jobs"][::3]:
+        own["setup_per_type"] = {"junior": rng.choice([0, rng.randint(0, 900)])}
     return request
 
 
@@ -137,6 +139,7 @@ def firm_company(seed):
         else own.replace(
             place=rng.choice(plain.jobs[5:15]).place,
             setup=rng.uniform(0, 10),
+            setups={rng.choice(workers).id: rng.choice([0, rng.uniform(0, 20)])},
             durations={rng.choice(workers).id: rng.uniform(5, 40)},
         )
         for row, own in enumerate(plain.jobs)

@@ -92,19 +92,27 @@ def test_setups_per_type_may_differ_where_only_one_type_can_be_spared_its_own(jo
 
 
 @pytest.mark.parametrize(
-    ("jobs", "vans"),
+    ("jobs", "vans", "service"),
     [
-        ([QUICKER, NEXT_DOOR], [{}, SENIOR]),
-        ([QUICKER | {"location_index": 0, "service": 0}], [{}, SENIOR | {"start_index": 1}]),
+        ([QUICKER, NEXT_DOOR], [{}, SENIOR], 10),
+        ([QUICKER | {"location_index": 0, "service": 0}], [{}, SENIOR | {"start_index": 1}], 0),
     ],
 )
-def test_other_setups_per_type_at_a_shared_location_are_refused(jobs, vans):
-    with pytest.raises(fp.InputError, match=r"jobs\[0\].setup_per_type: a setup that differs between"):
-        read_vroom(request_of(jobs, *vans))
+def test_other_setups_per_type_at_a_shared_location_are_the_workers_own(jobs, vans, service):
+    own = read_vroom(request_of(jobs, *vans)).jobs[0]
+    assert (own.setup, own.setups, own.duration, own.durations) == (5, {"2": 1}, service, {})
 
 
 def written(*parts, **rest):
     return json.loads(write_request(on_a_line(*parts, **rest)))
+
+
+def test_own_setups_are_written_per_type_and_read_back():
+    request = written([job(1, 10, setup=5, setups={"w2": 0, "w3": 0}), job(1, 10)], [{}, {}, {}])
+    assert [own.get("type") for own in request["vehicles"]] == [None, "like w2", "like w2"]
+    assert (request["jobs"][0]["setup"], request["jobs"][0]["setup_per_type"]) == (300, {"like w2": 0})
+    problem = read_vroom(request)
+    assert [work_minutes(worker, problem.jobs[0], None) for worker in problem.workers] == [15, 10, 10]
 
 
 def test_caps_are_written_outward_and_distances_down():
