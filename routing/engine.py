@@ -3,18 +3,17 @@
 import dataclasses
 import math
 
-import numpy as np
-
 from fieldmodel import insertion
+from fieldmodel.arrays.terms import missing_jobs
 from fieldmodel.engine import Outcome, Sequences, Task
 from fieldmodel.errors import RefusedError
 from fieldmodel.params import read_params
-from fieldmodel.rules import CORE_RULES
+from fieldmodel.rules import CORE_RULES, FIRM_RULES
 from fieldmodel.timing import plan_cost
 from fieldmodel.timing.pins import timed_outcome
 from routing.first import first_solution
 from routing.incumbent import MOST_PASSES, Incumbent
-from routing.model.network import refuse_size
+from routing.model.network import count_types, refuse_size
 from routing.rounds import pool, tuning
 from routing.rounds.search import Recombine, RoundSearch
 from routing.settings import Perturbation, RoutingParams
@@ -29,15 +28,15 @@ class Routing:
     """OR-Tools' routing library, with a choice of first solution and metaheuristic."""
 
     name = "routing"
-    supported_rules = CORE_RULES
+    supported_rules = CORE_RULES | FIRM_RULES
 
     def __init__(self, recombine: Recombine | None = None) -> None:
         self.recombine = recombine
         """Finds the best plan that a pool of routes holds. Without it, that step is left out."""
 
-    def prepare(self) -> None:
-        insertion.prepare()
-        pool.prepare()
+    def prepare(self, firm: bool = False) -> None:
+        insertion.prepare(firm)
+        pool.prepare(firm)
 
     def solve(self, task: Task) -> Outcome:
         params = _with_defaults(task, read_params(RoutingParams, task.params))
@@ -67,15 +66,16 @@ def _with_defaults(task: Task, params: RoutingParams) -> RoutingParams:
     if params.customize is not None or (params.parts is None and params.first_solution is not None):
         params = params.model_copy(update={"parts": False})
     if params.parts is False and "metaheuristic" not in params.model_fields_set:
-        tariffs = np.unique(task.arrays.vehicles[["per_km", "per_drive_minute", "per_paid_minute", "pace"]])
-        if len(tariffs) * len(task.arrays.jobs) ** 2 > MOST_RANKED:
+        tariffs = count_types(task.arrays, "per_km", "per_drive_minute", "per_paid_minute", "pace")
+        if tariffs * len(task.arrays.jobs) ** 2 > MOST_RANKED:
             params = params.model_copy(update={"metaheuristic": "guided_local_search"})
     return params
 
 
 def _cost_if_complete(task: Task, plan: Sequences) -> float:
     """A good plan that lacks a few jobs is a better start than a poor one that has them all."""
-    missing, cost = plan_cost(task.arrays, plan)
+    shortfall, cost = plan_cost(task.arrays, plan)
+    missing = missing_jobs(task.arrays, shortfall)
     return (cost + 1e-6) * (1 + 3 * missing / max(1, sum(map(len, plan.values()))))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from fieldmodel.arrays import Array
 from fieldmodel.engine import Sequences, Task
 from routing.model.build import build_model, has_time_to_build
-from routing.model.network import Network
+from routing.model.network import Network, count_types
 from routing.rounds import tuning
 from routing.run import Run
 from routing.settings import RoutingParams, configure
@@ -15,8 +15,8 @@ from routing.settings import RoutingParams, configure
 
 def first_solution(task: Task, params: RoutingParams, plan: Sequences) -> Sequences | None:
     """By the user's strategy, or else by savings where that suits the fleet."""
-    types = np.unique(task.arrays.vehicles[["start", "end", "per_km", "per_drive_minute"]])
-    if params.first_solution is None and len(types) > tuning.MOST_SAVINGS_TYPES:
+    types = count_types(task.arrays, "start", "end", "per_km", "per_drive_minute")
+    if params.first_solution is None and types > tuning.MOST_SAVINGS_TYPES:
         return None
     if not has_time_to_build(task):
         return None

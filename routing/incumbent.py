@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from fieldmodel.arrays.terms import shortfall
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.insertion.repair import Repairer
-from fieldmodel.subproblems import vehicle_of
-from fieldmodel.timing import plan_cost, route_cost
+from fieldmodel.subproblems import vehicle_of, with_prices
+from fieldmodel.timing import is_coupled, plan_cost, route_cost
 from fieldmodel.timing.pins import NO_PINS, Pins, pinned
 
 GRACE_SECONDS = 0.1
@@ -22,10 +23,12 @@ class Incumbent:
         self.pins = NO_PINS
         """The model's own times, where the user's constraints may rest on them."""
         self.score = (math.inf, math.inf)
-        """Must-serve jobs left out, and cost."""
+        """The shortfall of must-serve jobs, and the cost."""
         self._underway = np.flatnonzero(task.arrays.vehicles["underway"]).tolist()
         self._last: dict[int, tuple[list[int], float]] = {}
         self._grace_ends = math.inf
+        self._unpriced = with_prices(task.arrays, np.zeros(1)) if is_coupled(task.arrays) else None
+        """Where routes cannot be costed one by one: arrays in which a plan costs only what its routes do."""
 
     def offer(self, routes: Sequences, pins: Pins = NO_PINS) -> bool:
         """Keep and report these routes if they are the best. False if one of them breaks a rule."""
@@ -33,7 +36,7 @@ class Incumbent:
             missing, cost = plan_cost(pinned(self.task.arrays, routes, pins), routes)
         else:
             jobs, left_out = self.task.arrays.jobs, vehicle_of(self.task.arrays, routes) < 0
-            missing = int(jobs["must"][left_out].sum())
+            missing = shortfall(self.task.arrays, left_out)
             cost = self.routes_cost(routes) + float(jobs["price"][left_out].sum())
         if cost < math.inf and (missing, cost + 1e-7) < self.score:
             self.routes, self.pins, self.score = routes, pins, (missing, cost)
@@ -41,6 +44,8 @@ class Incumbent:
         return cost < math.inf
 
     def routes_cost(self, routes: Sequences) -> float:
+        if self._unpriced is not None:
+            return plan_cost(self._unpriced, routes)[1]
         vehicles = sorted({*routes, *self._underway})
         return sum(self._cost(vehicle, routes.get(vehicle, [])) for vehicle in vehicles)
 

@@ -6,6 +6,7 @@ from contextlib import ExitStack, suppress
 
 from fieldmodel.engine import Sequences, Task
 from routing.model.model import Model, Stopped
+from routing.watchdog import Watchdog
 
 FINISH_SECONDS_PER_NODE = 1e-4
 """This much of the time limit is held back for OR-Tools to unwind."""
@@ -31,6 +32,7 @@ class Run:
         self.iterations = self._improved_at = 0
         self._least = math.inf
         self._locked = False
+        self._watchdog = Watchdog(model)
         self._searches_without_solution = 0
         self._error: BaseException | None = None
 
@@ -50,6 +52,9 @@ class Run:
                 next(step)
             at_solution, at_entry, heartbeat = steps
             self.model.add_heartbeat(heartbeat)
+            if self.model.network.arrays.firm:
+                closer.callback((checks := self._guarded(self._watchdog.check, None)).close)
+                routing.AddSearchMonitor(self.model.solver.CustomLimit(checks.__next__))
             routing.CloseModelWithParameters(search)
             self._cost = routing.CostVar()
             first = self._admitted(start) if start else None
@@ -92,23 +97,27 @@ class Run:
             self.model.search.time_limit.FromMicroseconds(max(1000, int(1e6 * seconds)))
         return seconds > 0
 
-    def _guarded(self, step: Callable[[], None], end: Callable[[], None]) -> Generator[int, object, None]:
+    def _guarded(
+        self, step: Callable[[], bool | None], end: Callable[[], None] | None
+    ) -> Generator[bool, object, None]:
         """OR-Tools drops what a callback raises, so that is kept for afterwards.
 
         Ctrl-C strikes as Python resumes: a function is then outside its `try`, but a generator is inside.
         """
         while True:
             try:
+                answer = False
                 while True:
-                    yield 0
-                    step()
-                    if self._finished():
+                    yield answer
+                    answer = bool(step())
+                    if end and self._finished():
                         end()
             except GeneratorExit:
                 return
             except BaseException as error:
                 self._error = self._error or error
-                end()
+                if end:
+                    end()
 
     def _finished(self) -> bool:
         if self._error or self.iterations >= (self.most or math.inf) or self.task.remaining() <= 0:
@@ -117,6 +126,7 @@ class Run:
 
     def _at_entry(self) -> None:
         """A perturbation that leads to no solution counts as an iteration too, or a run might never end."""
+        self._watchdog.reset()
         if self._locked and self.iterations:
             self.model.routing.MutablePreAssignment().Clear()
             self._locked = False

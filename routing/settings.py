@@ -89,8 +89,10 @@ def configure(model: "Model", params: RoutingParams, perturbation: Perturbation 
         return
     search.use_iterated_local_search = True
     # Ruin and recreate does the work of these costly moves, and more rounds are worth more than deeper ones.
+    # Under the firms' rules, even the one descent from the starting plan would take most of a round.
+    no_moves = model.network.arrays.firm and not perturbation.descend
     for move in search.local_search_operators.DESCRIPTOR.fields:
-        if any(word in move.name for word in COSTLY_MOVES):
+        if no_moves or any(word in move.name for word in COSTLY_MOVES):
             setattr(search.local_search_operators, move.name, BOOL_FALSE)
     iterated = search.iterated_local_search_parameters
     iterated.improve_perturbed_solution = perturbation.descend

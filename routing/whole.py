@@ -51,7 +51,7 @@ def search_whole(
         nonlocal least, unrepaired
         if cost < least:
             least, unrepaired = cost, offer()
-        elif unrepaired is not None or timed or task.arrays.nights_at_places:
+        elif unrepaired is not None or timed or task.arrays.nights_at_places or task.arrays.firm:
             offer()  # where the model differs from the rules, its best may not be the best valid plan
         if run.iterations - repaired_at >= REPAIR_INTERVAL:
             repair()

@@ -15,6 +15,16 @@ def add_assignment(model: Model) -> None:
             routing.VehicleVar(node).SetValues([-1, *np.flatnonzero(allowed).tolist()])
     for vehicle in np.flatnonzero(network.vehicles["underway"]):
         routing.SetVehicleUsedWhenEmpty(True, int(vehicle))
-    if network.no_road.any():
+    _add_missing_roads(model)
+
+
+def _add_missing_roads(model: Model) -> None:
+    network = model.network
+    for_all = np.logical_and.reduce([legs.no_road for legs in network.profiles])
+    if for_all.any():
         for index, successor in enumerate(model.nexts):
-            successor.RemoveValues(np.flatnonzero(network.no_road[model.nodes[index], model.nodes]).tolist())
+            successor.RemoveValues(np.flatnonzero(for_all[model.nodes[index], model.nodes]).tolist())
+    if any((legs.no_road != for_all).any() for legs in network.profiles):
+        # A leg that only some profiles lack overfills a dimension that holds nothing.
+        transits = [model.transits(legs.no_road.astype(np.int64)) for legs in network.profiles]
+        model.dimension("missing roads", transits, network.profile_of, np.zeros(len(network.vehicles), int))

@@ -2,10 +2,14 @@
 
 from fieldmodel.engine import Task
 from routing.model.assignment import add_assignment
+from routing.model.balance import add_balance
+from routing.model.caps import add_route_caps, add_total_hours
 from routing.model.costs import add_costs
+from routing.model.lateness import add_lateness
 from routing.model.loads import add_loads
 from routing.model.model import Model
 from routing.model.network import Network
+from routing.model.nights import price_nights
 from routing.model.schedule import add_time, time_matters
 
 SECONDS_PER_CELL = 5e-7
@@ -21,8 +25,15 @@ def build_model(task: Task, network: Network, night_breaks: bool) -> Model:
     add_assignment(model)
     add_costs(model)
     add_loads(model)
+    if firm := network.arrays.firm:
+        add_route_caps(model)
+        add_balance(model, firm)
     # Only the user's own constraints could need time where it neither limits nor costs anything.
     if "customize" in task.params or time_matters(model):
         add_time(model, night_breaks)
+        if firm:
+            add_total_hours(model)
+            add_lateness(model, firm)
+            price_nights(model)
     model.routing.time_taken = False
     return model

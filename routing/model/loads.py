@@ -55,8 +55,7 @@ def _add_seats_and_crews(model: Model) -> None:
 def _add_crew(model: Model, largest: int) -> Any:
     """A dimension that can only rise, and is at least each job's need: it ends at the route's crew."""
     jobs, fleet, routing = model.network.jobs, model.network.vehicles, model.routing
-    routing.AddDimension(model.vector(np.zeros(len(jobs), int)), largest, largest, True, "crew")
-    crew = routing.GetDimensionOrDie("crew")
+    crew = model.rising("crew", largest)
     for node, need in enumerate(jobs["crew"].tolist()):
         crew.CumulVar(node).SetMin(need)
     for vehicle, rate in enumerate(model.money.whole(fleet["per_crew"]).tolist()):

@@ -12,7 +12,7 @@ from fieldmodel.arrays.clock import WorkingClock
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.errors import InputError
 from routing.model.network import Network
-from routing.model.units import Clock, Money
+from routing.model.units import MOST_COST, Clock, Money
 
 MOST_CELLS = 60_000_000
 """Entries in all the matrices of one kind, for time or for cost."""
@@ -48,7 +48,7 @@ class _Heartbeat(pywrapcp.IntVarLocalSearchFilter):
     argument to the generator, gets the same answer for all, and so returns the first, which is True.
     """
 
-    def __init__(self, beats: Generator[int, Any, None]) -> None:
+    def __init__(self, beats: Generator[bool, Any, None]) -> None:
         super().__init__([])
         self.Accept = functools.partial(max, True, key=beats.send)
         self.IsIncremental, self.Synchronize = bool, slice
@@ -102,6 +102,9 @@ class Model:
         # Reading a solution through the wrappers would take a tenth of the search's time.
         self._next_pointers = [variable.this for variable in self.nexts]
         self._starts = {int(row): self.routing.Start(v) for v, row in enumerate(network.vehicle_rows)}
+        self._stops: dict[int, Any] = {}
+        self.break_ticks = 0
+        """The lengths of all the breaks and of their windows together."""
         self._brake: _Brake | None = None
         self._heartbeat: _Heartbeat | None = None
 
@@ -127,6 +130,9 @@ class Model:
         """A duration in the time dimension's units."""
         return int(self.clock.lasting(minutes))
 
+    def per_tick(self, per_minute: float) -> int:
+        return max(1, int(self.money.whole(per_minute / self.clock.scale)))
+
     def matrix(self, values: Array) -> int:
         """Register the costs of the legs between nodes."""
         if len(values) > MOST_PASSED:
@@ -145,6 +151,30 @@ class Model:
     def vector(self, per_job: Array) -> int:
         return self.routing.RegisterUnaryTransitVector(self.network.per_node(per_job).tolist())
 
+    def dimension(self, name: str, transits: list[int], transit_of: Array, caps: Array | None = None) -> Any:
+        """Add up each vehicle's own transits along its route, from zero."""
+        caps = np.full(len(transit_of), int(MOST_COST)) if caps is None else caps
+        self.routing.AddDimensionWithVehicleTransitAndCapacity(
+            [transits[number] for number in transit_of], 0, caps.tolist(), True, name
+        )
+        return self.routing.GetDimensionOrDie(name)
+
+    def rising(self, name: str, most: int) -> Any:
+        """A dimension that rises from zero as far as constraints push it, which gives those a price."""
+        self.routing.AddDimension(self.vector(np.zeros(len(self._rows), int)), most, most, True, name)
+        return self.routing.GetDimensionOrDie(name)
+
+    def stop_begins(self, node: int) -> Any:
+        """The tick at which a job's stop begins, which is before any set-up that counts with the leg."""
+        network, solver, works = self.network, self.solver, self.time.CumulVar(node)
+        if network.waivable[node] and node not in self._stops:
+            same_place = network.last_places[self.nodes[: len(self.nexts)]] == network.jobs["place"][node]
+            # A job that is left out is its own successor, so it needs no set-up either.
+            follows = [solver.IsEqualCstVar(self.nexts[own], node) for own in np.flatnonzero(same_place)]
+            solver.Add(solver.Sum([needed := solver.BoolVar(), *follows]) == 1)
+            self._stops[node] = (works - self.ticks(network.waivable[node]) * needed).Var()
+        return self._stops.get(node, works)
+
     def tours(self, routes: Sequences) -> list[list[int]]:
         """The routing indices that each vehicle visits."""
         return [[self._node[job] for job in routes.get(row, []) if job in self._node] for row in self._starts]
@@ -158,7 +188,7 @@ class Model:
         """Whether these routes, and no other jobs, are a solution of the closed model."""
         return self.routing.ReadAssignmentFromRoutes(self.tours(routes), True) is not None
 
-    def add_heartbeat(self, beats: Generator[int, Any, None]) -> None:
+    def add_heartbeat(self, beats: Generator[bool, Any, None]) -> None:
         """Have this resumed between solutions too, where those may lie seconds apart."""
         if not self._small:
             self._heartbeat = _Heartbeat(beats)
@@ -200,7 +230,13 @@ class Model:
         def instant(index: int) -> float:
             return self.clock.origin + time.CumulVar(index).Min() / self.clock.scale
 
-        starts = {job: instant(self._node[job]) for jobs in routes.values() for job in jobs}
+        starts, network = dict[int, float](), self.network
+        for vehicle, jobs in routes.items():
+            nodes = [self._node[job] for job in jobs]
+            before = network.last_places[[self.nodes[self._starts[vehicle]], *nodes[:-1]]]
+            setups = self.clock.lasting(network.waivable[nodes] * (before != network.jobs["place"][nodes]))
+            for job, node, setup in zip(jobs, nodes, setups.tolist(), strict=True):
+                starts[job] = instant(node) - setup / self.clock.scale
         return starts, {
             vehicle: instant(self._starts[vehicle]) for vehicle in routes if not underway[vehicle]
         }

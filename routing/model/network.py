@@ -1,14 +1,37 @@
 """The nodes, vehicles and legs that the routing model is built on."""
 
+import functools
+import math
+from typing import NamedTuple
+
 import numpy as np
 
-from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, travel
+from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, own_travel
 from fieldmodel.arrays.clock import TOLERANCE
+from fieldmodel.arrays.terms import work_minutes
 from fieldmodel.engine import Sequences
 from fieldmodel.errors import RefusedError
 
 MOST_NODES = 4000
 """OR-Tools takes whole matrices as Python lists, and at this size one of them fills 0.6 GB."""
+MOST_LEGS = 4 * MOST_NODES**2
+"""Pairs of nodes, counted once for each travel profile."""
+
+
+class Legs(NamedTuple):
+    """[from node, to node], by one travel profile. A leg that is never driven takes nothing."""
+
+    minutes: Array
+    km: Array
+    no_road: Array
+
+
+def profiles_of(arrays: Arrays, fleet: Array) -> tuple[Array, Array]:
+    """The first of these vehicles with each travel profile, and the number of each one's profile."""
+    if not arrays.firm:
+        return np.zeros(1, int), np.zeros(len(fleet), int)
+    ways = np.column_stack([fleet[name] for name in ("layer", "km_layer", "slowness", "km_per_minute")])
+    return np.unique(ways, axis=0, return_index=True, return_inverse=True)[1:]
 
 
 def usable_vehicles(arrays: Arrays, start: Sequences) -> Array:
@@ -22,12 +45,28 @@ def usable_vehicles(arrays: Arrays, start: Sequences) -> Array:
     return np.flatnonzero(keep)
 
 
+def count_types(arrays: Arrays, *fields: str) -> int:
+    """The number of vehicles that differ in these fields, in their profile or in their terms for jobs."""
+    return len(
+        np.unique(arrays.vehicles[[*fields, *(("group", "layer", "slowness") if arrays.firm else ())]])
+    )
+
+
+def _work(arrays: Arrays, fleet: Array) -> Array:
+    """[job, vehicle]: minutes, without set-up."""
+    if not (arrays.firm and len(fleet)):
+        return arrays.jobs["work"][:, None] * fleet["pace"]
+    return np.column_stack([work_minutes(arrays, vehicle, arrays.jobs) for vehicle in fleet])
+
+
 def possible(arrays: Arrays, vehicles: Array) -> Array:
     """[job, vehicle]: the vehicle may do the job, and its shift leaves room for that."""
     jobs, fleet = arrays.jobs[:, None], arrays.vehicles[vehicles]
-    work = jobs["work"] * fleet["pace"]
+    work = _work(arrays, fleet)
     first = np.maximum(jobs["earliest"], fleet["earliest"])
     last = np.minimum(jobs["latest"], fleet["latest"] - work)
+    if arrays.firm:
+        last = np.minimum(last, jobs["finish_by"] - work)
     in_time = (first <= last + TOLERANCE) & (work <= fleet["max_paid"] + TOLERANCE)
     return arrays.allowed[:, fleet["kind"]] & in_time
 
@@ -40,6 +79,12 @@ def refuse_size(arrays: Arrays) -> None:
         raise RefusedError(
             f"the problem's size is beyond the routing engine: it holds {MOST_NODES:,} jobs, start places "
             f"and end places together, and this problem has {nodes:,}. Use the search or auto engine"
+        )
+    if (profiles := len(profiles_of(arrays, fleet)[0])) * nodes**2 > MOST_LEGS:
+        raise RefusedError(
+            f"the problem's size is beyond the routing engine: with {profiles} values of `profile` it holds "
+            f"{math.isqrt(MOST_LEGS // profiles):,} jobs, start places and end places together, and this "
+            f"problem has {nodes:,}. Use the search or auto engine"
         )
 
 
@@ -57,23 +102,62 @@ class Network:
             np.random.default_rng(abs(seed)).shuffle(self.job_rows)
         self.jobs = arrays.jobs[self.job_rows]
         self.allowed = allowed[self.job_rows]
+        self.work = _work(arrays, fleet)[self.job_rows]
+        """[job, vehicle]: minutes, with the set-up unless that may be waived."""
 
-        starts, start_of = np.unique(2 * fleet["start"].astype(int) + fleet["underway"], return_inverse=True)
+        last_places = fleet["last_place"] if arrays.firm else fleet["start"]
+        origins = np.column_stack([fleet["start"], fleet["underway"], last_places])
+        _, firsts, start_of = np.unique(origins, axis=0, return_index=True, return_inverse=True)
+        starts = fleet[firsts]
         ends, end_of = np.unique(fleet["end"], return_inverse=True)
         first_start, first_end = len(self.jobs), len(self.jobs) + len(starts)
         self.starts, self.ends = first_start + start_of, first_end + end_of
-        places = np.concatenate([self.jobs["place"], starts // 2, ends]).astype(int)
+        places = np.concatenate([self.jobs["place"], starts["start"], ends]).astype(int)
         self.size = len(places)
 
-        minutes, km = travel(arrays, places[:, None], places, quick=True)
         free = np.zeros((self.size, self.size), bool)
         free[:, places == OPEN] = True
         free[:, first_start:first_end] = free[first_end:] = True  # never driven
-        free[first_start + np.flatnonzero(starts % 2 == 0), first_end:] = True  # an idle worker stays at home
-        self.no_road = (minutes >= NO_ROAD) & ~free
-        self.minutes, self.km = (np.where(free | self.no_road, 0.0, leg) for leg in (minutes, km))
+        free[first_start + np.flatnonzero(~starts["underway"]), first_end:] = True  # idle, so at home
+        drivers, self.profile_of = profiles_of(arrays, fleet)
+        self.profiles = [self._legs(driver, places, free) for driver in fleet[drivers[: len(fleet)]]]
+
+        self.last_places = np.concatenate([self.jobs["place"], last_places[firsts]])
+        """For each job and start, the place at which the next job needs no set-up."""
+        self.waivable = np.zeros(len(self.jobs))
+        """The minutes of each set-up that depends on the stop before. They count with the leg to the job."""
+        if arrays.firm:
+            shared = np.bincount(self.last_places + 1)[self.jobs["place"] + 1] > 1
+            self.waivable = self.jobs["setup"] * shared
+            self.work = self.work + (self.jobs["setup"] - self.waivable)[:, None]
         self.surcharges: Array | None = None
         """Minutes of driving that each leg is charged beyond its own, to steer a first solution."""
+
+    @functools.cached_property
+    def minutes(self) -> Array:
+        """[from node, to node]: the most that any profile takes, as is `km`."""
+        return functools.reduce(np.maximum, (legs.minutes for legs in self.profiles))
+
+    @functools.cached_property
+    def km(self) -> Array:
+        return functools.reduce(np.maximum, (legs.km for legs in self.profiles))
+
+    def _legs(self, vehicle: Record, places: Array, free: Array) -> Legs:
+        minutes, km = own_travel(self.arrays, vehicle, places[:, None], places, quick=True)
+        no_road = (minutes >= NO_ROAD) & ~free
+        return Legs(np.where(free | no_road, 0.0, minutes), np.where(free | no_road, 0.0, km), no_road)
+
+    def setups(self) -> Array:
+        """[from node, to node]: the minutes of the set-ups that count with the legs."""
+        setups = self.waivable * (self.last_places[:, None] != self.jobs["place"])
+        return np.pad(setups, [(0, self.size - length) for length in setups.shape])
+
+    def accounts(self) -> list[list[int]]:
+        """The vehicles that have one fair share and one cap on their hours. Only with the firms' rules."""
+        together: dict[int, list[int]] = {}
+        for vehicle, account in enumerate(self.vehicles["account"].tolist()):
+            together.setdefault(account if account >= 0 else -1 - vehicle, []).append(vehicle)
+        return list(together.values())
 
     def per_node(self, per_job: Array) -> Array:
         """The jobs' values, then zeros for the starts and ends."""

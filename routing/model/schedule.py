@@ -1,50 +1,59 @@
-"""The time dimension: windows, shifts, paid time, breaks and nights."""
+"""The time dimension: how long legs and jobs take, shifts, paid time and overtime."""
 
+import functools
 from typing import Any
 
 import numpy as np
 
 from fieldmodel.arrays import Array, Record
-from fieldmodel.arrays.clock import TOLERANCE
+from routing.model.breaks import add_breaks
 from routing.model.model import Model
-from routing.model.units import down, up
+from routing.model.network import Network
+from routing.model.units import down
+from routing.model.windows import add_windows
 
 
 def add_time(model: Model, night_breaks: bool) -> None:
     network, clock = model.network, model.clock
-    work = network.per_node(network.jobs["work"])
-    paces, pace_of = _paces(network.vehicles["pace"], model.most_matrices if work.any() else 1)
-    transits = [model.transits(clock.lasting(pace * work[:, None] + network.minutes)) for pace in paces]
+    transits, works, homes = dict[int, int](), dict[int, Array](), dict[int, int]()
+    setups = clock.lasting(network.setups()) if network.waivable.any() else 0
+    for vehicles in _equally_fast(network, model.most_matrices):
+        profiles = (network.profiles[own].minutes for own in set(network.profile_of[vehicles].tolist()))
+        work, minutes = network.work[:, vehicles].max(axis=1), functools.reduce(np.maximum, profiles)
+        ticks = clock.lasting(network.per_node(work)[:, None] + minutes) + setups
+        transits |= dict.fromkeys(vehicles, model.transits(ticks))
+        works |= dict.fromkeys(vehicles, work)
+        homes |= {own: int(ticks[network.starts[own], network.ends[own]]) for own in vehicles}
     model.routing.AddDimensionWithVehicleTransits(
-        [transits[pace] for pace in pace_of], clock.horizon, clock.horizon, False, "time"
+        [transits[vehicle] for vehicle in sorted(transits)], clock.horizon, clock.horizon, False, "time"
     )
-    time = model.routing.GetDimensionOrDie("time")
     for node in range(len(network.jobs)):
-        _add_windows(model, time.CumulVar(node), node, night_breaks)
-    work = work[model.nodes]
+        add_windows(model, node, night_breaks)
+    # The gaps in the windows already keep the fastest workers' jobs clear of the nights.
+    slow = (network.work > network.work.min(axis=1, keepdims=True)).any(axis=0)
     for vehicle, row in enumerate(network.vehicles):
-        _add_shift(model, time, vehicle, row)
-        # The gaps in the windows already keep the fastest workers' jobs clear of the nights.
-        slow = row["pace"] > network.vehicles["pace"].min()
-        rests = _breaks(model, row) + (_nights(model, row) if night_breaks and slow else [])
-        if rests:
-            intervals = [
-                model.solver.FixedDurationIntervalVar(*rest, False, "break") for rest in sorted(rests)
-            ]
-            time.SetBreakIntervalsOfVehicle(
-                intervals, vehicle, clock.lasting(work * paces[pace_of[vehicle]]).tolist()
-            )
+        _add_shift(model, model.time, vehicle, row, homes[vehicle])
+        add_breaks(model, vehicle, works[vehicle], night_breaks and slow[vehicle])
+    # The constraints on a set-up are only sure to hold once its time is fixed.
+    for node in np.flatnonzero(network.waivable).tolist():
+        model.routing.AddVariableMinimizedByFinalizer(model.time.CumulVar(node))
 
 
 def settle_times(model: Model) -> None:
     """Have each solution fix its times: back early, out late, and each job as soon as it can start."""
-    routing, time = model.routing, model.time
+    routing, time, overtime = model.routing, model.time, None
     for vehicle in range(routing.vehicles()):
         start, end = routing.Start(vehicle), routing.End(vehicle)
         if rate := time.GetSpanCostCoefficientForVehicle(vehicle):
             # To shorten a span that the user's constraint holds apart, OR-Tools would try every departure,
             # tick by tick. So wages from the shift's start steer it, and the exact timing prices the plans.
             time.SetSpanCostCoefficientForVehicle(0, vehicle)
+            if time.HasCumulVarSoftUpperBound(end):
+                # A variable has only one soft bound, so that of the overtime moves to a copy.
+                overtime = overtime or model.rising("overtime", model.clock.horizon)
+                model.solver.Add(overtime.CumulVar(end) >= time.CumulVar(end))
+                bound = time.GetCumulVarSoftUpperBound(end), time.GetCumulVarSoftUpperBoundCoefficient(end)
+                overtime.SetCumulVarSoftUpperBound(end, *bound)
             time.SetCumulVarSoftUpperBound(end, time.CumulVar(start).Min(), rate)
         routing.AddVariableMinimizedByFinalizer(time.CumulVar(end))
         routing.AddVariableMaximizedByFinalizer(time.CumulVar(start))
@@ -59,82 +68,32 @@ def time_matters(model: Model) -> bool:
     return bool(min(jobs["latest"].min(), fleet["latest"].min()) <= model.clock.end)
 
 
-def _paces(paces: Array, most: int) -> tuple[Array, Array]:
-    """The paces that get a matrix, and each vehicle's. With too many, some workers count as slower."""
-    distinct = np.unique(paces)
-    if len(distinct) > most:
-        distinct = np.array([group[-1] for group in np.array_split(distinct, most)])
-    return distinct, np.searchsorted(distinct, paces)
+def _equally_fast(network: Network, most: int) -> list[list[int]]:
+    """The vehicles that share each matrix. With too many, some workers count as slower than they are."""
+    alike: dict[tuple[int, float, bytes], list[int]] = {}
+    for vehicle, (profile, work) in enumerate(zip(network.profile_of.tolist(), network.work.T, strict=True)):
+        alike.setdefault((profile, work.sum(), work.tobytes()), []).append(vehicle)
+    groups = [alike[key] for key in sorted(alike)]
+    most = min(len(groups), max(most, len(network.profiles)))
+    return [[own for row in rows for own in groups[row]] for rows in np.array_split(range(len(groups)), most)]
 
 
-def _add_windows(model: Model, begins: Any, node: int, night_breaks: bool) -> None:
-    network, clock = model.network, model.clock
-    job, periods = network.jobs[node], network.arrays.periods
-    windows = network.arrays.windows[job["first_window"] : job["end_window"]]
-    opens, closes = windows["open"], windows["close"]
-    if len(periods) > 1:
-        opens = np.maximum(opens[:, None], periods["open"])
-        works = np.unique(job["work"] * network.vehicles["pace"][network.allowed[node]])
-        closes = np.minimum(closes[:, None], periods["close"] - works[:, None, None])
-        if night_breaks:
-            # The breaks hold each worker to their own pace. What even the fastest cannot do is ruled out
-            # here as well, since the search's filters see that sooner.
-            closes = closes[0]
-        else:
-            # Each day's last start is that of the slowest worker who could finish the job that day.
-            closes = np.where(closes >= opens - TOLERANCE, closes, closes[0]).min(axis=0)
-    # A window that closes at nightfall does not reach the next morning, though both round to one tick.
-    real = opens <= closes + TOLERANCE
-    opens, closes = clock.since(opens), clock.until(closes)
-    real &= opens <= closes
-    opens, closes = np.sort(opens[real]).tolist(), np.sort(closes[real]).tolist()
-    if not opens:
-        model.routing.ActiveVar(node).SetValue(0)
-        return
-    begins.SetRange(opens[0], closes[-1])
-    gaps = [(shut + 1, again - 1) for shut, again in zip(closes, opens[1:], strict=False) if again > shut + 1]
-    if gaps:
-        # Unlike holes in the variable's domain, this is seen by the search's filters and is quick to post.
-        model.solver.Add(model.solver.NotMemberCt(begins, *map(list, zip(*gaps, strict=True))))
-
-
-def _add_shift(model: Model, time: Any, vehicle: int, row: Record) -> None:
-    clock, routing = model.clock, model.routing
+def _add_shift(model: Model, time: Any, vehicle: int, row: Record, home: int) -> None:
+    clock, start, end = model.clock, model.routing.Start(vehicle), model.routing.End(vehicle)
     last = int(clock.until(row["latest"]))
     first = min(last, int(clock.since(row["earliest"])))
     longest = int(down(min(row["max_paid"], clock.end) * clock.scale))
+    leave_by = max(first, int(clock.until(row["leave_by"])))
     if row["underway"]:
         # Its way home is known to be possible. Were rounding to deny that, the model would have no solution.
-        home = int(
-            clock.lasting(model.network.minutes[model.network.starts[vehicle], model.network.ends[vehicle]])
-        )
-        first, longest = max(0, min(first, last - home)), max(longest, home)
-    time.CumulVar(routing.Start(vehicle)).SetRange(first, first if row["underway"] else last)
-    time.CumulVar(routing.End(vehicle)).SetRange(first, last)
+        first = leave_by = max(0, min(first, last - home))
+        longest = max(longest, home)
+    time.CumulVar(start).SetRange(first, leave_by)
+    time.CumulVar(end).SetRange(first, last)
     if longest < last - first:
         time.SetSpanUpperBoundForVehicle(longest, vehicle)
     if row["per_paid_minute"]:
-        rate = int(model.money.whole(row["per_paid_minute"] / clock.scale))
-        time.SetSpanCostCoefficientForVehicle(max(1, rate), vehicle)
-
-
-def _breaks(model: Model, row: Record) -> list[tuple[int, int, int]]:
-    """Earliest start, latest start and length of each break.
-
-    OR-Tools may put a break before or after the route, which is just when a route need not take it.
-    """
-    clock, rests = model.clock, []
-    for rest in model.network.arrays.breaks[row["first_break"] : row["end_break"]]:
-        if rest["close"] < clock.end:
-            opens = max(rest["open"], row["earliest"]) if row["underway"] else rest["open"]
-            closes = int(down((rest["close"] - clock.origin) * clock.scale))
-            opens = min(closes, int(up((opens - clock.origin) * clock.scale)))
-            rests.append((opens, closes, int(clock.lasting(rest["duration"]))))
-    return rests
-
-
-def _nights(model: Model, row: Record) -> list[tuple[int, int, int]]:
-    """Working time has the nights cut out, so each is a break of one tick: OR-Tools ignores one of none."""
-    closes = model.network.arrays.periods["close"][:-1]
-    inside = (row["earliest"] < closes) & (closes < min(row["latest"], model.clock.end))
-    return [(tick, tick, 1) for tick in model.clock.until(closes[inside]).tolist()]
+        time.SetSpanCostCoefficientForVehicle(model.per_tick(row["per_paid_minute"]), vehicle)
+    if model.network.arrays.firm and row["per_overtime_minute"]:
+        shift_ends = int(clock.until(row["overtime_from"]))
+        time.SetCumulVarSoftUpperBound(end, shift_ends, model.per_tick(row["per_overtime_minute"]))

@@ -19,6 +19,9 @@ class Penalties:
         # Serving a must-serve job is worth a route of its own, and the outsourcing of any route's jobs.
         longest = max(map(len, plan.values()), default=0) + 1
         self._must_price = 2 * dearest + 10 * leg + np.sort(self.jobs["price"])[-longest:].sum()
+        if firm := arrays.firm:
+            most_extra = self.jobs["preference"] + firm.per_excess * self.jobs["weight"]
+            self._must_price += most_extra.max(initial=0)
         self.failures = np.zeros(len(self.jobs))
         """For each job, the rounds that have left it out."""
         self._added = np.zeros(len(self.jobs))

@@ -1,5 +1,6 @@
 """The routes that OR-Tools has visited, as columns for set covering."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Sequence
@@ -89,7 +90,7 @@ class RoutePool:
         )
 
 
-def prepare() -> None:
+@functools.cache
+def prepare(firm: bool = False) -> None:
     """Compile the kernel, or load it from the cache."""
-    if not _offer.signatures:  # type: ignore[attr-defined]
-        RoutePool(build_arrays(sample_problem())).add([[0]], [0])
+    RoutePool(build_arrays(sample_problem(firm))).add([[0]], [0])

@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldmodel.arrays import Array, Arrays
+from fieldmodel.arrays.terms import shortfall
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.subproblems import Part, joined, vehicle_of, with_own_places, with_prices
+from fieldmodel.timing import debited
 from routing.incumbent import Incumbent
 from routing.rounds import tuning
 from routing.rounds.budget import Budget
 from routing.rounds.choice import choose_part
+from routing.rounds.hours import with_hours_shared_out
 from routing.rounds.penalties import Penalties
 from routing.rounds.pool import RoutePool
 from routing.rounds.processes import Players
@@ -90,9 +93,13 @@ class RoundSearch:
         whole_routes = not isinstance(part, Stretches) and (medium or self.draw.random() < 0.5)
         prices = self.penalties.prices(scarce and not self.final_phase)
         most = tuning.ALL_ROUTES_ITERATIONS if len(part.jobs) > 0.8 * self.size else tuning.PART_ITERATIONS
+        start = part.cut(self.chains[chain])
+        own = part.arrays(debited(self.arrays, self.chains[chain], part.vehicles))
+        if own.firm and self.draw.random() < (tuning.FEW_SHARED_HOURS if self.whole else tuning.SHARED_HOURS):
+            own = with_hours_shared_out(own, start, self.draw)
         order = Round(
-            with_prices(with_own_places(part.arrays(self.arrays)), prices[part.jobs]),
-            part.cut(self.chains[chain]),
+            with_prices(with_own_places(own), prices[part.jobs]),
+            start,
             self.params,
             Perturbation(temperature, temperature, self.size <= tuning.FEW_JOBS, whole_routes),
             int(min(iterations, most)),
@@ -131,7 +138,8 @@ class RoundSearch:
             repaired = self.best.repair(new)
             new = plan if self._parts_in_play(played.chain) else repaired
         rise = self._penalised(new, played.prices) - self._penalised(plan, played.prices)
-        if rise <= tuning.MOST_RISE * played.order.perturbation.final_temperature:
+        most_rise = tuning.MOST_RISE * played.order.perturbation.final_temperature
+        if rise < math.inf and (self._urgent(new), rise) <= (self._urgent(plan), most_rise):
             self.chains[played.chain] = plan = new
         self.penalties.record(part.jobs, vehicle_of(self.arrays, plan)[part.jobs] < 0)
         if self.pool is not None:
@@ -143,6 +151,12 @@ class RoundSearch:
 
     def _penalised(self, plan: Sequences, prices: Array) -> float:
         return self.best.routes_cost(plan) + float(prices[vehicle_of(self.arrays, plan) < 0].sum())
+
+    def _urgent(self, plan: Sequences) -> int:
+        """The shortfall above the lowest priority, which no saving makes up for."""
+        if not self.arrays.firm:
+            return 0
+        return shortfall(self.arrays, (vehicle_of(self.arrays, plan) < 0) & (self.arrays.jobs["rank"] > 0))
 
     def _recombine_when_due(self) -> bool:
         """False if the rounds in play must end first, since their plans are about to be replaced."""
@@ -178,4 +192,4 @@ class RoundSearch:
         if better is None:
             return plan
         self.best.offer(better)
-        return better
+        return better if self._urgent(better) <= self._urgent(plan) else plan

@@ -21,7 +21,7 @@ ROUNDING = 1e-3
 
 def can_fold(arrays: Arrays) -> bool:
     """Whether a time and a load say all there is to say about the rest of a route."""
-    return not (arrays.calendar or len(arrays.breaks) or arrays.jobs["crew"].any())
+    return not (arrays.firm or arrays.calendar or len(arrays.breaks) or arrays.jobs["crew"].any())
 
 
 @dataclass

@@ -42,12 +42,15 @@ def on_two_threads(problem, **options):
     return outcome.routes, plan_cost(arrays, outcome.routes)
 
 
-@pytest.mark.parametrize("jobs", [60, 260])
-def test_other_processes_play_the_rounds_and_the_plan_does_not_depend_on_that(jobs, children, monkeypatch):
-    problem = company(jobs, rules="plain")
+@pytest.mark.parametrize(("jobs", "days", "rules"), [(60, 1, "plain"), (260, 1, "plain"), (250, 3, "firm")])
+def test_other_processes_play_the_rounds_and_the_plan_does_not_depend_on_that(
+    jobs, days, rules, children, monkeypatch
+):
+    problem = company(jobs, days=days, rules=rules)
     with monkeypatch.context() as patch:
         patch.setattr(processes, "play", None)
         elsewhere = on_two_threads(problem, iterations=500)
+    assert elsewhere[1][1] < math.inf
     assert len(children) == 2 and all(child.poll() is not None for child in children)
     monkeypatch.setattr(tuning, "START_SECONDS", math.inf)
     assert on_two_threads(problem, iterations=500) == elsewhere
