@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, own_travel
 from fieldmodel.arrays.clock import TOLERANCE
-from fieldmodel.arrays.terms import work_minutes
+from fieldmodel.arrays.terms import setup_minutes, work_minutes
 from fieldmodel.engine import Sequences
 from fieldmodel.errors import RefusedError
 
@@ -126,10 +126,12 @@ class Network:
         """For each job and start, the place at which the next job needs no set-up."""
         self.waivable = np.zeros(len(self.jobs))
         """The minutes of each set-up that depends on the stop before. They count with the leg to the job."""
-        if arrays.firm:
+        if arrays.firm and len(self.jobs):
             shared = np.bincount(self.last_places + 1)[self.jobs["place"] + 1] > 1
-            self.waivable = self.jobs["setup"] * shared
-            self.work = self.work + (self.jobs["setup"] - self.waivable)[:, None]
+            setups = np.column_stack([setup_minutes(arrays, vehicle, self.jobs) for vehicle in fleet])
+            # A node has one waivable set-up, the shortest. The rest of a longer one always takes its time.
+            self.waivable = np.where(self.allowed, setups, np.inf).min(axis=1) * shared
+            self.work = self.work + np.maximum(0, setups - self.waivable[:, None])
         self.surcharges: Array | None = None
         """Minutes of driving that each leg is charged beyond its own, to steer a first solution."""
 

@@ -55,6 +55,10 @@ CASES = {
         lambda on: rival({"efficiency": 0.5}, job(10, 30, at=(0, 50), finish_in_window=bool(on))),
         "a -", "- a",
     ),
+    "own set-up": (
+        lambda on: rival({}, job(10, 10, at=10, setups={"w1": 9 * on}, **OWN), job(11, at=(20, 25))),
+        "ab -", "a b",
+    ),
     "set-up": (
         lambda on: rival({}, job(10, 10, at=10, setup=9 * on, **OWN), job(11, at=(20, 25))),
         "ab -", "a b",
