@@ -108,6 +108,9 @@ class Solver:
         parameters.num_workers = threads
         parameters.random_seed = self.task.seed % 2**31
         parameters.catch_sigint_signal = False
+        if self.task.arrays.firm:
+            # Substitution mixes prices into the constraints on times, which then propagate tick by tick.
+            parameters.presolve_substitution_level = 0
         if len(cp.proto.variables) > LARGE:
             parameters.cp_model_probing_level = parameters.symmetry_level = 0
             parameters.max_presolve_iterations = 1
