@@ -41,8 +41,8 @@ def tied(arrays: Arrays, firm: Firm, program: Program, routes: list[tuple[int, A
     if (late := np.floor(firm.per_worst_minute * (worst - firm.late_floor).clip(min=0) / STEP)).any():
         # Only one of a job's routes is chosen, so a row for each job holds, and is tighter than by route.
         rows = draft.rows(len(arrays.jobs), high=0)
-        for column in np.flatnonzero(late):
-            draft.put(rows[routes[column][1]], column, late[column])
+        for column in np.flatnonzero(late).tolist():
+            draft.put(rows[routes[column][1]], np.array([column]), late[column])
         draft.put(rows, draft.columns(np.array([STEP]), late.max()), -1.0)
     return draft.program()
 
