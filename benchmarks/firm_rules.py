@@ -5,14 +5,15 @@ python -m benchmarks.firm_rules plain --against CHECKOUT
 """
 
 import argparse
-import json
+import contextlib
 import os
 import resource
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,26 +22,32 @@ from benchmarks import campaigns
 from benchmarks.scaling import Row, timed
 
 PLAIN = {
-    "100 jobs, plain": (100, "plain", 100_000),
-    "1,000 jobs, plain": (1000, "plain", 80_000),
-    "100 jobs, breaks and wages": (100, "all", 40_000),
-    "1,000 jobs, breaks and wages": (1000, "all", 30_000),
+    "100 jobs, plain": (100, "plain", 12_000),
+    "1,000 jobs, plain": (1000, "plain", 12_000),
+    "100 jobs, breaks and wages": (100, "all", 5000),
+    "1,000 jobs, breaks and wages": (1000, "all", 5000),
 }
-"""Jobs, rules and iterations."""
-TIMING = """
-import json, sys, time
+"""Jobs, rules and iterations. Many short turns cancel the machine's changes of speed best."""
+TIMER = """
+import functools, sys, time
 import fieldplan as fp
+from fieldmodel.arrays.build import build_arrays
+from fieldmodel.engine import Task
+from metaheuristics.search.run import Run
 
-def seconds(jobs, rules, iterations):
-    problem = fp.generate("company", jobs=jobs, rules=rules, seed=1)
+company = functools.cache(lambda jobs, rules: fp.generate("company", jobs=jobs, rules=rules, seed=1))
+began = time.process_time()
+fp.solve(company(10, "plain"), "search", iterations=1)
+print(time.process_time() - began, flush=True)
+for jobs, rules, iterations in map(str.split, sys.stdin):
+    problem = company(int(jobs), rules)
+    run = Run(Task(problem, build_arrays(problem), iterations=int(iterations)))
     began = time.process_time()
-    fp.solve(problem, "search", iterations=iterations, threads=1)
-    return time.process_time() - began
-
-print(json.dumps([seconds(*case) for case in [(10, "plain", 1), *json.loads(sys.argv[1])]]))
+    run.improve()
+    print(time.process_time() - began, flush=True)
 """
-"""Run in each checkout. The first figure is the time to compile, or to load the kernels."""
-TURNS, COMPILATIONS = 7, 3
+"""Runs in each checkout. It prints the seconds to compile, and then those of each case that it is sent."""
+TURNS, COMPILATIONS = 20, 4
 
 
 def settling(_: argparse.Namespace) -> Iterator[Row]:
@@ -67,28 +74,36 @@ def week(_: argparse.Namespace) -> Iterator[Row]:
     yield ["10,000 jobs, five days", f"{first:.1f} s", cost, f"{seconds:.2f} s", f"{memory:.0f} MiB"]
 
 
-def plain(given: argparse.Namespace) -> Iterator[Row]:
-    """Processor seconds, the least of several turns, here and in another checkout."""
-
-    def seconds(checkout: Path, cache: str, cases: list[tuple[int, str, int]]) -> list[float]:
+@contextlib.contextmanager
+def _timer(checkout: Path) -> Iterator[Callable[..., float]]:
+    """A process with an empty cache, as a function from a case to its seconds."""
+    with tempfile.TemporaryDirectory() as cache:
         settings = os.environ | {"FIELDPLAN_CACHE_DIR": cache, "PYTHONPATH": str(checkout.resolve())}
-        command = [sys.executable, "-c", TIMING, json.dumps(cases)]
-        return list(json.loads(subprocess.check_output(command, cwd=checkout, env=settings)))
+        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        with subprocess.Popen([sys.executable, "-c", TIMER], cwd=checkout, env=settings, **pipes) as process:
 
-    checkouts, cases = (given.against, Path(__file__).parents[1]), list(PLAIN.values())
-    with tempfile.TemporaryDirectory() as caches:
-        cold = [
-            [seconds(own, f"{caches}/{turn}-{side}", []) for side, own in enumerate(checkouts)]
-            for turn in range(COMPILATIONS)
-        ]
-        warm = [
-            [seconds(own, f"{caches}/0-{side}", cases)[1:] for side, own in enumerate(checkouts)]
-            for _ in range(TURNS)
-        ]
+            def seconds(*case: object) -> float:
+                if case:
+                    print(*case, file=process.stdin, flush=True)
+                return float(process.stdout.readline() if process.stdout else "nan")
+
+            yield seconds
+
+
+def plain(given: argparse.Namespace) -> Iterator[Row]:
+    """Processor seconds in another checkout and in this one, taken in turns, and their median ratio."""
+    pairs: dict[str, list[tuple[float, float]]] = {name: [] for name in ("Compiling", *PLAIN)}
+    for _ in range(COMPILATIONS):
+        with _timer(given.against) as other:
+            first = other()
+            with _timer(Path(__file__).parents[1]) as own:
+                pairs["Compiling"].append((first, own()))
+                for name, case in [*PLAIN.items()] * TURNS:
+                    pairs[name].append((other(*case), own(*case)))
     yield ["Processor time", "The other checkout", "This one", "Change"]
-    figures = np.hstack([np.min(cold, axis=0), np.min(warm, axis=0)]).T
-    for name, (other, own) in zip(["Compiling", *PLAIN], figures, strict=True):
-        yield [name, f"{other:.2f} s", f"{own:.2f} s", f"{own / other - 1:+.1%}"]
+    for name, times in pairs.items():
+        change = np.median([after / before for before, after in times]) - 1
+        yield [name, *(f"{each:.3f} s" for each in np.median(times, axis=0)), f"{change:+.1%}"]
 
 
 def main() -> None:
