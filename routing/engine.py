@@ -57,7 +57,8 @@ class Routing:
             iterations = RoundSearch(task, params, best, plan, self.recombine).run()
         else:
             perturbation = _perturbation(task, best.routes)
-            iterations = search_whole(task, params, perturbation, best, best.routes if task.start else None)
+            start = best.routes if task.start or _needs_a_start(task, params) else None
+            iterations = search_whole(task, params, perturbation, best, start)
         best.repair(best.routes, passes=MOST_PASSES)
         return Outcome(best.routes, iterations=iterations)
 
@@ -79,6 +80,11 @@ def _cost_if_complete(task: Task, plan: Sequences) -> float:
     return (cost + 1e-6) * (1 + 3 * missing / max(1, sum(map(len, plan.values()))))
 
 
+def _needs_a_start(task: Task, params: RoutingParams) -> bool:
+    """Under the firms' rules local moves are slow, and would take long to mend a first solution."""
+    return bool(task.arrays.firm) and len(task.arrays.jobs) > tuning.FEW_JOBS and not params.first_solution
+
+
 def _perturbation(task: Task, plan: Sequences) -> Perturbation:
     leg, (first, final) = leg_cost(task.arrays, plan), tuning.TEMPERATURES
     return Perturbation(first * leg, final * leg, descend=True, whole_routes=False)
@@ -87,7 +93,8 @@ def _perturbation(task: Task, plan: Sequences) -> Perturbation:
 def _solve_customized(task: Task, params: RoutingParams, best: Incumbent) -> Outcome:
     """Only OR-Tools knows the user's constraints, so no plan counts that it has not found itself."""
     unconstrained = Incumbent(dataclasses.replace(task, on_progress=None)).repair(task.start or {})
-    iterations = search_whole(task, params, _perturbation(task, unconstrained), best, task.start)
+    start = task.start or (unconstrained if _needs_a_start(task, params) else None)
+    iterations = search_whole(task, params, _perturbation(task, unconstrained), best, start)
     if best.score[0] == math.inf:
         raise RefusedError(
             "the routing engine found no plan within its limits that meets the constraints of `customize`"

@@ -11,7 +11,7 @@ MOST_FAILURES = 100
 MOVE_DEPTH = 4
 """A search that is nested this deep times a local move."""
 MOST_MOVE_FAILURES, MOST_MOVE_CHECKS = 5, 20
-"""Iterated local search has other ways forward, so it soon gives up a move."""
+"""There are many other moves, so one is soon given up."""
 
 
 class Watchdog:
@@ -27,14 +27,13 @@ class Watchdog:
         """OR-Tools calls this at each decision, and now and then in propagation. True ends the descent."""
         solver = self.model.solver
         depth, failures = solver.SolveDepth(), solver.Failures()
-        hasty = self.iterated and depth >= MOVE_DEPTH
-        most = MOST_MOVE_FAILURES if hasty else MOST_FAILURES + self.model.break_ticks
+        most = MOST_MOVE_FAILURES if depth >= MOVE_DEPTH else MOST_FAILURES + self.model.break_ticks
         if depth != self._depth:
             self._depth, self._failures, self._branches = depth, failures, -1
         elif failures > self._failures + most:
             self._failures = failures
             solver.FinishCurrentSearch()
-        if not hasty:
+        if depth < MOVE_DEPTH or not self.iterated:  # any other search would end with its descent
             return False
         # Two bounds can also push each other along, with no decision and no failure.
         branches = solver.Branches()

@@ -97,11 +97,14 @@ class RoundSearch:
         own = part.arrays(debited(self.arrays, self.chains[chain], part.vehicles))
         if own.firm and self.draw.random() < (tuning.FEW_SHARED_HOURS if self.whole else tuning.SHARED_HOURS):
             own = with_hours_shared_out(own, start, self.draw)
+        descend = self.size <= tuning.FEW_JOBS
+        if own.firm and not descend and self.draw.random() < tuning.DESCENT_SHARE:
+            descend, most = True, tuning.DESCENT_ITERATIONS
         order = Round(
             with_prices(with_own_places(own), prices[part.jobs]),
             start,
             self.params,
-            Perturbation(temperature, temperature, self.size <= tuning.FEW_JOBS, whole_routes),
+            Perturbation(temperature, temperature, descend, whole_routes),
             int(min(iterations, most)),
             self.budget.round_seconds(len(part.jobs)),
             int(self.draw.integers(1, 2**31)),

@@ -23,6 +23,8 @@ PART_ITERATIONS, ALL_ROUTES_ITERATIONS = 60, 200
 ROUND_SHARE = 0.025
 ROUND_SECONDS, ROUND_SECONDS_PER_PAIR = 0.1, 5e-6
 """A round takes at most this share of the run, unless that would hardly pay for building its model."""
+DESCENT_SHARE, DESCENT_ITERATIONS = 0.15, 20
+"""Under the firms' rules, the rounds that descend, and their length. Insertion alone weighs no soft bound."""
 FEW_SHARED_HOURS, SHARED_HOURS = 0.3, 0.8
 """The share of the rounds in which each route has its own part of a worker's total hours: where rounds take
 the whole problem, and where they take parts."""

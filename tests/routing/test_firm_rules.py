@@ -8,8 +8,11 @@ from fieldmodel.arrays.build import Commitments, build_arrays
 from fieldmodel.timing import plan_cost
 from instances.generators.company import company
 from routing.engine import Routing
+from routing.incumbent import Incumbent
 from routing.model import model, network
 from routing.rounds.hours import with_hours_shared_out
+from routing.rounds.search import RoundSearch
+from routing.settings import RoutingParams
 from tests.support import firm_oracle
 from tests.support.lines import job, on_a_line, served_by, starts
 from tests.support.tiny_firm import tiny_firm_problem
@@ -274,6 +277,14 @@ def test_rounds_on_parts_keep_a_whole_firm_valid_and_come_close_to_a_good_plan()
     good = fp.solve(problem, "search", iterations=5000, threads=1)
     assert fp.check(problem, plan).ok and plan.status == good.status
     assert plan.cost <= 1.08 * good.cost < fp.solve(problem, "routing", iterations=0).cost
+
+
+def test_lateness_steers_the_rounds_of_a_larger_problem_before_any_repair():
+    problem = on_a_line([job(10, 10, due=200, late_cost_per_hour=60)] * 34, [{}, DEAR])
+    arrays, start = build_arrays(problem), {0: list(range(34))}
+    task = fp.Task(problem, arrays, iterations=1500)
+    RoundSearch(task, RoutingParams(), best := Incumbent(task), start, None).run()
+    assert plan_cost(arrays, start)[1] == 1070 and best.score == (0, pytest.approx(70))
 
 
 def test_too_many_profiles_for_the_size_are_refused_by_name(monkeypatch):
