@@ -81,7 +81,8 @@ def _sums(rows: list[dict[str, Any]], columns: list[str]) -> Sums:
     for row in rows:
         if row["kind"] != LEFT_OUT:
             for at, name in enumerate(columns):
-                sums[row["worker"], row["route"]][at] += row[name] or 0
+                own = sums[row["worker"], row["route"]]
+                own[at] = round(own[at] + (row[name] or 0), 2)
     return sums
 
 
