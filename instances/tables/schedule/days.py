@@ -146,7 +146,8 @@ class Days:
             }
             days = [day for day in range(7) if self.calendar.weekday(day) in named]
             if self.calendar.day_one and not of_jobs and len(days) > 1:
-                message = "holds for the week from day one, as no job has a date"
+                dated = "a window with a date" if due_days else "a date"
+                message = f"holds for the week from day one, as no job has {dated}"
                 self.calendar.warn_once("week", weekly[0][0], weekly[0][1].typed, message)
         if due_days and (daily or always):
             days = self._with_dues(days or [0], due_days, [timed for _, timed in daily])
