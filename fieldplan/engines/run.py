@@ -26,8 +26,8 @@ from fieldplan.plans.plan import Plan
 from fieldplan.plans.sequences import accepted_sequences, starting_sequences
 from fieldplan.problems import require_problem
 
-FINISH_SECONDS_PER_JOB = 8e-5
-"""What timing, reasons and checking take after the engine has stopped."""
+FINISH_SECONDS_PER_JOB, FIRM_FINISH_SECONDS_PER_JOB = 8e-5, 1.7e-4
+"""What timing, reasons and checking take after the engine has stopped, without and with the firms' rules."""
 FINISH_PER_BUILD = 1.7
 """The same as a multiple of the time to build the arrays, which shows a slow or busy machine."""
 FORGIVEN_SECONDS = 0.15
@@ -86,7 +86,7 @@ def run_engine(
     task = Task(
         problem,
         arrays,
-        time_limit=_search_seconds(settings.time_limit, len(problem.jobs), time.monotonic() - started),
+        time_limit=_search_seconds(settings.time_limit, arrays, time.monotonic() - started),
         iterations=None if settings.iterations is None else int(settings.iterations),
         seed=int(settings.seed),
         threads=int(settings.threads or usable_cores()),
@@ -128,10 +128,10 @@ def finish(problem: Problem, routes: list[model.Route], unassigned: list[model.U
     return plan
 
 
-def _search_seconds(time_limit: float | None, jobs: int, build_seconds: float) -> float | None:
+def _search_seconds(time_limit: float | None, arrays: Arrays, build_seconds: float) -> float | None:
     if time_limit is None:
         return None
-    usual = FINISH_SECONDS_PER_JOB * jobs
+    usual = (FIRM_FINISH_SECONDS_PER_JOB if arrays.firm else FINISH_SECONDS_PER_JOB) * len(arrays.jobs)
     # Capped, since large matrices also slow the building, but not the finish.
     here = min(4 * usual, FINISH_PER_BUILD * build_seconds)
     return max(0.0, float(time_limit) - max(usual, here - FORGIVEN_SECONDS))

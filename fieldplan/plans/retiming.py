@@ -6,7 +6,7 @@ from fieldmodel import timing
 from fieldmodel.arrays import Arrays
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.arrays.clock import NEVER
-from fieldmodel.checker.facts import Facts, span, work_minutes
+from fieldmodel.checker.facts import SLACK, Facts, span, work_minutes
 from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.plan import Route, Stop
 from fieldmodel.problem import Problem, Worker
@@ -71,7 +71,9 @@ def _with_all_jobs(facts: Facts, worker: Worker, fitting: list[Stop], route: Rou
         if job := facts.jobs.get(name):
             # A job that was put back in may change the set-up of the next.
             end = round(stops[last].start + work_minutes(worker, job, last_place), 6)
-            stops[last], last_place = stops[last].model_copy(update={"end": end}), job.place
+            if abs(end - stops[last].end) > SLACK:
+                stops[last] = stops[last].model_copy(update={"end": end})
+            last_place = job.place
     if not fitting:
         place = worker.end or stops[-1].place
         arrives = _arrival(facts, worker, stops[-1], place)
