@@ -67,6 +67,11 @@ class Chain:
         if arrays.firm:
             rate = min(tuning.FIRM_MULTIPLE_CAP, (tuning.FIRM_MULTIPLE_JOBS / count) ** 3)
             self.configure(multiple_insertion_rate=max(rate, self.control["multiple_insertion_rate"]))
+        self.is_intricate = bool(arrays.firm and arrays.vehicles["exact_timing"].any())
+        """Each insertion is slow and often fails, so smaller ruins at a higher temperature do better."""
+        self.configure(
+            mean_removed=tuning.INTRICATE_MEAN_REMOVED if self.is_intricate else tuning.MEAN_REMOVED
+        )
         self.shares_hours = bool(arrays.firm and (arrays.vehicles["max_total"] < NEVER).any())
         if arrays.firm and (arrays.firm.per_worst_minute or self.shares_hours):
             self.configure(jointly=count <= tuning.MOST_TIMED_JOINTLY)

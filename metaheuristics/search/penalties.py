@@ -15,7 +15,7 @@ class PenaltyManager:
         self.surcharge_set_at = np.inf
         jobs, totals = chain.arrays.jobs, chain.routes.totals
         longest = np.clip(tuning.STRING_BASE + scale.route / tuning.STRING_DIVISOR, *tuning.STRING_RANGE)
-        chain.configure(longest_string=longest)
+        chain.configure(longest_string=tuning.INTRICATE_STRING if chain.is_intricate else longest)
         self.prices = chain.routes.penalties[0]
         self.prices["driving_penalty"], self.prices["relaxed"] = scale.driving_penalty, relaxed
         self.prices["per_late_minute"] = scale.minute

@@ -25,6 +25,7 @@ class Scale:
     dominating: float
     """A penalty above anything that serving one more job could cost."""
     time_matters: bool
+    is_intricate: bool
 
     @property
     def prizes_dominate(self) -> bool:
@@ -46,6 +47,7 @@ class Scale:
         growth = min(tuning.LONG_ROUTE_CAP, max(1, self.route / tuning.LONG_ROUTE))
         growth **= tuning.LONG_ROUTE_EXPONENT
         legs = tuning.START_LEGS_WITH_WINDOWS * growth if self.time_matters else tuning.START_LEGS
+        legs *= tuning.INTRICATE_HEAT if self.is_intricate else 1
         tiny = self.job * min(tuning.TINY_CAP, (tuning.TINY_JOBS / jobs) ** tuning.TINY_EXPONENT)
         return length * legs * self.leg + tuning.PRIZE_WEIGHT * min(1.0, length) * prize + tiny
 
@@ -96,4 +98,5 @@ def measure_scale(chain: Chain) -> Scale:
         driving_penalty=leg / minutes if free and minutes else 0.0,
         dominating=tuning.DOMINATING_FACTOR * float(everything + leg),
         time_matters=chain.routes.time_matters,
+        is_intricate=chain.is_intricate,
     )

@@ -32,6 +32,7 @@ QUENCH_FROM = 0.88  # After this share of a cycle, the temperature falls quickly
 FINAL_DIVISOR = 100  # The final temperature is a leg divided by this.
 POLISH_DIVISOR = 15  # A cycle that only polishes the best plan starts this many times cooler.
 START_LEGS, START_LEGS_WITH_WINDOWS = 1.2, 2.4  # A cycle of the usual length starts at this many legs.
+INTRICATE_HEAT = 5  # With the firms' rules and the exact timing, a cycle starts this many times hotter.
 LONG_ROUTE = 10  # With windows, routes of more jobs than this raise the start temperature in proportion.
 LONG_ROUTE_CAP, LONG_ROUTE_EXPONENT = 6, 0.7  # That proportion is capped, and then raised to this power.
 USUAL_ITERATIONS_PER_JOB = 500  # This is a cycle of the usual length.
@@ -95,6 +96,8 @@ MOST_INSERTED, INSERTED_AMONG = 6, 8  # At most so many go in, drawn from so man
 
 # Ruin
 MEAN_REMOVED = 12  # A ruin removes about this many jobs.
+INTRICATE_MEAN_REMOVED = 6  # With the firms' rules and the exact timing, it removes this many,
+INTRICATE_STRING = 5  # in strings of at most this many.
 STRING_BASE, STRING_DIVISOR = 4, 4  # A string has at most base + jobs per route / divisor jobs.
 STRING_RANGE = (6, 12)  # That limit stays within this range.
 STRINGS_AFTER_PERTURBATION = 2  # After a perturbation, at most this many strings are removed.

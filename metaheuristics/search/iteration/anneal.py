@@ -20,7 +20,6 @@ from metaheuristics.search.tuning import (
     ABSENT_SEED_WEIGHT,
     EMPTYING_RATE,
     EMPTYING_RATE_AFTER_HIRE,
-    MEAN_REMOVED,
     OPENING_RATE,
     STRINGS_AFTER_PERTURBATION,
 )
@@ -91,7 +90,7 @@ def anneal(arrays: Arrays, routes: Routes, state: State, iterations: int) -> Non
             if control.absent and uniform(rng) < absent_rate:
                 seed = state.absent[below(rng, control.absent)]
             # This is Christiaens and Vanden Berghe's formula for the number of strings.
-            strings = 1 + int(uniform(rng) * (4 * MEAN_REMOVED / (1 + control.longest_string) - 1))
+            strings = 1 + int(uniform(rng) * (4 * control.mean_removed / (1 + control.longest_string) - 1))
             perturb(arrays, routes, state, seed)
             emptying = EMPTYING_RATE
             if control.touched:

@@ -30,6 +30,7 @@ CONTROL = record(
     touched="i8",
     changed="i8",
     saved_visits="i8",
+    mean_removed="f8",
     longest_string="f8",
     near="i8",  # the neighbours whose routes are tried for a job
     multiple_insertion_rate="f8",  # the share of iterations that insert several jobs at once
