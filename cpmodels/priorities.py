@@ -4,6 +4,7 @@ import numpy as np
 
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.arrays.clock import NEVER
+from fieldmodel.arrays.terms import claims
 
 MOST_WEIGHT = 1e5
 """More would leave a solver too few digits for the other costs."""
@@ -13,14 +14,9 @@ Stage = dict[int, int]
 """Must-serve jobs, each with a weight above that of all those of lower priorities together."""
 
 
-def _ranks(arrays: Arrays) -> Array:
-    """Each must-serve job's rank, from 0 up, and -1 for the other jobs."""
-    return np.where(arrays.jobs["must"], arrays.jobs["rank"] if arrays.firm else 0, -1)
-
-
 def priority_stages(arrays: Arrays, jobs: list[int]) -> list[Stage]:
     """The must-serve jobs among these, the most urgent stage first. A few priorities make only one stage."""
-    own, stages = _ranks(arrays)[jobs], [Stage()]
+    own, stages = claims(arrays, arrays.jobs[jobs]), [Stage()]
     for rank in np.unique(own[own >= 0]):
         if sum(stages[0].values()) >= MOST_STAGE_WEIGHT:
             stages.insert(0, {})
@@ -33,7 +29,7 @@ def priority_weights(arrays: Arrays, left_out: Array) -> Array:
 
     A job outweighs all those of lower priorities together, as far as `MOST_WEIGHT` allows.
     """
-    own, weights = _ranks(arrays), np.ones(len(arrays.jobs))
+    own, weights = claims(arrays, arrays.jobs), np.ones(len(arrays.jobs))
     must = own >= 0
     # No better plan leaves out a job above the highest rank that is left out now, so those are alike.
     alike = own[must].clip(max=own[left_out].max(initial=-1) + 1)

@@ -9,6 +9,7 @@ from cpmodels.exact.fleets import DEPOT, Fleet, night_node
 from cpmodels.exact.grid import Grid
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import OPEN, Array, Arrays
+from fieldmodel.arrays.terms import by_account
 
 Term = Any
 """A variable, a linear expression or a whole number."""
@@ -98,10 +99,8 @@ class Variables:
 
     def accounts(self) -> list[list[FleetVariables]]:
         """The fleets in groups, each with one fair share and one cap on hours. Only with the firms' rules."""
-        groups = defaultdict(list)
-        for row, own in enumerate(self.fleets):
-            groups[own.vehicle["account"] if own.vehicle["account"] >= 0 else -1 - row].append(own)
-        return list(groups.values())
+        groups = by_account(own.vehicle["account"] for own in self.fleets)
+        return [[self.fleets[row] for row in rows] for rows in groups]
 
     def setup(self, own: FleetVariables, job: int) -> Term:
         """The ticks of a set-up that may be waived."""

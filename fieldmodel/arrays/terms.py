@@ -1,6 +1,6 @@
-"""What jobs take and cost on one vehicle, and how bad it is to leave some out. For use outside kernels."""
+"""Outside kernels: what jobs take and cost on a vehicle, which vehicles share, and which jobs go first."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -49,6 +49,19 @@ def preference_costs(arrays: Arrays, vehicle: Record, jobs: Array) -> Array:
     if not arrays.firm:
         return np.zeros(len(jobs))
     return np.where(_terms(arrays, vehicle, jobs)["preferred"], 0.0, jobs["preference"])
+
+
+def by_account(accounts: Iterable[int]) -> list[list[int]]:
+    """The positions of these vehicles' accounts, in groups with one fair share and one cap on hours."""
+    groups: dict[int, list[int]] = {}
+    for row, account in enumerate(accounts):
+        groups.setdefault(account if account >= 0 else -1 - row, []).append(row)
+    return list(groups.values())
+
+
+def claims(arrays: Arrays, jobs: Array) -> Array:
+    """For these records of jobs, the rank of the priority from 0 up, and -1 where one may be outsourced."""
+    return np.where(jobs["must"], jobs["rank"] if arrays.firm else 0, -1)
 
 
 def shortfall(arrays: Arrays, left_out: Array | Sequence[int]) -> int:

@@ -3,7 +3,7 @@
 from fieldmodel.arrays import OPEN, Array, Arrays, Firm, Record
 from fieldmodel.compiler import inline, inner
 from fieldmodel.timing.driving import larger, least_drive, leg_km
-from fieldmodel.timing.endings import level_cost, overtime_cost
+from fieldmodel.timing.endings import level_cost, overtime_cost, period_of
 from fieldmodel.timing.work import preference_cost
 
 LEEWAY = 1e-3
@@ -11,16 +11,8 @@ LEEWAY = 1e-3
 
 
 @inline
-def _period_of(arrays: Arrays, instant: float) -> int:
-    day = 0
-    while day + 1 < len(arrays.periods) and arrays.periods[day].close < instant:
-        day += 1
-    return day
-
-
-@inline
 def _lateness(arrays: Arrays, firm: Firm, job: Record, begins: float) -> float:
-    return larger(0.0, begins + firm.offsets[_period_of(arrays, begins - LEEWAY)] - job.due)
+    return larger(0.0, begins + firm.offsets[period_of(arrays, begins - LEEWAY)] - job.due)
 
 
 @inline
@@ -62,7 +54,7 @@ def least_ending_cost(arrays: Arrays, vehicle: Record, leave_by: float, ends: fl
     """The overtime and nights of a route that leaves by the one time and is not over before the other."""
     cost = overtime_cost(vehicle, ends)
     if vehicle.per_night > 0:
-        nights = _period_of(arrays, ends - LEEWAY) - _period_of(arrays, leave_by + LEEWAY)
+        nights = period_of(arrays, ends - LEEWAY) - period_of(arrays, leave_by + LEEWAY)
         cost += vehicle.per_night * larger(0.0, float(nights))
     return cost
 

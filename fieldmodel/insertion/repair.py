@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from fieldmodel.arrays import Arrays
-from fieldmodel.arrays.terms import shortfall
+from fieldmodel.arrays.terms import claims, shortfall
 from fieldmodel.engine import Sequences
 from fieldmodel.insertion import find_insertions, plan_gaps, replace_route
 from fieldmodel.insertion.ledger import Ledger
-from fieldmodel.insertion.trimming import claim, trimmed, within_hours
+from fieldmodel.insertion.trimming import trimmed, within_hours
 from fieldmodel.timing import is_coupled, route_cost
 
 GAIN = 1e-7
@@ -35,8 +35,8 @@ class Repairer:
     def fill(self) -> None:
         """Insert what is left out: must-serve jobs by priority, the scarcest first, then the dearest."""
         jobs, served = self.arrays.jobs, self._vehicle_of()
-        claims = np.array([claim(self.arrays, job) for job in range(len(jobs))])
-        order = np.lexsort((jobs["latest"], self.arrays.allowed.sum(axis=1), -jobs["price"], -claims))
+        ranks = claims(self.arrays, jobs)
+        order = np.lexsort((jobs["latest"], self.arrays.allowed.sum(axis=1), -jobs["price"], -ranks))
         for job in order.tolist():
             if job not in served and self.go_on():
                 self._insert(job, self.prices[job])

@@ -1,25 +1,19 @@
 """Taking jobs out of routes until they keep every rule, the least important first."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable
 
 from fieldmodel.arrays import Arrays
 from fieldmodel.arrays.clock import NEVER, TOLERANCE
+from fieldmodel.arrays.terms import by_account, claims
 from fieldmodel.engine import Sequences
 from fieldmodel.insertion.measures import measuring
 from fieldmodel.timing import route_cost
 
 
-def claim(arrays: Arrays, job: int) -> int:
-    """The rank of a must-serve job's priority, from 0 up, and -1 for a job that may be outsourced."""
-    if not arrays.jobs["must"][job]:
-        return -1
-    return int(arrays.jobs["rank"][job]) if arrays.firm else 0
-
-
 def _by_claim(arrays: Arrays, jobs: Iterable[int]) -> list[int]:
-    return sorted(jobs, key=lambda job: -claim(arrays, job))
+    rows = list(jobs)
+    return [rows[at] for at in (-claims(arrays, arrays.jobs[rows])).argsort(kind="stable")]
 
 
 def trimmed(arrays: Arrays, vehicle: int, jobs: list[int]) -> list[int]:
@@ -35,10 +29,9 @@ def trimmed(arrays: Arrays, vehicle: int, jobs: list[int]) -> list[int]:
 
 def capped_accounts(arrays: Arrays) -> list[list[int]]:
     """The vehicles of each worker whose routes have a cap on their hours together."""
-    accounts = defaultdict(list)
-    for vehicle in (arrays.vehicles["max_total"] < NEVER).nonzero()[0].tolist() if arrays.firm else ():
-        accounts[arrays.vehicles["account"][vehicle]].append(vehicle)
-    return list(accounts.values())
+    if not arrays.firm or not (capped := arrays.vehicles["max_total"] < NEVER).any():
+        return []
+    return [own for own in by_account(arrays.vehicles["account"].tolist()) if capped[own[0]]]
 
 
 def within_hours(arrays: Arrays, routes: Sequences) -> Sequences:

@@ -26,6 +26,15 @@ def within_caps(
 
 
 @inline
+def period_of(arrays: Arrays, instant: float) -> int:
+    """The first that has not closed by this instant, or else the last."""
+    day = 0
+    while day + 1 < len(arrays.periods) and arrays.periods[day].close < instant:
+        day += 1
+    return day
+
+
+@inline
 def overtime_cost(vehicle: Record, ends: float) -> float:
     return vehicle.per_overtime_minute * larger(0.0, ends - vehicle.overtime_from)
 
@@ -64,10 +73,7 @@ def offer_ending(arrays: Arrays, vehicle: Record, labels: Array, index: int, tim
     ending.leave_from = smaller(ending.leave_by, larger(ending.leave_from, ending.ready - vehicle.max_paid))
     ending.cost += overtime_cost(vehicle, ending.ready)
     if vehicle.per_night > 0:  # the departure was credited with the nights before it
-        day = int(ending.day)
-        while day + 1 < len(arrays.periods) and arrays.periods[day].close < ending.ready - NIGHT:
-            day += 1
-        ending.cost += vehicle.per_night * day
+        ending.cost += vehicle.per_night * max(ending.day, period_of(arrays, ending.ready - NIGHT))
     wage, first, last = vehicle.per_paid_minute, ending.leave_from, ending.leave_by
     departure = cheapest_departure(labels, ending.knot, first, last, wage)
     knee = larger(first, ending.on_time_by + larger(ending.worst, vehicle.late_level))

@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldmodel.arrays import Array, Arrays, one_of_each_kind
 from fieldmodel.arrays.clock import NEVER, TOLERANCE
-from fieldmodel.arrays.terms import shortfall, shortfall_by_rank
+from fieldmodel.arrays.terms import claims, shortfall, shortfall_by_rank
 from fieldmodel.engine import Sequences
 from metaheuristics.kernels.routes import LEFT_OUT, new_routes
 from metaheuristics.search import tuning
@@ -116,7 +116,7 @@ class Chain:
     def build(self, at_any_cost: bool, may_go_on: Callable[[], bool]) -> None:
         """Place the jobs left out: must-serve ones first and by priority, the remote before the near."""
         absent = self.state.absent[: self.control["absent"]]
-        ranks = self._must[absent] + (self.arrays.jobs["rank"][absent] if self.arrays.firm else 0)
+        ranks = claims(self.arrays, self.arrays.jobs[absent])
         order = absent[np.lexsort((-self.state.job_notes["depot_minutes"][absent], -ranks))]
         self.charge_for_missing(0, 0)
         self.charge_for_outsourcing(0)

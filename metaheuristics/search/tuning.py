@@ -88,9 +88,7 @@ SPLIT_ROUTE_RATE = 0.2  # An idle vehicle takes only the route's tail at this ra
 FIXED_COST_RATE = 0.5  # The choice of that vehicle heeds fixed costs at this rate.
 MULTIPLE_RATE = 0.1  # With a travel matrix, it inserts several jobs at once at this rate for one job.
 MULTIPLE_EXPONENT = 0.75  # That rate is divided by the number of jobs to this power.
-FIRM_MULTIPLE_JOBS = (
-    4  # With the firms' rules, that rate is at least (this / jobs)³, since they set more traps.
-)
+FIRM_MULTIPLE_JOBS = 4  # The firms' rules set more traps, so there it is at least (this / jobs)³.
 FIRM_MULTIPLE_CAP = 0.3  # That in turn is capped at this.
 MOST_INSERTED, INSERTED_AMONG = 6, 8  # At most so many go in, drawn from so many of the seed's neighbours.
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, own_travel
 from fieldmodel.arrays.clock import TOLERANCE
-from fieldmodel.arrays.terms import setup_minutes, work_minutes
+from fieldmodel.arrays.terms import by_account, setup_minutes, work_minutes
 from fieldmodel.engine import Sequences
 from fieldmodel.errors import RefusedError
 
@@ -156,10 +156,7 @@ class Network:
 
     def accounts(self) -> list[list[int]]:
         """The vehicles that have one fair share and one cap on their hours. Only with the firms' rules."""
-        together: dict[int, list[int]] = {}
-        for vehicle, account in enumerate(self.vehicles["account"].tolist()):
-            together.setdefault(account if account >= 0 else -1 - vehicle, []).append(vehicle)
-        return list(together.values())
+        return by_account(self.vehicles["account"].tolist())
 
     def per_node(self, per_job: Array) -> Array:
         """The jobs' values, then zeros for the starts and ends."""
