@@ -194,6 +194,10 @@ def _read_json(text: str, where: str, options: dict[str, Any], roads_follow: boo
         raise refusal(where, f"must hold one object with places, workers and jobs, not {shown(data)}")
     if "routes" in data and "jobs" not in data:
         raise refusal(where, "is a plan, not a problem")
+    if benchmark.is_home_care(data):
+        if mistakes:
+            raise InputError(mistakes)
+        return benchmark.read_home_care(data, where)
     is_vroom = vroom.recognise(data)
     try:
         if is_vroom:

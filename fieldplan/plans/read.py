@@ -19,7 +19,7 @@ from fieldplan.problems import require_problem
 
 
 def read_plan(path: str | os.PathLike[str], problem: Problem | None = None, *, retime: bool = False) -> Plan:
-    """Read a plan from JSON, CSV, a workbook or a benchmark's .sol file. `check` judges it.
+    """Read a plan from JSON, CSV, a workbook or a benchmark's solution file. `check` judges it.
 
     A table states no cost and may leave times empty, so give its problem, which fills them in.
     With `retime`, only each worker's order of jobs is kept, and times and cost are worked out afresh.
@@ -28,13 +28,13 @@ def read_plan(path: str | os.PathLike[str], problem: Problem | None = None, *, r
         require_problem(problem)
     path = Path(path)
     if _is_json(path):
-        plan = _from_json(import_own("instances.files.jsonfile").load_json(path), str(path))
+        plan = _from_json(import_own("instances.files.jsonfile").load_json(path), str(path), problem)
         if problem is not None and retime:
             as_written, appointments = series.checksum(plan), series.booked(plan)
             plan = _completed(problem, plan, range(len(plan.routes)))
             if series.checksum(plan) != as_written:
                 series.revise(plan, [*plan.withdrawn, *appointments])
-    elif path.suffix.lower() == ".sol":
+    elif import_own("instances.benchmark").is_solution_file(path):
         plan = _from_solution(path, problem)
         plan = _completed(problem, plan, range(len(plan.routes)))
     else:
@@ -56,9 +56,16 @@ def _completed(problem: Problem | None, plan: Plan, untimed: Collection[int]) ->
     return recosted(problem, plan)
 
 
-def _from_json(data: Any, source: str) -> Plan:
+def _from_json(data: Any, source: str, problem: Problem | None) -> Plan:
     if not isinstance(data, dict) or "routes" not in data:
         raise InputError([Mistake("this is not a plan: it has no 'routes'", where=source)])
+    benchmark = import_own("instances.benchmark")
+    if benchmark.is_home_care_plan(data):
+        if problem is None:
+            raise InputError(
+                [Mistake("a home-care solution can only be read with its problem", where=source)]
+            )
+        return recosted(problem, _of_routes(problem, benchmark.read_home_care_plan(data, problem, source)))
     try:
         return Plan.model_validate({key: value for key, value in data.items() if value is not None})
     except ValidationError as error:
@@ -74,6 +81,10 @@ def _from_solution(path: Path, problem: Problem | None) -> Plan:
         Route(worker=worker, stops=[Stop(kind="job", job=job, start=0, end=0) for job in jobs])
         for worker, jobs in import_own("instances.benchmark").read_solution(path, problem).routes
     ]
+    return _of_routes(problem, routes)
+
+
+def _of_routes(problem: Problem, routes: list[Route]) -> Plan:
     served = {job for route in routes for job in route.jobs}
     return Plan(routes=routes, unassigned=[Unassigned(job=j.id) for j in problem.jobs if j.id not in served])
 

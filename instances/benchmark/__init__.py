@@ -1,6 +1,17 @@
-"""Public benchmark files: Solomon, VRPLIB, Kovacs and orienteering."""
+"""Public benchmark files: Solomon, VRPLIB, Kovacs, orienteering, Li and Lim, and home care."""
 
-from instances.benchmark.reading import best_known, read_benchmark, recognise
+from instances.benchmark.home_care import is_home_care, read_home_care
+from instances.benchmark.home_care_plans import is_home_care_plan, read_home_care_plan
+from instances.benchmark.reading import (
+    best_known,
+    is_solution_file,
+    read_benchmark,
+    recognise,
+    solution_beside,
+)
 from instances.benchmark.solutions import Solution, read_solution
 
-__all__ = ["Solution", "best_known", "read_benchmark", "read_solution", "recognise"]
+__all__ = [
+    "Solution", "best_known", "is_home_care", "is_home_care_plan", "is_solution_file", "read_benchmark",
+    "read_home_care", "read_home_care_plan", "read_solution", "recognise", "solution_beside",
+]  # fmt: skip

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,12 @@ class Vehicle:
     """Further keys of the worker."""
 
 
+class Shipment(NamedTuple):
+    pickup: str
+    delivery: str
+    load: float
+
+
 @dataclass
 class Instance:
     source: Source
@@ -50,8 +56,11 @@ class Instance:
     on_globe: bool = False
     doubts: dict[str, str] = field(default_factory=dict)
     """Warnings of what the file leaves open, by the option that settles it."""
+    shipments: list[Shipment] = field(default_factory=list)
 
     def keep_first_clients(self, count: int) -> None:
+        if self.shipments and count < len(self.clients):
+            self.source.refuse(None, "first_jobs does not apply, as it would part pickups from deliveries")
         self.clients = self.clients[:count]
         if self.legs is not None:
             kept = len(self.depots) + count
@@ -104,6 +113,9 @@ def to_problem(instance: Instance) -> Problem:
         "travel": _travel(instance, nodes),
         "workers": workers,
         "jobs": [_job(client, fleet) for client in instance.clients],
+        "links": [
+            {"first": first, "second": second, "load": load} for first, second, load in instance.shipments
+        ],
     }
     try:
         return Problem.model_validate(data)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from instances.benchmark import kovacs, orienteering, sections, solomon, solutions
+from instances.benchmark import kovacs, li_lim, orienteering, sections, solomon, solutions
 from instances.benchmark.source import Line, lines_of
 from instances.files.decode import marked_encoding
 
@@ -20,8 +20,10 @@ def layout_of(lines: list[Line]) -> str | None:
         return "vrplib"
     if solutions.is_solution(lines):
         return "solution"
-    if _is_li_lim(lines):
-        return "pickup and delivery"
+    # Solomon's table may have been given two more columns, but then none is headed pickup.
+    headings = [line.text.lower() for line in lines if solomon.is_heading(line)]
+    if li_lim.is_li_lim(lines) and all("pickup" in heading for heading in headings):
+        return "li and lim"
     if orienteering.is_orienteering(lines):
         return "orienteering"
     if any(map(solomon.is_heading, lines)):
@@ -39,9 +41,3 @@ def peek(path: Path) -> str | None:
     except OSError:
         return None
     return layout_of(list(lines_of(head.decode(marked_encoding(head) or "utf-8", "replace"))))
-
-
-def _is_li_lim(lines: list[Line]) -> bool:
-    """A fleet line, then Solomon's columns with each node's pickup and delivery partner."""
-    widths = [len(line.cells) if line.is_row else 0 for line in lines[:3]]
-    return widths in ([3, 9, 9], [2, 9, 9])

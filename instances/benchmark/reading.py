@@ -6,17 +6,23 @@ from collections.abc import Sequence
 from numbers import Integral, Real
 from pathlib import Path
 
+from fieldmodel.checker import check
 from fieldmodel.errors import InputError, warn
+from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
+from instances.benchmark.home_care import read_home_care
+from instances.benchmark.home_care_plans import read_home_care_plan
 from instances.benchmark.instance import Instance, to_problem
 from instances.benchmark.kovacs import read_kovacs
 from instances.benchmark.layouts import layout_of, peek
+from instances.benchmark.li_lim import read_li_lim
 from instances.benchmark.orienteering import read_orienteering
 from instances.benchmark.rounding import parse_rounding
 from instances.benchmark.solomon import read_solomon
 from instances.benchmark.solutions import read_solution
 from instances.benchmark.source import open_source
 from instances.benchmark.vrplib import read_vrplib
+from instances.files.jsonfile import load_json
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
@@ -25,12 +31,11 @@ READERS = {
     "solomon": read_solomon,
     "bare solomon": read_solomon,
     "orienteering": read_orienteering,
+    "li and lim": read_li_lim,
 }
 REFUSALS = {
-    None: "this is not a Solomon, VRPLIB, Kovacs or orienteering file",
+    None: "this is not a Solomon, VRPLIB, Kovacs, Li and Lim or orienteering file",
     "solution": "this is a solution, not a problem",
-    "pickup and delivery": "this is a pickup and delivery problem in Li and Lim's layout, "
-    "another kind of problem, which is not supported",
     "kovacs tasks": "a Kovacs task file needs exactly one technician file with it",
     "kovacs technicians": "a Kovacs technician file needs exactly one task file with it",
 }
@@ -82,15 +87,27 @@ def read_benchmark(
     return problem
 
 
+def is_solution_file(path: Path) -> bool:
+    return path.suffix.lower() == ".sol" or peek(path) == "solution"
+
+
+def solution_beside(path: str | os.PathLike[str]) -> Path | None:
+    beside = (Path(path).with_suffix(suffix) for suffix in (".sol", ".sol.json"))
+    return next(filter(Path.is_file, beside), None)
+
+
 def best_known(path: str | os.PathLike[str], problem: Problem | None = None) -> float | None:
-    """The cost stated by the `.sol` file beside a benchmark file, if there is one.
+    """The cost of the `.sol` or `.sol.json` file beside a benchmark file, if there is one.
 
     It holds for the problem as read with no options. Pass that problem to save reading it again.
     """
-    solution = Path(path).with_suffix(".sol")
-    if not solution.is_file():
+    solution = solution_beside(path)
+    if solution is None:
         return None
-    return read_solution(solution, problem or read_benchmark(path)).cost
+    if solution.suffix == ".sol":
+        return read_solution(solution, problem or read_benchmark(path)).cost
+    problem = problem or read_home_care(load_json(path), str(path))
+    return check(problem, Plan(routes=read_home_care_plan(load_json(solution), problem, str(solution)))).cost
 
 
 def _listed(paths: Paths) -> list[Path]:

@@ -18,11 +18,14 @@ class Solution(NamedTuple):
     routes: list[tuple[str, list[str]]]
     """A worker's id and their jobs' ids in order, for each route that has jobs."""
     cost: float | None
-    """The stated cost, in the problem's units."""
+    """The stated cost, in the problem's units. With shipments it is that of the routes, their price included."""
 
 
 def is_solution(lines: list[Line]) -> bool:
-    return any((route := ROUTE.match(line.text)) and re.fullmatch(r"[\d\s]+", route[2]) for line in lines[:5])
+    """Routes come first, or after a heading that names the instance and the authors and ends in "Solution"."""
+    heading = next((at for at, line in enumerate(lines) if line.text.lower().strip(" :") == "solution"), 0)
+    routes = (ROUTE.match(line.text) for line in lines[: heading + 5])
+    return any(route and re.fullmatch(r"[\d\s]+", route[2]) for route in routes)
 
 
 def read_solution(path: str | os.PathLike[str], problem: Problem) -> Solution:
@@ -43,6 +46,8 @@ def read_solution(path: str | os.PathLike[str], problem: Problem) -> Solution:
     if not routes and cost is None:
         source.note(None, "expected lines such as 'Route #1: 5 3 7' and 'Cost 827.3'")
     source.stop_at_mistakes()
+    if problem.links:
+        return Solution(routes, _rough_cost(problem, routes) or None)
     return Solution(routes, cost and cost / _scale(cost, _rough_cost(problem, routes)))
 
 

@@ -8,10 +8,11 @@ from fieldmodel import limits
 from fieldmodel.errors import InputError, Mistake, warn
 from fieldmodel.problem import Problem
 from fieldmodel.wording import shown
+from instances.files.validation import Part, located
 from instances.vroom.clock import ZONE_KEY, Clock
 from instances.vroom.prices import prices
 from instances.vroom.refusals import faults
-from instances.vroom.request import LARGEST, Part, Request, is_car, parse_request, rests_of
+from instances.vroom.request import LARGEST, Request, is_car, parse_request, rests_of
 from instances.vroom.travel import DEFAULT_SPEED_KMH, Geography, Legs
 from instances.vroom.work import Work
 
@@ -51,8 +52,7 @@ def _located(mistake: Mistake, where: str) -> Mistake:
     path = tuple(
         "vehicles" if (step, key) == (0, "workers") else key for step, key in enumerate(mistake.path)
     )
-    inside = str(Mistake("", path)).removesuffix(": ")
-    return Mistake(mistake.message, path, f"{where}, {inside}" if inside else where)
+    return located(Mistake(mistake.message, path), where)
 
 
 def _problem(

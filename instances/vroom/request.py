@@ -4,31 +4,22 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, Field
 
 from fieldmodel import limits
 from fieldmodel.errors import InputError, Mistake
+from instances.files.validation import FORWARDS, Number, Part, validated
 
 LARGEST = 2**32 - 1
 """Of any number but an id. As the end of a window it means no end."""
 
 
-def _forwards(window: tuple[float, float]) -> tuple[float, float]:
-    if window[1] < window[0]:
-        raise ValueError("the window ends before it starts")
-    return window
-
-
 Id = Annotated[int, Field(strict=True, ge=0, lt=2**64)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
-Window = Annotated[tuple[Amount, Amount], AfterValidator(_forwards)]
-Location = tuple[Annotated[float, Field(strict=True)], Annotated[float, Field(strict=True)]]
+Window = Annotated[tuple[Amount, Amount], FORWARDS]
+Location = tuple[Number, Number]
 Spot = int | tuple[float, float] | None
 """A row of the matrices, or else coordinates."""
-
-
-class Part(BaseModel):
-    model_config = ConfigDict(extra="allow", allow_inf_nan=False)
 
 
 class Job(Part):
@@ -214,15 +205,12 @@ def rests_of(vehicle: Vehicle) -> list[tuple[Break, Rest]]:
 
 def parse_request(data: Any) -> Request:
     try:
-        return Request.model_validate(data)
-    except ValidationError as error:
-        faults = error.errors(include_url=False, include_input=False)[: limits.MOST_MISTAKES]
-        raise InputError(Mistake(_sentence(fault), fault["loc"]) for fault in faults) from None
+        return validated(Request, data)
+    except InputError as error:
+        raise InputError(map(_with_hint, error.mistakes)) from None
 
 
-def _sentence(fault: Any) -> str:
-    plain = {"missing": "is missing", "model_type": "must be an object", "tuple_type": "must be a pair"}
-    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
-    if fault["type"] == "less_than_equal" and {"time_window", "time_windows"} & set(fault["loc"]):
-        message += "; times are seconds, not milliseconds"
-    return plain.get(fault["type"]) or ("must be a pair" if message.startswith("Tuple") else message)
+def _with_hint(mistake: Mistake) -> Mistake:
+    if "less than or equal" in mistake.message and {"time_window", "time_windows"} & set(mistake.path):
+        return Mistake(f"{mistake.message}; times are seconds, not milliseconds", mistake.path)
+    return mistake

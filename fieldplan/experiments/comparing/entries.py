@@ -42,11 +42,7 @@ def read_sources(sources: Mapping[str, Source]) -> dict[str, Problem]:
 
 def published_cost(source: Source, problem: Problem) -> float | None:
     """The cost in the solution file that lies beside a benchmark file."""
-    if (
-        isinstance(source, Problem)
-        or not Path(source).is_file()
-        or not Path(source).with_suffix(".sol").is_file()
-    ):
+    if isinstance(source, Problem) or not Path(source).is_file():
         return None
     try:
         cost: float | None = import_own("instances.benchmark").best_known(Path(source), problem)
