@@ -20,6 +20,7 @@ from fieldmodel.engine import Outcome, Sequences, Task
 from fieldmodel.errors import InputError, Mistake, RefusedError
 from fieldmodel.insertion.repair import Repairer
 from fieldmodel.params import Params, read_params
+from fieldmodel.problem.firm_rules import Variant
 from fieldmodel.rules import CORE_RULES, FIRM_RULES
 from fieldmodel.subproblems import vehicle_of
 from fieldmodel.timing.pins import timed_outcome
@@ -60,9 +61,9 @@ class CpSat:
     supported_rules = CORE_RULES | FIRM_RULES
     proves_bound = True
 
-    def prepare(self, firm: bool = False) -> None:
-        timing.prepare(firm)
-        insertion.prepare(firm)
+    def prepare(self, variant: Variant = Variant.PLAIN) -> None:
+        timing.prepare(variant)
+        insertion.prepare(variant)
         columns.prepare()
 
     def wants_start(self, params: Mapping[str, Any]) -> bool:

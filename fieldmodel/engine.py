@@ -76,8 +76,8 @@ class Engine(Protocol):
     """A way to find job sequences.
 
     An engine may also have `prepare()`, which is called before the clock starts, to compile or load code,
-    and `supported_rules`, which `fieldmodel.rules` describes. If `prepare` has a parameter `firm`, it is told
-    whether the problem uses any of the firms' rules.
+    and `supported_rules`, which `fieldmodel.rules` describes. If `prepare` has a parameter `variant`, it is
+    told which kernels the problem needs.
     """
 
     name: str

@@ -1,6 +1,7 @@
 """The largest input that fieldplan takes. docs/limits.md lists the same figures."""
 
 MOST_JOBS = 50_000
+MOST_LINKS = 200_000
 MOST_WORKERS = 10_000
 MOST_PLACES = 100_000
 MOST_MATRIX_PLACES = 5_000

@@ -95,7 +95,10 @@ RULES = {
         "Workers are already on the road, or moving a job to another worker has a price.",
         lambda t: t.arrays.vehicles["underway"].any() or t.arrays.jobs["move_cost"].any(),
     ),
-} | {name: Rule(meaning, _of_problem(test)) for name, (meaning, test) in firm_rules.FIRM_RULES.items()}
+} | {
+    name: Rule(meaning, _of_problem(test))
+    for name, (meaning, test) in (firm_rules.FIRM_RULES | firm_rules.LINK_RULES).items()
+}
 
 
 def rule_set(*names: str) -> frozenset[str]:
@@ -117,6 +120,8 @@ CORE_RULES = BASIC_RULES | rule_set(
 """Those that every built-in engine takes. An engine that takes more adds them to this."""
 FIRM_RULES = rule_set(*firm_rules.FIRM_RULES)
 """Those whose kernels are compiled only for a problem that uses one of them."""
+LINK_RULES = rule_set(*firm_rules.LINK_RULES)
+"""Likewise, with kernels of their own again."""
 
 
 def unsupported_rules(engine: object) -> list[str]:

@@ -32,12 +32,15 @@ if TYPE_CHECKING:
     from fieldplan.plans.plan import Plan as Plan
     from fieldplan.plans.read import read_plan as read_plan
     from fieldplan.plans.sequences import route_cost as route_cost
+    from fieldplan.problems import Actual as Actual
     from fieldplan.problems import Balance as Balance
     from fieldplan.problems import Break as Break
     from fieldplan.problems import Job as Job
+    from fieldplan.problems import Link as Link
     from fieldplan.problems import Place as Place
     from fieldplan.problems import Problem as Problem
     from fieldplan.problems import Profile as Profile
+    from fieldplan.problems import Promise as Promise
     from fieldplan.problems import Travel as Travel
     from fieldplan.problems import Worker as Worker
     from fieldplan.problems import read as read
@@ -55,12 +58,15 @@ _NAMES = {
     "fieldplan.plans.plan": ["Plan"],
     "fieldplan.plans.read": ["read_plan"],
     "fieldplan.problems": [
+        "Actual",
         "Balance",
         "Break",
         "Job",
+        "Link",
         "Place",
         "Problem",
         "Profile",
+        "Promise",
         "Travel",
         "Worker",
         "read",

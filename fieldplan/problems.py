@@ -4,16 +4,32 @@ import os
 from typing import Any
 
 from fieldmodel.errors import InputError
-from fieldmodel.problem import Balance, Break, Job, Place, Problem, Profile, Travel, Worker, set_frame_reader
+from fieldmodel.problem import (
+    Actual,
+    Balance,
+    Break,
+    Job,
+    Link,
+    Place,
+    Problem,
+    Profile,
+    Promise,
+    Travel,
+    Worker,
+    set_frame_reader,
+)
 from fieldplan.imports import import_own
 
 __all__ = [
+    "Actual",
     "Balance",
     "Break",
     "Job",
+    "Link",
     "Place",
     "Problem",
     "Profile",
+    "Promise",
     "Travel",
     "Worker",
     "read",

@@ -8,6 +8,7 @@ from fieldmodel.arrays.terms import missing_jobs
 from fieldmodel.engine import Outcome, Sequences, Task
 from fieldmodel.errors import RefusedError
 from fieldmodel.params import read_params
+from fieldmodel.problem.firm_rules import Variant
 from fieldmodel.rules import CORE_RULES, FIRM_RULES
 from fieldmodel.timing import plan_cost
 from fieldmodel.timing.pins import timed_outcome
@@ -34,9 +35,9 @@ class Routing:
         self.recombine = recombine
         """Finds the best plan that a pool of routes holds. Without it, that step is left out."""
 
-    def prepare(self, firm: bool = False) -> None:
-        insertion.prepare(firm)
-        pool.prepare(firm)
+    def prepare(self, variant: Variant = Variant.PLAIN) -> None:
+        insertion.prepare(variant)
+        pool.prepare(variant)
 
     def solve(self, task: Task) -> Outcome:
         params = _with_defaults(task, read_params(RoutingParams, task.params))

@@ -6,11 +6,15 @@ route: one shift of one copy of a worker.
 A problem with any of the firms' rules has `Arrays.firm`, and records with more fields. The plain fields then
 describe an easier problem, in which no leg or job takes longer and nothing costs more. So a bound or a quick
 test that reads only those stays valid.
+
+A problem with links or pickups has `Arrays.links` as well as `Arrays.firm`, and more fields again.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from fieldmodel.problem.firm_rules import Variant
 
 Array = np.ndarray[Any, Any]
 Record = Any
@@ -31,6 +35,14 @@ def record(**fields: str) -> np.dtype[Any]:
 
 def extended(plain: np.dtype[Any], **fields: str) -> np.dtype[Any]:
     return record(**{name: plain[name].str for name in plain.names or ()}, **fields)
+
+
+def widened(plain: Array, kind: np.dtype[Any]) -> Array:
+    """A copy of these records with further fields, which are zero."""
+    wide = np.zeros(len(plain), kind)
+    for name in plain.dtype.names:
+        wide[name] = plain[name]
+    return wide
 
 
 JOB = record(
@@ -123,6 +135,45 @@ FIRM_BREAK = extended(BREAK, work_by="f8", absence="?")
 TERM = record(minutes="f8", setup="f8", group="i4", preferred="?")
 """How a job is special to a group of workers. The minutes and the set-up are negative unless their own."""
 
+LINKED_JOB = extended(
+    FIRM_JOB,
+    first_tie="u4",  # its rows of `Links.ties`
+    end_tie="u4",
+    held_from="f8",  # in a copy of the arrays, the times within which it starts for its links' sake
+    held_by="f8",
+)
+LINKED_VEHICLE = extended(FIRM_VEHICLE, person="i4")
+"""Vehicles with one `person` are the same worker to a link. One with -1 is the same only as itself."""
+ANY, SAME, DIFFERENT = range(3)
+LINK = record(
+    first="i4",
+    second="i4",
+    least="f8",  # wall-clock minutes to the start of the second job
+    most="f8",
+    worker="u1",  # ANY, SAME or DIFFERENT
+    timed="?",  # the gap says more than `carries` does
+    from_end="?",
+    needs_first="?",  # the second job is only served if the first is
+    needs_second="?",
+    carries="?",  # both are on one route, in this order
+)
+TIE = record(link="i4", other="i4", is_first="?")
+"""A link as one of its jobs sees it."""
+
+
+class Links(NamedTuple):
+    rows: Array
+    """LINK records, in the order of `Problem.links`."""
+    ties: Array
+    loads: Array
+    """[link, dimension]."""
+    pickups: Array
+    """[job, dimension]."""
+    has_gaps: bool
+    """Some link is `timed`."""
+    has_cargo: bool
+    """Something is taken on along the way, and counts against a capacity."""
+
 
 class Firm(NamedTuple):
     terms: Array
@@ -171,6 +222,11 @@ class Arrays(NamedTuple):
     """There are several periods, and each drive lies within one."""
     firm: Firm | None = None
     """Kernels are compiled apart for the two cases, so `if arrays.firm:` costs them nothing."""
+    links: Links | None = None
+
+    @property
+    def variant(self) -> Variant:
+        return Variant(bool(self.firm) + bool(self.links))
 
 
 def one_of_each_kind(vehicles: Array) -> Array:

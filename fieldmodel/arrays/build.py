@@ -10,6 +10,7 @@ from fieldmodel.arrays import (
     FIRM_BREAK,
     FIRM_VEHICLE,
     JOB,
+    LINKED_VEHICLE,
     OPEN,
     UNLIMITED,
     VEHICLE,
@@ -23,8 +24,9 @@ from fieldmodel.arrays.commitments import Commitments
 from fieldmodel.arrays.firm_jobs import add_firm_jobs
 from fieldmodel.arrays.firm_vehicles import FirmFleet
 from fieldmodel.arrays.legs import build_legs
+from fieldmodel.arrays.links import link_rows, persons, with_links
 from fieldmodel.problem import Break, Job, Problem
-from fieldmodel.problem.firm_rules import uses_firm_rules
+from fieldmodel.problem.firm_rules import Variant, variant_of
 
 __all__ = ["Commitments", "build_arrays"]
 
@@ -36,16 +38,27 @@ def build_arrays(problem: Problem, commitments: Commitments | None = None, tabul
     places = {place.id: index for index, place in enumerate(problem.places)}
     nights_at_places = problem.overnight == "places" and len(problem.periods) > 1
     jobs, windows = _jobs(problem, places, clock)
-    loads, capacities = _loads(problem)
+    variant = variant_of(problem)
+    loads = _amounts(problem, [job.load for job in problem.jobs])
+    capacities = _amounts(problem, [worker.capacity for worker in problem.workers], UNLIMITED)
     jobs["load"] = loads[:, 0]
-    allowed = _allowed(problem, jobs, loads, capacities)
+    heaviest = loads
+    if variant == Variant.LINKED:
+        links, pickups = link_rows(problem), _amounts(problem, [job.pickup for job in problem.jobs])
+        cargo = _amounts(problem, [link.load for link in problem.links])
+        arriving, leaving = loads.copy(), pickups.copy()
+        np.add.at(arriving, links["second"], cargo)
+        np.add.at(leaving, links["first"], cargo)
+        heaviest = np.maximum(arriving, leaving)
+    allowed = _allowed(problem, jobs, heaviest, capacities)
     assignees = _number_assignees(problem, jobs, commitments)
     legs, profiles = build_legs(problem, nights_at_places, tabulate)
     firm = fleet = None
-    if uses_firm_rules(problem):
+    if variant:
         jobs, windows, firm, groups = add_firm_jobs(problem, clock, jobs, windows, commitments)
         fleet = FirmFleet(problem, places, clock, commitments, groups, profiles)
-    vehicles, breaks = _vehicles(problem, places, clock, allowed, assignees, commitments, fleet)
+    people = persons(problem, commitments) if variant == Variant.LINKED else None
+    vehicles, breaks = _vehicles(problem, places, clock, allowed, assignees, commitments, fleet, people)
     workers = vehicles["worker"]
     kinds = workers[one_of_each_kind(vehicles)]
     vehicles["capacity"] = capacities[workers, 0]
@@ -54,7 +67,7 @@ def build_arrays(problem: Problem, commitments: Commitments | None = None, tabul
     vehicles["exact_timing"] = has_breaks | nights_at_places | (vehicles["timed"] & calendar)
     if firm:
         vehicles["exact_timing"] |= (vehicles["per_night"] > 0) | firm.has_lateness
-    return Arrays(
+    arrays = Arrays(
         jobs=jobs,
         vehicles=vehicles,
         windows=windows,
@@ -68,6 +81,7 @@ def build_arrays(problem: Problem, commitments: Commitments | None = None, tabul
         firm=firm,
         **legs,
     )
+    return with_links(arrays, links, cargo, pickups) if variant == Variant.LINKED else arrays
 
 
 def _windows(job: Job, clock: WorkingClock) -> list[tuple[float, float]]:
@@ -109,16 +123,16 @@ def _by_name(amount: float | Mapping[str, float] | None) -> Mapping[str, float]:
     return amount if isinstance(amount, Mapping) else {"": amount}
 
 
-def _loads(problem: Problem) -> tuple[Array, Array]:
-    """Loads per job and capacities per worker, in the dimensions that some worker limits."""
-    limits = [_by_name(worker.capacity) for worker in problem.workers]
-    names = sorted({name for limit in limits for name in limit}) or [""]
-    loads = [[_by_name(job.load).get(name, 0) for name in names] for job in problem.jobs]
-    capacities = [[limit.get(name, UNLIMITED) for name in names] for limit in limits]
-    return (
-        np.array(loads, float).reshape(-1, len(names)),
-        np.array(capacities, float).reshape(-1, len(names)),
-    )
+def _dimensions(problem: Problem) -> list[str]:
+    """The names of the loads that some worker limits."""
+    return sorted({name for worker in problem.workers for name in _by_name(worker.capacity)}) or [""]
+
+
+def _amounts(problem: Problem, given: list[Any], unnamed: float = 0) -> Array:
+    """[row, dimension]."""
+    names = _dimensions(problem)
+    rows = [[own.get(name, unnamed) for name in names] for own in map(_by_name, given)]
+    return np.array(rows, float).reshape(-1, len(names))
 
 
 def _allowed(problem: Problem, jobs: Array, loads: Array, capacities: Array) -> Array:
@@ -181,12 +195,14 @@ def _vehicles(
     assignees: dict[str, int],
     commitments: Commitments,
     firm: FirmFleet | None,
+    people: list[int] | None,
 ) -> tuple[Array, Array]:
     rows: list[tuple[Any, ...]] = []
     copies: list[int] = []
     breaks: list[Any] = []
     kinds: dict[Any, int] = {}
     vehicle_type, break_type = (FIRM_VEHICLE, FIRM_BREAK) if firm else (VEHICLE, BREAK)
+    vehicle_type = vehicle_type if people is None else LINKED_VEHICLE
     names = vehicle_type.names or ()
     nights = NIGHT * (len(clock.opens) - 1)
     for index, worker in enumerate(problem.workers):
@@ -225,6 +241,8 @@ def _vehicles(
                 own_breaks = firm.add_absences(worker, vehicle, owed)
                 if vehicle["earliest"] > vehicle["leave_by"]:
                     continue
+            if people is not None:
+                vehicle["person"] = people[index]
             kind = kinds.setdefault((identity, *vehicle.values(), *own_breaks), len(kinds))
             vehicle |= {"worker": index, "shift": shift, "kind": kind, "first_break": len(breaks)}
             breaks += own_breaks

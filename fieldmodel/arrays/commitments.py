@@ -1,6 +1,6 @@
 """What replanning adds to a problem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 
@@ -22,6 +22,8 @@ class Commitments:
 
     They have one fair share, the sum of theirs, and each carries the `max_total_duration` of all together.
     """
+    pooled: Collection[str] = ()
+    """Ids of count 1 that stand for a worker of a larger count, so that to a link each route is another."""
     shares: Mapping[str, Sequence[float]] = field(default_factory=dict)
     """Worker id to what is left of the fair share of each shift, in place of what the problem implies."""
     last_places: Mapping[str, str | None] = field(default_factory=dict)

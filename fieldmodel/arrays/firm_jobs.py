@@ -1,11 +1,10 @@
 """What the firms' rules add to the arrays of jobs."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
-from fieldmodel.arrays import FIRM_JOB, FIRM_WINDOW, TERM, Array, Firm
+from fieldmodel.arrays import FIRM_JOB, FIRM_WINDOW, TERM, Array, Firm, widened
 from fieldmodel.arrays.clock import NEVER, WorkingClock
 from fieldmodel.arrays.commitments import Commitments
 from fieldmodel.problem import Problem
@@ -16,7 +15,7 @@ def add_firm_jobs(
     problem: Problem, clock: WorkingClock, plain: Array, plain_windows: Array, commitments: Commitments
 ) -> tuple[Array, Array, Firm, list[int]]:
     """The jobs and windows with their further fields, `Arrays.firm`, and the group of each worker."""
-    given, jobs, windows = problem.jobs, _widened(plain, FIRM_JOB), _widened(plain_windows, FIRM_WINDOW)
+    given, jobs, windows = problem.jobs, widened(plain, FIRM_JOB), widened(plain_windows, FIRM_WINDOW)
     jobs["usual_work"] = jobs["work"]
     jobs["setup"] = [job.setup for job in given]
     jobs["due"] = [NEVER if job.due is None else job.due for job in given]
@@ -45,13 +44,6 @@ def add_firm_jobs(
         has_lateness=bool(per_worst_minute or jobs["per_late_minute"].any()),
     )
     return jobs, windows, firm, groups
-
-
-def _widened(plain: Array, kind: np.dtype[Any]) -> Array:
-    wide = np.zeros(len(plain), kind)
-    for name in plain.dtype.names:
-        wide[name] = plain[name]
-    return wide
 
 
 def _terms(problem: Problem, jobs: Array) -> tuple[Array, list[int]]:

@@ -5,7 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from fieldmodel.checker.verdict import Violation, figure
-from fieldmodel.problem import Job, Worker
+from fieldmodel.problem import Job, Link, Worker
+
+Load = float | Mapping[str, float] | None
+Shipments = Mapping[str, Sequence[Link]]
+"""The links that have a load, by the id of their first job."""
 
 
 def qualifications(worker: Worker, job: Job) -> Iterator[Violation]:
@@ -28,7 +32,7 @@ def crew_of(jobs: Sequence[Job]) -> int:
     return max((job.crew for job in jobs), default=0)
 
 
-def named(amount: float | Mapping[str, float] | None) -> Mapping[str, float]:
+def named(amount: Load) -> Mapping[str, float]:
     """A load or a capacity by name. A bare number has the empty name."""
     if amount is None:
         return {}
@@ -43,8 +47,33 @@ def total_load(jobs: Sequence[Job]) -> dict[str, float]:
     return {name: math.fsum(amounts) for name, amounts in parts.items()}
 
 
-def room(worker: Worker, jobs: Sequence[Job]) -> Iterator[Violation]:
-    loads = total_load(jobs)
+def loads_on_board(jobs: Sequence[Job], shipments: Shipments) -> list[dict[str, float]]:
+    """On the leg to each of a route's jobs, and then on the way home."""
+    positions = {job.id: position for position, job in enumerate(jobs)}
+    changes: list[list[tuple[int, Load]]] = [[(-1, job.load), (1, job.pickup)] for job in jobs]
+    for position, job in enumerate(jobs):
+        for link in shipments.get(job.id, ()):
+            changes[position].append((1, link.load))
+            if positions.get(link.second, -1) > position:
+                changes[positions[link.second]].append((-1, link.load))
+    legs = [total_load(jobs)]
+    for own in changes:
+        legs.append(dict(legs[-1]))
+        for sign, load in own:
+            for name, amount in named(load).items():
+                legs[-1][name] = legs[-1].get(name, 0.0) + sign * amount
+    return legs
+
+
+def peak_load(jobs: Sequence[Job], shipments: Shipments) -> dict[str, float]:
+    if not any(job.pickup or job.id in shipments for job in jobs):
+        return total_load(jobs)
+    legs = loads_on_board(jobs, shipments)
+    return {name: max(leg.get(name, 0.0) for leg in legs) for name in legs[-1]}
+
+
+def room(worker: Worker, jobs: Sequence[Job], shipments: Shipments | None = None) -> Iterator[Violation]:
+    loads = peak_load(jobs, shipments or {})
     for name, limit in named(worker.capacity).items():
         load = loads.get(name, 0.0)
         if _exceeds(load, limit):

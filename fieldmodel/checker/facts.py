@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from fieldmodel.problem import Break, Interval, Job, Place, Problem, Worker
+from fieldmodel.problem import Break, Interval, Job, Link, Place, Problem, Worker
 
 SLACK = 0.0015
 """Minutes forgiven between two times, each of which may have been rounded to 0.001."""
@@ -82,6 +82,10 @@ class Facts:
         self.jobs = {job.id: job for job in problem.jobs}
         self.workers = {worker.id: worker for worker in problem.workers}
         self.places = {place.id: row for row, place in enumerate(problem.places)}
+        self.shipments: dict[str, list[Link]] = {}
+        for link in problem.links:
+            if link.load is not None:
+                self.shipments.setdefault(link.first, []).append(link)
         profiles = {None: problem.travel} | problem.travel.profiles
         self._profiles = {name: (own, problem.speed_of(own)) for name, own in profiles.items()}
         self.periods = [span(period) for period in problem.periods] or [(0.0, math.inf)]

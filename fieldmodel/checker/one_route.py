@@ -57,7 +57,7 @@ class RouteCheck:
         self.crew = crew_of(jobs)
         for job in jobs:
             self.violations += qualifications(worker, job)
-        self.violations += room(worker, jobs)
+        self.violations += room(worker, jobs, facts.shipments)
         if "crew" in route.model_fields_set and route.crew != self.crew:
             text = f"has a crew of {route.crew}, but the jobs need {self.crew}"
             self._broken("crew", text, size=abs(route.crew - self.crew))

@@ -1,4 +1,4 @@
-"""The rules that span routes: shifts, total hours, every job once, and what the plan says of itself."""
+"""The rules that span routes: shifts, total hours, links, every job once, and what the plan claims."""
 
 import math
 from collections import Counter, defaultdict
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from fieldmodel.checker.facts import SLACK, Facts, outside_shift
 from fieldmodel.checker.fairness import balance_cost, workloads
+from fieldmodel.checker.links import check_links
 from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.checker.verdict import RouteTotals, Verdict, Violation, clock, figure
 from fieldmodel.costs import Costs, add_costs
@@ -42,6 +43,7 @@ def check(problem: Problem, plan: Plan) -> Verdict:
         violations += check_shifts(facts.workers[name], times)
         violations += check_total(facts.workers[name], paid[name], len(times))
     violations += _every_job_once(facts, plan)
+    violations += check_links(facts, plan.routes)
 
     served = {stop.job for route in plan.routes for stop in route.stops if stop.kind == "job"}
     left_out = [job for job in problem.jobs if job.id not in served]

@@ -16,6 +16,7 @@ from fieldmodel.arrays.build import build_arrays
 from fieldmodel.engine import Sequences
 from fieldmodel.insertion.gaps import Gaps, plan_gaps, replace_route
 from fieldmodel.insertion.probe import FINDING, MISS, Scratch, probe_jobs
+from fieldmodel.problem.firm_rules import Variant
 
 __all__ = ["Gaps", "find_insertions", "plan_gaps", "prepare", "replace_route", "with_spares"]
 
@@ -56,8 +57,8 @@ def find_insertions(
 
 
 @functools.cache
-def prepare(firm: bool = False) -> None:
+def prepare(variant: Variant = Variant.PLAIN) -> None:
     """Compile the kernel, or load it from the cache."""
-    timing.prepare(firm)
-    arrays = build_arrays(timing.sample_problem(firm))
+    timing.prepare(variant)
+    arrays = build_arrays(timing.sample_problem(variant))
     find_insertions(arrays, plan_gaps(arrays, {0: []}), [0])

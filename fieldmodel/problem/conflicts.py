@@ -14,6 +14,7 @@ from fieldmodel.problem.record import Record
 from fieldmodel.wording import did_you_mean, shown, too_many
 
 Part = Mapping[str, Any]
+_ENDS = ("first", "second")
 _MOST_HINTS = 20
 """Looking for a near match is slow."""
 
@@ -33,6 +34,19 @@ def worker_conflicts(worker: Part) -> Iterator[Mistake]:
         yield Mistake(message, ("max_total_duration",))
 
 
+def link_conflicts(link: Part) -> Iterator[Mistake]:
+    if (name := _name(link.get("first"))) is not None and name == _name(link.get("second")):
+        yield Mistake(f"links job {shown(name)} to itself: name two different jobs", ("second",))
+    if "load" in link and isinstance(needs := link.get("needs"), str) and needs.lower() in ("first", "none"):
+        yield Mistake(f"must be 'both' for a link with a load, not {shown(needs)}", ("needs",))
+
+
+def actual_conflicts(actual: Part) -> Iterator[Mistake]:
+    start, end = actual.get("start", 0), actual.get("end")
+    if end is not None and values.is_number(start) and values.is_number(end) and end < start:
+        yield Mistake(f"is minute {shown(end)}, before the start at minute {shown(start)}", ("end",))
+
+
 def problem_conflicts(problem: Part, all_keys_known: bool) -> Iterator[Mistake]:
     places = _parts(problem.get("places", ()), limits.MOST_PLACES)
     workers = _parts(problem.get("workers", ()), limits.MOST_WORKERS)
@@ -47,7 +61,11 @@ def problem_conflicts(problem: Part, all_keys_known: bool) -> Iterator[Mistake]:
         yield from _unknown_profiles(_part(problem.get("travel", {})), workers or [])
     if workers is not None and (workers or all_keys_known):
         yield from _unknown("worker", workers, _workers_named(jobs or []))
-    yield from _loads(workers or [], jobs or [])
+    links = _parts(problem.get("links", ()), limits.MOST_LINKS) or []
+    if links and jobs is not None and (jobs or all_keys_known):
+        ends = ((own.get(end), ("links", row, end)) for row, own in enumerate(links) for end in _ENDS)
+        yield from _unknown("job", jobs, ends)
+    yield from _loads(workers or [], jobs or [], links)
     yield from _size(workers or [], len(jobs or []))
 
 
@@ -89,6 +107,9 @@ def _workers_named(jobs: list[Part]) -> Iterator[tuple[Any, tuple[Any, ...]]]:
                 isinstance(names, Mapping) if key in ("setups", "durations") else values.is_list(names)
             ):
                 yield from ((name, ("jobs", index, key)) for name in names)
+        for key in ("actual", "promised"):
+            if job.get(key) is not None:
+                yield _part(job[key]).get("worker"), ("jobs", index, key, "worker")
 
 
 def _profiles(travel: Part) -> dict[str | None, Part]:
@@ -163,9 +184,13 @@ def _length(value: Any) -> int:
     return len(value) if values.is_list(value) else 0
 
 
-def _loads(workers: list[Part], jobs: list[Part]) -> Iterator[Mistake]:
+def _loads(workers: list[Part], jobs: list[Part], links: list[Part]) -> Iterator[Mistake]:
     amounts = [(worker.get("capacity"), ("workers", i, "capacity")) for i, worker in enumerate(workers)]
     amounts += [(job.get("load"), ("jobs", index, "load")) for index, job in enumerate(jobs)]
+    amounts += [
+        (job["pickup"], ("jobs", i, "pickup")) for i, job in enumerate(jobs) if job.get("pickup") is not None
+    ]
+    amounts += [(link.get("load"), ("links", index, "load")) for index, link in enumerate(links)]
     named = [path for amount, path in amounts if isinstance(amount, Mapping) and amount]
     bare = [
         path

@@ -1,6 +1,7 @@
 """The rules that firms add to plain routing, and whether a problem uses each."""
 
 from collections.abc import Callable
+from enum import IntEnum
 
 from fieldmodel.problem.parts import Job, Worker
 from fieldmodel.problem.whole import Problem
@@ -70,6 +71,31 @@ FIRM_RULES: dict[str, tuple[str, Test]] = {
     ),
 }
 """By name, the meaning, and a test that holds where ignoring the rule could change the plan or its cost."""
+LINK_RULES: dict[str, tuple[str, Test]] = {
+    "links": (
+        "Jobs are tied together in time, by their workers or by a load.",
+        lambda problem: problem.links,
+    ),
+    "pickup": (
+        "What a job picks up stays on board to the end of the route.",
+        lambda problem: (
+            any(job.pickup for job in problem.jobs)
+            and any(worker.capacity is not None for worker in problem.workers)
+        ),
+    ),
+}
+
+
+class Variant(IntEnum):
+    """Which kernels a problem needs. Each variant is compiled apart, and takes the rules of those before."""
+
+    PLAIN, FIRM, LINKED = range(3)
+
+
+def variant_of(problem: Problem) -> Variant:
+    if any(test(problem) for _, test in LINK_RULES.values()):
+        return Variant.LINKED
+    return Variant.FIRM if uses_firm_rules(problem) else Variant.PLAIN
 
 
 def uses_firm_rules(problem: Problem) -> bool:

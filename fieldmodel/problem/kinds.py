@@ -78,9 +78,9 @@ _DETAILS = Kind(
     "details", values.details, mapping_schema(_TEXT | {"maxLength": limits.MOST_DETAIL_CHARACTERS})
 )
 
+PAIR = list_schema(either(_MINUTES.schema, NULL), 2) | {"minItems": 2, "prefixItems": [_MINUTES.schema]}
 DEFINITIONS = {
-    "interval": list_schema(either(_MINUTES.schema, NULL), 2)
-    | {"minItems": 2, "prefixItems": [_MINUTES.schema]}
+    "interval": PAIR
     | {"description": "Start and end, in minutes after midnight of day one. A null end means no end."},
     "row": list_schema(either(_MINUTES.schema, NULL), limits.MOST_MATRIX_PLACES),
 }

@@ -9,6 +9,7 @@ from fieldmodel import limits
 from fieldmodel.errors import Mistake
 from fieldmodel.problem import kinds, values
 from fieldmodel.problem.conflicts import place_conflicts, worker_conflicts
+from fieldmodel.problem.day import Actual, Promise
 from fieldmodel.problem.keys import Kind, key
 from fieldmodel.problem.record import Record
 
@@ -160,7 +161,7 @@ class Worker(Record):
         "The breaks, each with its `duration` and the `window` in which it starts.", (), unset="none"
     )
     capacity: kinds.Load | None = key(
-        "The most that the loads on a route may add up to. A load that it does not name has no limit.",
+        "The most that may be on board at any time. A load that it does not name has no limit.",
         None,
         unset="no limit",
     )
@@ -257,7 +258,10 @@ class Job(Record):
         "The worker needs each of these at that level or higher. A name alone is level 1.", {}, unset="none"
     )
     workers: kinds.WorkerIds | None = key("The ids of those who may do it.", None, unset="everybody")
-    load: kinds.Load = key("What it takes up of the worker's `capacity`.", 0.0, unset="0")
+    load: kinds.Load = key(
+        "What it takes up of the worker's `capacity`, from the start of the route to the job.", 0.0, unset="0"
+    )
+    pickup: kinds.Load = key("What it takes up of that from the job to the end of the route.", 0.0, unset="0")
     seats: kinds.Amount = key("What it takes up of the worker's `seats`.", 0)
     crew: Annotated[int, kinds.whole(limits.MOST_CREW)] = key(
         "The staff that it needs on board. A route carries the largest crew that any of its jobs needs.", 0
@@ -292,6 +296,12 @@ class Job(Record):
         "The ids of those who should do it.", (), unset="none", example="Such as van-1; van-2."
     )
     preference_cost: kinds.Price = key("The price of anyone but the `preferred_workers` doing it.", 0)
+    actual: Annotated[Actual, Kind("record", Actual.model_validate, {})] | None = key(
+        "What really happened: the `worker`, the `start` and the `end`.", None, unset="nothing is known"
+    )
+    promised: Annotated[Promise, Kind("record", Promise.model_validate, {})] | None = key(
+        "What the customer was told: a `worker`, a `window` or both.", None, unset="nothing"
+    )
     details: kinds.Details = key(_DETAILS.format("the customer and a phone number"), {}, unset="none")
 
     if TYPE_CHECKING:
@@ -299,10 +309,12 @@ class Job(Record):
         def __init__(
             self, *, id: str, place: str, duration: float = 0, difficulty: float = 1,
             windows: Spans | None = None, skills: Levels | None = None, workers: Iterable[str] | None = None,
-            load: float | Mapping[str, float] = 0, seats: float = 0, crew: int = 0,
+            load: float | Mapping[str, float] = 0, pickup: float | Mapping[str, float] = 0,
+            seats: float = 0, crew: int = 0,
             outsource_cost: float | None = None, priority: int = 0, due: float | None = None,
             late_cost_per_hour: float = 0, finish_in_window: bool = False, setup: float = 0,
             setups: Mapping[str, float] | None = None, durations: Mapping[str, float] | None = None,
             preferred_workers: Iterable[str] | None = None, preference_cost: float = 0,
+            actual: Actual | Keys | None = None, promised: Promise | Keys | None = None,
             details: Mapping[str, str] | None = None,
         ) -> None: ...  # fmt: skip

@@ -12,6 +12,7 @@ from fieldmodel.errors import InputError, Mistake
 from fieldmodel.problem import kinds, values
 from fieldmodel.problem.conflicts import problem_conflicts
 from fieldmodel.problem.keys import Kind, key
+from fieldmodel.problem.links import Link
 from fieldmodel.problem.parts import Balance, Job, Keys, Place, Profile, Spans, Travel, Worker
 from fieldmodel.problem.record import Record
 from fieldmodel.wording import shown
@@ -52,6 +53,9 @@ class Problem(Record):
     jobs: Annotated[tuple[Job, ...], kinds.records(Job, limits.MOST_JOBS)] = key(
         "The work to be done.", (), unset="none"
     )
+    links: Annotated[tuple[Link, ...], kinds.records(Link, limits.MOST_LINKS)] = key(
+        "What ties one job to another.", (), unset="none"
+    )
     worst_late_cost_per_hour: kinds.Price = key(
         "The price of each hour of the largest lateness in the plan, on top of each job's own.",
         0,
@@ -73,6 +77,7 @@ class Problem(Record):
             places: Iterable[Place | Keys] = (), travel: Travel | Keys | None = None,
             periods: Spans | None = None, overnight: Overnight = "anywhere",
             workers: Iterable[Worker | Keys] = (), jobs: Iterable[Job | Keys] = (),
+            links: Iterable[Link | Keys] = (),
             worst_late_cost_per_hour: float = 0, balance: Balance | Keys | None = None,
         ) -> None: ...  # fmt: skip
 

@@ -2,7 +2,7 @@
 
 from fieldmodel import plan as model
 from fieldmodel.problem import Problem
-from fieldmodel.problem.firm_rules import uses_firm_rules
+from fieldmodel.problem.firm_rules import variant_of
 from fieldmodel.series import continue_series
 from fieldplan.dispatch import reasons
 from fieldplan.dispatch.replanning.changes import list_changes
@@ -14,9 +14,9 @@ from fieldplan.plans.plan import Plan
 
 def prepare(problem: Problem, settings: Settings) -> None:
     """Import, and compile or load, all that planning needs. None of it counts against the time limit."""
-    firm = uses_firm_rules(problem)
-    prepare_engine(settings, firm)
-    reasons.prepare(firm)
+    variant = variant_of(problem)
+    prepare_engine(settings, variant)
+    reasons.prepare(variant)
 
 
 def solve_with(

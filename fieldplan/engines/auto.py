@@ -11,6 +11,7 @@ from fieldmodel.compiler.cache import compile_notice
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.errors import RefusedError
 from fieldmodel.params import Params, read_params
+from fieldmodel.problem.firm_rules import Variant
 from fieldmodel.rules import refuse_rules, unsupported_rules
 from fieldplan.engines.loading import optional_solver
 from metaheuristics.search import Search
@@ -36,19 +37,19 @@ class Auto:
 
     name = "auto"
     supported_rules = Search.supported_rules
-    _prepared: ClassVar[set[bool]] = set()
+    _prepared: ClassVar[set[Variant]] = set()
 
-    def prepare(self, firm: bool = False) -> None:
-        if firm in Auto._prepared:
+    def prepare(self, variant: Variant = Variant.PLAIN) -> None:
+        if variant in Auto._prepared:
             return
         cold: list[bool] = []
         with compile_notice(lambda: cold.append(True)):
-            Search().prepare(firm)
-            problem = timing.sample_problem(firm)
+            Search().prepare(variant)
+            problem = timing.sample_problem(variant)
             RoutePools().columns(Run(Task(problem, build_arrays(problem), iterations=0)).chains[0])
         if cold and (exact := optional_solver("cpmodels.engine")):
-            exact.CpSat().prepare(firm)
-        Auto._prepared.add(firm)
+            exact.CpSat().prepare(variant)
+        Auto._prepared.add(variant)
 
     def solve(self, task: Task) -> Outcome:
         read_params(Params, task.params)
@@ -97,7 +98,7 @@ def _prove(task: Task, run: Run) -> float | None:
     if (exact := optional_solver("cpmodels.engine")) is None:
         return None
     engine = exact.CpSat()
-    engine.prepare(task.arrays.firm is not None)
+    engine.prepare(task.arrays.variant)
     share = 0.6 if len(task.arrays.jobs) <= MOST_PROVED / 2 else 0.3
     seconds = PROOF_SECONDS if task.time_limit is None else share * task.remaining()
     proof = dataclasses.replace(

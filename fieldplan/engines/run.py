@@ -15,7 +15,7 @@ from fieldmodel.arrays.terms import missing_jobs
 from fieldmodel.engine import Engine, Outcome, Progress, Sequences, Task
 from fieldmodel.errors import InvalidPlanError
 from fieldmodel.problem import Problem
-from fieldmodel.problem.firm_rules import uses_firm_rules
+from fieldmodel.problem.firm_rules import Variant, variant_of
 from fieldmodel.rules import refuse_rules, unsupported_rules
 from fieldplan.engines.loading import optional_solver
 from fieldplan.engines.registry import engine_name, load_engine
@@ -59,13 +59,13 @@ class Run:
     """The engine kept constraints or times that only it knows, so no other plan can stand in for its own."""
 
 
-def prepare_engine(settings: Settings, firm: bool = False) -> Engine:
+def prepare_engine(settings: Settings, variant: Variant = Variant.PLAIN) -> Engine:
     """Import, and compile or load, all that the engine needs. None of it counts against the time limit."""
     engine = load_engine(settings.engine)
-    timing.prepare(firm)
+    timing.prepare(variant)
     for each in (engine, load_engine("search") if _wants_start(engine, settings) else None):
         if callable(own := getattr(each, "prepare", None)):
-            own(**({"firm": firm} if "firm" in inspect.signature(own).parameters else {}))
+            own(**({"variant": variant} if "variant" in inspect.signature(own).parameters else {}))
     if settings.bound:
         optional_solver("cpmodels.bounds")
     return engine
@@ -80,7 +80,7 @@ def run_engine(
     require_problem(problem)
     if start is not None:
         require_plan(start, "start")
-    engine, name = prepare_engine(settings, uses_firm_rules(problem)), engine_name(settings.engine)
+    engine, name = prepare_engine(settings, variant_of(problem)), engine_name(settings.engine)
     started = time.monotonic()
     arrays = build_arrays(problem, commitments)
     task = Task(

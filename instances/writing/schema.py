@@ -2,18 +2,37 @@
 
 from typing import Any
 
-from fieldmodel.problem import Balance, Break, Job, Place, Problem, Profile, Travel, Worker
+from fieldmodel.problem import (
+    Actual,
+    Balance,
+    Break,
+    Job,
+    Link,
+    Place,
+    Problem,
+    Profile,
+    Promise,
+    Travel,
+    Worker,
+)
 from fieldmodel.problem.keys import Schema, keys_of
 from fieldmodel.problem.kinds import DEFINITIONS, NULL, either
 from fieldmodel.problem.record import Record
 
-_NESTED: dict[str, type[Record]] = {"travel": Travel, "balance": Balance}
+_NESTED: dict[str, type[Record]] = {
+    "travel": Travel,
+    "balance": Balance,
+    "actual": Actual,
+    "promised": Promise,
+}
 
 
 def problem_schema() -> Schema:
     schema = _object(Problem)
     schema["properties"]["$schema"] = {"type": "string"}
-    parts = {record.__name__.lower(): _object(record) for record in (Place, Worker, Job, Break, Profile)}
+    parts = {
+        record.__name__.lower(): _object(record) for record in (Place, Worker, Job, Link, Break, Profile)
+    }
     heading = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "A fieldplan problem"}
     return _tidied(heading | schema | {"$defs": parts | DEFINITIONS})
 

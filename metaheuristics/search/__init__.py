@@ -5,6 +5,7 @@ import functools
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.params import Params, read_params
+from fieldmodel.problem.firm_rules import Variant
 from fieldmodel.rules import CORE_RULES, FIRM_RULES
 from fieldmodel.timing import sample_problem
 from metaheuristics.search.run import Run
@@ -16,8 +17,8 @@ class Search:
     name = "search"
     supported_rules = CORE_RULES | FIRM_RULES
 
-    def prepare(self, firm: bool = False) -> None:
-        _prepare(firm)
+    def prepare(self, variant: Variant = Variant.PLAIN) -> None:
+        _prepare(variant)
 
     def solve(self, task: Task) -> Outcome:
         read_params(Params, task.params)
@@ -27,6 +28,6 @@ class Search:
 
 
 @functools.cache
-def _prepare(firm: bool) -> None:
-    problem = sample_problem(firm)
+def _prepare(variant: Variant) -> None:
+    problem = sample_problem(variant)
     Run(Task(problem, build_arrays(problem), iterations=0))

@@ -10,6 +10,7 @@ import numpy as np
 from fieldmodel.arrays import Array, Arrays, one_of_each_kind
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.compiler import kernel
+from fieldmodel.problem.firm_rules import Variant
 from fieldmodel.timing import sample_problem, scratch_labels
 from fieldmodel.timing.costs import sequence_cost
 
@@ -91,6 +92,6 @@ class RoutePool:
 
 
 @functools.cache
-def prepare(firm: bool = False) -> None:
+def prepare(variant: Variant = Variant.PLAIN) -> None:
     """Compile the kernel, or load it from the cache."""
-    RoutePool(build_arrays(sample_problem(firm))).add([[0]], [0])
+    RoutePool(build_arrays(sample_problem(variant))).add([[0]], [0])

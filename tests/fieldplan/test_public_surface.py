@@ -12,7 +12,7 @@ import fieldplan as fp
 from tests.support.commands import MONDAY, ROOT, fieldplan
 
 PUBLIC = """
-    Balance Break Job Place Problem Profile Travel Worker read road_times
+    Actual Link Promise Balance Break Job Place Problem Profile Travel Worker read road_times
     Plan Route Stop Unassigned solve check read_plan
     compare solve_many generate bench
     suggest Suggestion whatif WhatIf

@@ -8,7 +8,7 @@ from fieldmodel import plan as model
 from fieldmodel import timing
 from fieldmodel.engine import Progress, Sequences
 from fieldmodel.problem import Job, Problem
-from fieldmodel.problem.firm_rules import uses_firm_rules
+from fieldmodel.problem.firm_rules import variant_of
 from fieldplan.dispatch import reasons
 from fieldplan.dispatch.replanning.changes import appointments
 from fieldplan.dispatch.replanning.explanation import explain_rest
@@ -46,9 +46,9 @@ def replan(problem: Problem, settings: Settings, old: model.Plan, terms: Terms) 
 
 def _seconds_to_prepare(settings: Settings, remaining: Problem) -> float:
     """What is left of a problem may use none of its firm's rules, and then needs other kernels."""
-    began, firm = time.monotonic(), uses_firm_rules(remaining)
-    prepare_engine(settings, firm)
-    reasons.prepare(firm)
+    began, variant = time.monotonic(), variant_of(remaining)
+    prepare_engine(settings, variant)
+    reasons.prepare(variant)
     return time.monotonic() - began
 
 
@@ -62,7 +62,7 @@ def _with_pins_first(rest: Remainder, old: model.Plan) -> Problem:
     """A promise outranks other must-serve jobs, by priority or else by a price above any cost of those."""
     if not rest.pins:
         return rest.problem
-    if uses_firm_rules(rest.problem):
+    if variant_of(rest.problem):
         ranks = [_rank(rest, job) for job in rest.problem.jobs]
         levels = {rank: level for level, rank in enumerate(sorted(set(ranks)))}
         pairs = zip(rest.problem.jobs, ranks, strict=True)

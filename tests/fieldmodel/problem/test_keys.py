@@ -12,7 +12,8 @@ from instances.tables.columns import column, rule_column
 
 
 @pytest.mark.parametrize(
-    "record", [fp.Profile, fp.Travel, fp.Balance, fp.Break, fp.Worker, fp.Job, fp.Problem]
+    "record",
+    [fp.Profile, fp.Travel, fp.Balance, fp.Break, fp.Worker, fp.Job, fp.Actual, fp.Promise, fp.Problem],
 )
 def test_the_constructor_that_type_checkers_see_has_every_key(record):
     nodes = ast.walk(ast.parse(inspect.getsource(record)))
