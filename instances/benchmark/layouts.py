@@ -23,7 +23,7 @@ def layout_of(lines: list[Line]) -> str | None:
     # Solomon's table may have been given two more columns, but then none is headed pickup.
     headings = [line.text.lower() for line in lines if solomon.is_heading(line)]
     if li_lim.is_li_lim(lines) and all("pickup" in heading for heading in headings):
-        return "li and lim"
+        return "li-lim"
     if orienteering.is_orienteering(lines):
         return "orienteering"
     if any(map(solomon.is_heading, lines)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fieldmodel.errors import warn
 from instances.benchmark.instance import Instance, Node, Shipment, Vehicle, check_nodes, window
-from instances.benchmark.source import Line, Source
+from instances.benchmark.source import NUMBER, Line, Source
 
 COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time", "pickup", "delivery")
 NOBODY = "0"
@@ -21,8 +21,9 @@ class Task(NamedTuple):
 
 def is_li_lim(lines: list[Line]) -> bool:
     """One of the first tasks may be amiss, so that the message can name it."""
-    widths = [len(line.cells) for line in lines if line.is_row][:4]
-    return bool(widths) and widths[0] in (2, 3) and widths[1:].count(len(COLUMNS)) >= 2
+    fleet, *rows = [line.cells for line in lines if line.is_row][:5] or [[]]
+    tasks = [row for row in rows if len(row) == len(COLUMNS) and all(map(NUMBER.fullmatch, row))]
+    return len(fleet) in (2, 3) and all(map(NUMBER.fullmatch, fleet)) and len(tasks) >= 2
 
 
 def read_li_lim(source: Source) -> Instance:

@@ -10,7 +10,7 @@ from fieldmodel.checker import check
 from fieldmodel.errors import InputError, warn
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
-from instances.benchmark.home_care import read_home_care
+from instances.benchmark.home_care import is_home_care, read_home_care
 from instances.benchmark.home_care_plans import read_home_care_plan
 from instances.benchmark.instance import Instance, to_problem
 from instances.benchmark.kovacs import read_kovacs
@@ -31,7 +31,7 @@ READERS = {
     "solomon": read_solomon,
     "bare solomon": read_solomon,
     "orienteering": read_orienteering,
-    "li and lim": read_li_lim,
+    "li-lim": read_li_lim,
 }
 REFUSALS = {
     None: "this is not a Solomon, VRPLIB, Kovacs, Li and Lim or orienteering file",
@@ -91,9 +91,15 @@ def is_solution_file(path: Path) -> bool:
     return path.suffix.lower() == ".sol" or peek(path) == "solution"
 
 
-def solution_beside(path: str | os.PathLike[str]) -> Path | None:
-    beside = (Path(path).with_suffix(suffix) for suffix in (".sol", ".sol.json"))
-    return next(filter(Path.is_file, beside), None)
+def family_of(path: Path) -> str | None:
+    """Such as "li-lim" or "home-care"."""
+    if path.suffix.lower() != ".json":
+        return peek(path)
+    try:
+        data = load_json(path)
+    except InputError:
+        return None
+    return "home-care" if isinstance(data, dict) and is_home_care(data) else None
 
 
 def best_known(path: str | os.PathLike[str], problem: Problem | None = None) -> float | None:
@@ -101,7 +107,8 @@ def best_known(path: str | os.PathLike[str], problem: Problem | None = None) -> 
 
     It holds for the problem as read with no options. Pass that problem to save reading it again.
     """
-    solution = solution_beside(path)
+    beside = (Path(path).with_suffix(suffix) for suffix in (".sol", ".sol.json"))
+    solution = next(filter(Path.is_file, beside), None)
     if solution is None:
         return None
     if solution.suffix == ".sol":

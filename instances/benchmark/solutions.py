@@ -18,11 +18,11 @@ class Solution(NamedTuple):
     routes: list[tuple[str, list[str]]]
     """A worker's id and their jobs' ids in order, for each route that has jobs."""
     cost: float | None
-    """The stated cost, in the problem's units. With shipments it is that of the routes, their price included."""
+    """The stated cost, in the problem's units. With shipments it is worked out, routes' price and all."""
 
 
 def is_solution(lines: list[Line]) -> bool:
-    """Routes come first, or after a heading that names the instance and the authors and ends in "Solution"."""
+    """Routes come first, or after a heading that credits the authors and ends in "Solution"."""
     heading = next((at for at, line in enumerate(lines) if line.text.lower().strip(" :") == "solution"), 0)
     routes = (ROUTE.match(line.text) for line in lines[: heading + 5])
     return any(route and re.fullmatch(r"[\d\s]+", route[2]) for route in routes)

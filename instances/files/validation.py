@@ -12,7 +12,7 @@ Number = Annotated[float, Field(strict=True)]
 
 
 class Part(BaseModel):
-    model_config = ConfigDict(extra="allow", allow_inf_nan=False)
+    model_config = ConfigDict(extra="allow", allow_inf_nan=False, defer_build=True)
 
 
 def _forwards(window: tuple[float, float]) -> tuple[float, float]:

@@ -1,5 +1,8 @@
 """A VROOM request as it is written: seconds, metres, and coordinates with the longitude first."""
 
+# Pydantic copies a default that can change.
+# ruff: noqa: RUF012
+
 from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Any, NamedTuple

@@ -36,6 +36,7 @@ def bench(
     seeds: int | Iterable[int] = 1,
     time_limit: float | None = None,
     iterations: int | None = None,
+    threads: int = 1,
     params: Mapping[str, Any] | None = None,
     out: PathLike | None = None,
     workers: int = 1,
@@ -52,7 +53,8 @@ def bench(
         only: Keep the cases whose group, name or "group/name" matches one of these patterns, such as "R1*".
         every: Of those, keep one in so many.
         engines: In place of the paper's own.
-        time_limit: Seconds a run. With no limit of either kind, a method stops by its paper's rule.
+        time_limit: Seconds a run. With no limit of either kind, a method stops by its paper's rule;
+            "home-care" then takes 30 seconds, and "li-lim" 10.
         params: Settings for each of the engines.
         out: A .csv file for the rows. Runs are saved beside it as they come, so an interrupted bench resumes.
 
@@ -77,8 +79,9 @@ def bench(
         problems,
         entrants,
         seeds=seeds,
-        time_limit=time_limit,
+        time_limit=chosen.time_limit if time_limit is None and iterations is None else time_limit,
         iterations=iterations,
+        threads=threads,
         params={label: {**chosen.params.get(label, {}), **(params or {})} for label in entrants},
         **shared,
     )
@@ -97,7 +100,7 @@ def bench(
 def load_suite(name: str) -> Suite:
     if name not in SUITES:
         raise InputError(f"there is no suite {name!r}; the suites are {', '.join(SUITES)}")
-    suite: Suite = importlib.import_module(f"fieldplan.experiments.suites.{name}").SUITE
+    suite: Suite = importlib.import_module(f"fieldplan.experiments.suites.{name.replace('-', '_')}").SUITE
     return suite
 
 

@@ -26,6 +26,8 @@ class Case:
     published: float | None = None
     seconds: float | None = None
     """The paper's time for one run."""
+    routes: float | None = None
+    """How many the published plan has, where that counts first."""
 
     @property
     def label(self) -> str:
@@ -54,6 +56,10 @@ class Suite:
     """By engine."""
     reference: str | None = None
     """An exact engine, whose proved optimum stands in where a case has no published figure."""
+    routes_first: bool = False
+    """A plan with fewer routes is better, whatever its figure."""
+    time_limit: float | None = None
+    """For engines that have no paper's rule to stop by, unless the user sets a limit."""
 
 
 def published_rows(name: str) -> list[dict[str, str]]:
