@@ -59,6 +59,11 @@ def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
+def capital(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the ids in the rest as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def visible(text: object) -> str:
     """The text with control characters spelt out, so that an id cannot steer a terminal."""
     text = str(text)

@@ -10,7 +10,9 @@ from typing import Any
 from fieldmodel.errors import InputWarning
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
-from fieldplan.outputs.rows import NAME_COLUMN, Details, all_rows, numbered
+from fieldplan.outputs.cargo import Cargo
+from fieldplan.outputs.link_notes import LinkNotes
+from fieldplan.outputs.rows import NAME_COLUMN, Details, all_rows, calendar_of, numbered
 
 Position = tuple[float, float]
 
@@ -45,7 +47,13 @@ def _features(plan: Plan, problem: Problem) -> Iterator[dict[str, Any]]:
                 yield _feature("MultiLineString", parts, facts | totals)
             else:
                 yield _feature("LineString", parts[0] if len(parts[0]) > 1 else parts[0] * 2, facts | totals)
+    links, cargo, time = LinkNotes(plan, problem), Cargo(plan, problem), calendar_of(plan, problem).time
     for row in all_rows(plan, problem, details):
+        for key, notes in (
+            ("links", links.of_job(row.get("job"), time)),
+            ("cargo", cargo.of_job(row.get("job"))),
+        ):
+            row.setdefault(key, "; ".join(notes) or None)
         properties = {key: value for key, value in row.items() if value is not None}
         if row["place"] in at:
             yield _feature("Point", at[row["place"]], properties)

@@ -15,8 +15,10 @@ from fieldmodel.problem import Problem
 from fieldmodel.problem.details import contact, job_details, worker_name
 from fieldmodel.series import booked, new_series, not_kept
 from fieldmodel.wording import did_you_mean, shown
+from fieldplan.outputs.cargo import Cargo
+from fieldplan.outputs.link_notes import LinkNotes
 from fieldplan.outputs.rows import calendar_of, windows_text
-from fieldplan.wording import visible_lines
+from fieldplan.wording import capital, visible_lines
 from instances.vroom import time_zone_of
 
 _CONFIRMED, _CANCELLED = icalendar.vText("CONFIRMED"), icalendar.vText("CANCELLED")
@@ -63,6 +65,7 @@ class _Calendars:
         self.places = {place.id: place for place in problem.places}
         self.staff = {worker.id: worker for worker in problem.workers}
         self.times = calendar_of(plan, problem)
+        self.links, self.cargo = LinkNotes(plan, problem), Cargo(plan, problem)
         self.revision = icalendar.vInt(plan.revision)
         self.written = icalendar.vDatetime(datetime.datetime.now(datetime.UTC))
         live = [each for each in booked(plan) if each.job in self.jobs]
@@ -130,6 +133,9 @@ class _Calendars:
             lines.append(f"Window: {windows_text(job, self.times)}")
         if job.due is not None:
             lines.append(f"Due: {self.times.time(job.due)}")
+        lines += map(capital, self.links.of_job(job.id, self.times.time))
+        if moves := self.cargo.of_job(job.id):
+            lines.append(capital(", ".join(moves)))
         lines += [f"{heading}: {text}" for heading, text in details.items()]
         event["DESCRIPTION"] = _Text("\n".join(lines))
         event["LOCATION"] = _Text(found.address or place.id)

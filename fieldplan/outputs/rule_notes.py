@@ -1,4 +1,4 @@
-"""What the plan's text says of due times, overtime, absences, priorities and fair shares."""
+"""What the plan's text says of due times, overtime, absences, priorities, fair shares, links and loads."""
 
 from collections.abc import Mapping
 
@@ -6,6 +6,8 @@ from fieldmodel import checker
 from fieldmodel.checker.facts import SLACK
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
+from fieldplan.outputs.cargo import Cargo
+from fieldplan.outputs.link_notes import LinkNotes
 from fieldplan.outputs.rows import numbered
 from fieldplan.outputs.timekeeping import Absences, delays, overrun, uses_of, weight_text
 from fieldplan.wording import Calendar, counted, table
@@ -18,15 +20,19 @@ class RuleNotes:
         self.plan, self.problem, self.calendar, self.uses = plan, problem, calendar, uses_of(problem)
         self.absences = Absences(problem).on_the_way
         self.jobs = {job.id: job for job in problem.jobs} if problem else {}
+        self.links, self.cargo = LinkNotes(plan, problem), Cargo(plan, problem)
         verdict = checker.check(problem, plan) if problem and any(self.uses) else None
         self.routes, self.workloads = (verdict.routes, verdict.workloads) if verdict is not None else ((), ())
 
     def of_stop(self, route: int, position: int) -> list[str]:
-        job = self.jobs.get(self.plan.routes[route].stops[position].job or "")
-        if job is None or job.due is None:
-            return []
-        late = self.routes[route].late[position]
-        return [f"due {self.calendar.time(job.due)}", *[f"{overrun(late)} late"] * (late > SLACK)]
+        own = self.plan.routes[route]
+        if (stop := own.stops[position]).kind == "start":
+            return self.cargo.of_start(next(iter(own.jobs), None))
+        notes = []
+        if (job := self.jobs.get(stop.job or "")) and job.due is not None:
+            late = self.routes[route].late[position]
+            notes += [f"due {self.calendar.time(job.due)}", *[f"{overrun(late)} late"] * (late > SLACK)]
+        return notes + self.links.of_job(stop.job, self.calendar.time) + self.cargo.of_job(stop.job)
 
     def of_route(self, route: int) -> list[str]:
         if not self.routes:

@@ -38,7 +38,7 @@ def report_html(
     tile_server = None if tiles is None else read_tiles(tiles, tiles_attribution)
     verdict = checker.check(problem, plan)
     team = people_at_work(plan, problem, verdict)
-    content, calendar = Content(plan, problem), calendar_of(plan, problem)
+    content, calendar = Content(plan, problem, team), calendar_of(plan, problem)
     sheets = [sheet for person in team for sheet in person.sheets]
     axis = Axis([route for person in team for route in person.routes])
     visited = {entry.place for sheet in sheets for entry in sheet.entries if entry.place is not None}

@@ -12,7 +12,7 @@ from fieldplan.outputs.rows import windows_text
 from fieldplan.outputs.sheets.content import Content
 from fieldplan.outputs.sheets.days import Entry, Person, Sheet, day_of
 from fieldplan.outputs.timekeeping import clipped, overrun
-from fieldplan.wording import DAY, Calendar, clock, duration
+from fieldplan.wording import DAY, Calendar, capital, clock, duration
 
 HOUR = 60
 SHORTEST_SKIP = 3 * HOUR
@@ -30,6 +30,8 @@ class Bar(NamedTuple):
     turn: int = 0
     """For a window, its job's position among the day's jobs with windows."""
     visit: Entry | None = None
+    partners: tuple[str, ...] = ()
+    """The jobs that a visit is linked to."""
 
 
 class Tick(NamedTuple):
@@ -133,7 +135,10 @@ def _at_stops(sheet: Sheet, axis: Axis, content: Content, calendar: Calendar) ->
             late = f", {overrun(entry.late)} late" if entry.late > SLACK else ""
             due = "" if job.due is None else f"\nDue: {calendar.time(job.due)}{late}"
             title = f"{entry.number}. {content.job_line(job.id)}\n{when}{windows}{due}"
-            yield axis.bar("work", stop.start, stop.end, title)._replace(visit=entry)
+            notes = [*content.links.of_job(job.id, calendar.time), ", ".join(content.cargo.of_job(job.id))]
+            title = "\n".join([title, *map(capital, filter(None, notes))])
+            work = axis.bar("work", stop.start, stop.end, title)
+            yield work._replace(visit=entry, partners=tuple(content.links.partners(job.id)))
             for opens, closes in map(span, job.windows):
                 if opens < last and closes >= first:
                     title = f"{job.id}: {calendar.span(opens, None if closes == math.inf else closes)}"

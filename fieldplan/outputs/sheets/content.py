@@ -8,7 +8,9 @@ from fieldmodel.checker.facts import SLACK, overhang
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Place, Problem
 from fieldmodel.problem.details import Contact, contact, job_details
-from fieldplan.outputs.sheets.days import day_of
+from fieldplan.outputs.cargo import Cargo
+from fieldplan.outputs.link_notes import LinkNotes
+from fieldplan.outputs.sheets.days import Person, day_of
 from fieldplan.wording import DAY, Calendar, clock
 
 DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="
@@ -30,13 +32,15 @@ class Site(NamedTuple):
 
 
 class Content:
-    def __init__(self, plan: Plan, problem: Problem) -> None:
+    def __init__(self, plan: Plan, problem: Problem, team: list[Person]) -> None:
         self.title = problem.name or ""
         self.start_date = problem.start_date
         self.jobs = {job.id: job for job in problem.jobs}
         self.places = {place.id: place for place in problem.places}
         self.changes = {change.job: CHANGE_LABELS.get(change.kind, "") for change in plan.changes}
         self.replanned = "" if plan.now is None else Calendar(self.start_date).time(plan.now)
+        names = {position: person.name for person in team for position in person.positions}
+        self.links, self.cargo = LinkNotes(plan, problem, names), Cargo(plan, problem)
         bases = {place for worker in problem.workers for place in (worker.start, worker.end)}
         self._private = bases - {job.place for job in problem.jobs}
         self._sites: dict[str, Site] = {}
@@ -55,6 +59,9 @@ class Content:
         site = self.job_site(job_id)
         parts = job_id, site.contact.customer, site.contact.address or site.place
         return ", ".join(dict.fromkeys(filter(None, parts)))
+
+    def link_notes(self, job_id: str | None, day: int) -> list[str]:
+        return self.links.of_job(job_id, lambda minute: self.time(minute, day))
 
     def night_site(self, place_id: str) -> Site:
         """A worker's start or end may be their home, so it gives away no more than its id."""

@@ -53,6 +53,8 @@ class Entry:
     setup: float = 0
     absences: list[Span] = field(default_factory=list)
     """Those on the way."""
+    first_job: str | None = None
+    """For a start, that of its route."""
     off_route: list[Span] = field(default_factory=list)
     """The absences in that day's shift that come before a start, or after an end."""
 
@@ -257,6 +259,7 @@ def _entries(route: Route, totals: RouteTotals, worker: Worker | None, facts: Fa
     for stop, minutes, late in zip(route.stops, totals.drives, totals.late, strict=True):
         leaves = entries[-1].stop.end if entries else stop.start
         entry = Entry(stop, _place(stop, worker, here, facts), leaves, here, late=late)
+        entry.first_job = next(iter(route.jobs), None) if stop.kind == "start" else None
         entry.absences = clipped(absences, leaves, stop.start)
         if stop.kind == "job" and (job := facts.jobs.get(stop.job or "")):
             setup = setup_minutes(worker, job) if worker else job.setup

@@ -17,8 +17,8 @@ from fieldplan.outputs.sheets.rendering import render
 class Handout:
     def __init__(self, plan: Plan, problem: Problem) -> None:
         self.plan = plan.model_copy(update={"series": plan.series or new_series(problem)})
-        self.problem, self.content = problem, Content(plan, problem)
         people = people_at_work(plan, problem, checker.check(problem, plan))
+        self.problem, self.content = problem, Content(plan, problem, people)
         busy = {person.id for person in people}
         people += [Person(worker.id, worker) for worker in problem.workers if worker.id not in busy]
         self.people = {(person.id, person.copy): person for person in people}

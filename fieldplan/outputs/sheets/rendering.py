@@ -25,6 +25,7 @@ def _environment() -> jinja2.Environment:
         "money": wording.money,
         "duration": wording.duration,
         "counted": wording.counted,
+        "capital": wording.capital,
         "km": _kilometres,
         "overrun": overrun,
         "weight": weight_text,

@@ -5,6 +5,7 @@ const workerMenu = one("#worker"), searchBox = one("#search");
 // A plan of one day has no day picker.
 const dayMenu = one("#day") ?? document.createElement("select");
 const search = createSearch(one("#found"), goTo);
+const showTies = createTies(one(".chart"));
 const MOST_SHEETS_OPENED = 20, TYPING_PAUSE = 150;
 let hits = null, typing;
 
@@ -20,6 +21,7 @@ function show() {
   for (const each of all("[data-day]:not(details)")) each.toggleAttribute("hidden", !isOn(day, each));
   showSheets(worker, day);
   showTimeline();
+  showTies();
   const isWanted = (dot) =>
     !dot.parentNode.hasAttribute("hidden") &&
     (worker === "" || dot.closest(".chosen")) &&
@@ -117,11 +119,15 @@ for (const type of ["pointerover", "pointerout"]) {
   });
 }
 
+addEventListener("pointerover", ({ target }) => showTies(target.matches?.(".lane [data-partners]") && target));
+addEventListener("resize", () => showTies());
+
 let stretch = 1;
 for (const button of all("#timeline [data-zoom]")) {
   button.addEventListener("click", () => {
     stretch = Math.min(16, Math.max(1, stretch * button.dataset.zoom));
     one(".chart").style.setProperty("--zoom", stretch);
+    showTies();
   });
 }
 
