@@ -32,10 +32,10 @@ def generate(
 ) -> Problem:
     """Make a problem. The same kind, base, options and seed give the same one.
 
-    The kinds, with their options: "company" (jobs, workers, days, rules, tours, overnight), "technicians"
-    (jobs, workers, wage, vehicle_rate), "skill-vrp" (jobs, pattern), "skill-mix" (skills, salary),
-    "ambulances" (scenario, vehicles, crew_cost) and "inspectors" (inspectors, periods, workload). The last
-    four are built on `base`: a benchmark file, or a problem that has been read already.
+    The kinds, with their options: "company" (jobs, workers, days, rules, tours, overnight, linked),
+    "technicians" (jobs, workers, wage, vehicle_rate), "skill-vrp" (jobs, pattern), "skill-mix" (skills,
+    salary), "ambulances" (scenario, vehicles, crew_cost) and "inspectors" (inspectors, periods, workload).
+    The last four are built on `base`: a benchmark file, or a problem that has been read already.
     """
     name = _kind_name(kind)
     module, family = KINDS[name]

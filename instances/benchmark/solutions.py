@@ -29,18 +29,22 @@ def is_solution(lines: list[Line]) -> bool:
 
 
 def read_solution(path: str | os.PathLike[str], problem: Problem) -> Solution:
-    """Route k belongs to the k-th vehicle, and client k is the k-th place after the first."""
+    """Route k belongs to the k-th vehicle, and client k is the k-th place after the first.
+
+    Routes may be counted from 0.
+    """
     source = open_source(Path(path))
     fleet = [worker.id for worker in problem.workers for _ in range(worker.count)]
     jobs = {job.place: job.id for job in problem.jobs}
     routes, cost = [], None
+    first = 0 if any((route := ROUTE.match(line.text)) and not int(route[1]) for line in source.lines) else 1
     for line in source.lines:
         if stated := COST.fullmatch(line.text):
             cost = source.number(line, stated[1], "the cost")
         elif (route := ROUTE.match(line.text)) and route[2].strip():
             visits = [_job(source, line, cell, problem, jobs) for cell in route[2].split()]
-            if 1 <= int(route[1]) <= len(fleet):
-                routes.append((fleet[int(route[1]) - 1], visits))
+            if int(route[1]) - first < len(fleet):
+                routes.append((fleet[int(route[1]) - first], visits))
             else:
                 source.note(line, f"route {route[1]} has no vehicle, as the problem has {len(fleet)}")
     if not routes and cost is None:

@@ -21,6 +21,6 @@ def depot_vehicle(base: Problem) -> Worker:
     return base.workers[0]
 
 
-def require_amount(name: str, value: object) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= limits.MOST_AMOUNT:
-        raise InputError(f"{name} must be a number from 0 to {limits.MOST_AMOUNT:,.0f}, not {value!r}")
+def require_amount(name: str, value: object, most: float = limits.MOST_AMOUNT) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= most:
+        raise InputError(f"{name} must be a number from 0 to {most:,.0f}, not {value!r}")

@@ -15,8 +15,9 @@ from fieldmodel import limits
 from fieldmodel.errors import InputError
 from fieldmodel.problem import Problem
 from instances.generators import firm_terms
-from instances.generators.arguments import MOST_SEED, require_whole
+from instances.generators.arguments import MOST_SEED, require_amount, require_whole
 from instances.generators.firm_terms import Record
+from instances.generators.linked_jobs import Booking, Day, Linker
 from instances.generators.region import Region, ample_km
 
 DAY = 1440
@@ -43,6 +44,7 @@ def company(
     rules: Literal["all", "plain", "firm"] = "all",
     tours: bool = False,
     overnight: Literal["anywhere", "places"] = "anywhere",
+    linked: float = 0,
 ) -> Problem:
     """A seeded service company with `jobs` jobs in all, and by default a worker for seven jobs a day.
 
@@ -50,8 +52,11 @@ def company(
     `rules="plain"` gives the same company with only homes, skills, one window, shifts and a cost per km,
     and every job must be served. With fewer workers than the default, that may no longer be possible.
     `rules="firm"` adds the firms' rules, such as deadlines, overtime, caps, absences and fair shares.
+    `linked` is the share of the jobs that are in a pair: two at once, one after the other, by the same
+    worker, or a shipment.
     """
     _check_arguments(jobs, workers, days, seed, rules, tours)
+    require_amount("linked", linked, 1)
     if workers is None:
         workers = max(1, round(jobs / days * WORKERS_PER_DAILY_JOB))
     rng = np.random.default_rng(seed)
@@ -67,6 +72,7 @@ def company(
     if firm:
         firm_terms.sign_contracts(staff)
     located = {place["id"]: place for place in places}
+    diaries: list[list[Day]] = [[] for _ in range(districts)]
     for district in range(districts if workers else 0):
         team = district + districts * np.argsort(home_bearings[district::districts])
         local = np.flatnonzero(job_districts == district)
@@ -75,7 +81,10 @@ def company(
             for day, booked in enumerate(np.array_split(rng.permutation(sector), days)):
                 own = [orders[job] for job in booked]
                 book = _book_firm_day if firm else _book_day
-                book(rng, staff[worker], own, (day + int(worker)) % days, days, located)
+                number = (day + int(worker)) % days
+                entries = book(rng, staff[worker], own, number, days, located)
+                diaries[district].append(_day(staff[worker], number, entries))
+    links = Linker(rng, located).links(diaries, round(linked * jobs / 2)) if linked else []
     for worker in staff:
         _extend(worker, days, tours)
         if firm:
@@ -88,12 +97,13 @@ def company(
             job["windows"].sort()
             del job["optional"]
     calendar = {"periods": _each_day((OPENS, CLOSES), days), "overnight": overnight} if tours else {}
-    if firm:
+    if firm or links:
         used = {job["place"] for job in orders} | {worker["start"] for worker in staff}
         places = [place for place in places if place["id"] in used]
     name = f"company-{jobs}-{rules}-{seed}" if days == 1 else f"company-{jobs}x{days}-{rules}-{seed}"
+    name += f"-linked-{float(linked):g}" if linked else ""
     return Problem.model_validate(
-        {"name": name, "places": places, "workers": staff, "jobs": orders}
+        {"name": name, "places": places, "workers": staff, "jobs": orders, "links": links}
         | calendar
         | (firm_terms.WHOLE_PLAN if firm else {})
     )
@@ -167,8 +177,8 @@ def _orders(rng: np.random.Generator, count: int) -> list[Record]:
 
 def _book_day(
     rng: np.random.Generator, worker: Record, jobs: list[Record], day: int, days: int, places: Record
-) -> list[float]:
-    """Give these jobs terms that the worker can meet, and return their pencilled starts on that day's clock.
+) -> list[tuple[Record, float]]:
+    """Give these jobs terms that the worker can meet, and return each with its start on that day's clock.
 
     A job that overfills the day has none, and may be outsourced.
     """
@@ -189,19 +199,37 @@ def _book_day(
             job["workers"] = [worker["id"]]
         if not job["optional"]:
             job["outsource_cost"] = None
-    return starts
+    return list(zip(jobs, starts, strict=False))
 
 
 def _book_firm_day(
     rng: np.random.Generator, worker: Record, jobs: list[Record], day: int, days: int, places: Record
-) -> list[float]:
+) -> list[tuple[Record, float]]:
     with_absence = rng.random() < 0.15 or (worker["id"], day) == ("worker-1", 0)
     entries = firm_terms.prepare_day(rng, jobs, with_absence)
-    starts = _book_day(rng, worker, entries, day, days, places)
-    for entry, start in zip(entries, starts, strict=False):
+    booked = _book_day(rng, worker, entries, day, days, places)
+    for entry, start in booked:
         begins = day * DAY + start
         firm_terms.agree_terms(rng, worker, entry, begins, begins + _ample_minutes(worker, entry))
-    return starts
+    return booked
+
+
+def _day(worker: Record, number: int, entries: list[tuple[Record, float]]) -> Day:
+    leaves = worker["shifts"][0][0]
+    day = Day(worker, number, (leaves, leaves + _paid_minutes(worker) - LUNCH), _speed(worker), [])
+    for job, start in entries:
+        unrested = start - (LUNCH if start >= LUNCH_FROM else 0)
+        day.bookings.append(Booking(job, day, unrested, _ample_minutes(worker, job)))
+    return day
+
+
+def _speed(worker: Record) -> float:
+    return firm_terms.SPEEDS_KMH.get(worker.get("profile", ""), SPEED_KMH)
+
+
+def _paid_minutes(worker: Record) -> float:
+    minutes: float = min(worker["max_duration"] or SHIFT, worker.get("max_total_duration", SHIFT))
+    return minutes
 
 
 def _ample_minutes(worker: Record, job: Record) -> float:
@@ -212,9 +240,8 @@ def _ample_minutes(worker: Record, job: Record) -> float:
 def _pencil_in(worker: Record, jobs: list[Record], places: Record) -> list[float]:
     """Start times, spread over the day, for as many of the jobs as fit with or without the rich rules."""
     home = places[worker["start"]]
-    speed = firm_terms.SPEEDS_KMH.get(worker.get("profile", ""), SPEED_KMH)
+    speed, paid = _speed(worker), _paid_minutes(worker)
     most_driving = min(worker.get("max_driving", DAY), worker.get("max_km", DAY) / speed * 60)
-    paid = min(worker["max_duration"] or SHIFT, worker.get("max_total_duration", SHIFT))
     for count in range(min(len(jobs), worker.get("max_jobs", 20)), 0, -1):
         stops = [home, *(places[job["place"]] for job in jobs[:count]), home]
         drives = [ample_km(one, other) / speed * 60 for one, other in pairwise(stops)]

@@ -22,12 +22,13 @@ Every = Annotated[int, typer.Option(metavar="N", help="Run one case in N of each
 Engines = Annotated[str | None, typer.Option(metavar="A,B", help="Engines to run in place of the paper's.")]
 Seeds = Annotated[int, typer.Option(metavar="N", help="Runs on each case.")]
 TimeLimit = Annotated[
-    float | None, typer.Option(metavar="S", help="Seconds a run. By default the paper's own rule stops it.")
+    float | None, typer.Option(metavar="S", help="Seconds a run. By default the suite's own rule stops it.")
 ]
 Output = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="A .csv file. Runs are saved beside it, and resumed from there."),
 ]
+Threads = Annotated[int, typer.Option(metavar="N", help="Threads for each run.")]
 Workers = Annotated[int, typer.Option(metavar="N", help="Runs at a time. More makes timings less even.")]
 Markdown = Annotated[bool, typer.Option("--markdown", help="Print the tables in Markdown.")]
 
@@ -41,6 +42,7 @@ def bench(
     seeds: Seeds = 1,
     time_limit: TimeLimit = None,
     iterations: Iterations = None,
+    threads: Threads = 1,
     param: ParamTexts = None,
     out: Output = None,
     workers: Workers = 1,
@@ -63,6 +65,7 @@ def bench(
             seeds=seeds,
             time_limit=time_limit,
             iterations=iterations,
+            threads=threads,
             params=parse_params(param),
             out=out,
             workers=workers,

@@ -25,6 +25,7 @@ def _options(
     ] = None,
     tours: Annotated[bool | None, typer.Option("--tours", help="company: stay out overnight.")] = None,
     overnight: Annotated[str | None, _option("anywhere|places", "company: where tours spend nights.")] = None,
+    linked: Annotated[float | None, _option("0-1", "company: the share of jobs that are linked (0).")] = None,
     wage: Annotated[float | None, _option("PRICE", "technicians: per paid hour (20).")] = None,
     vehicle_rate: Annotated[float | None, _option("PRICE", "technicians: per hour driven (15).")] = None,
     pattern: Annotated[int | None, _option("1-4", "skill-vrp: the mix of skill levels (1).")] = None,

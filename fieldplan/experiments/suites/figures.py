@@ -12,6 +12,9 @@ from fieldplan.imports import import_own
 
 COMPLETE = ("optimal", "feasible")
 FIGURES = {"mean": "{:.2f}", "best": "{:.2f}", "published": "{:.2f}", "gap": "{:+.2f}%"}
+ROUTES = {"routes": "{:.4g}", "published_routes": "{:.4g}"}
+PRINTED_TO = 0.005
+"""A figure this close to the published one equals it."""
 TIMES = {"seconds": "{:.2f}", "published_seconds": "{:.2f}"}
 
 
@@ -50,8 +53,29 @@ def case_rows(
                 "notes": "; ".join(failures.unique()),
             }
         )
+        if suite.routes_first:
+            rows[-1] |= _by_routes(case, [len(plan.routes) for plan in own["plan"][complete]], list(figures))
     frame = pd.DataFrame(rows).astype({"published": float, "published_seconds": float})
-    return frame.assign(gap=_gap(suite, frame["mean"], frame["published"]))
+    frame["gap"] = _gap(suite, frame["mean"], frame["published"])
+    if suite.routes_first:
+        frame["gap"] = frame["gap"].where(frame["routes"] == frame["published_routes"])
+        added = [*ROUTES, "at_best"]
+        columns = list(frame.columns.drop(added))
+        first = columns.index("mean")
+        return frame[[*columns[:first], *added, *columns[first:]]]
+    return frame
+
+
+def _by_routes(case: Case, routes: list[int], figures: list[float]) -> dict[str, float]:
+    """`at_best` counts the runs that match or beat the published plan."""
+    plans = list(zip(routes, figures, strict=True))
+    known = (case.routes or 0, (case.published or 0) + PRINTED_TO)
+    return {
+        "routes": sum(routes) / len(routes) if routes else math.nan,
+        "published_routes": case.routes or math.nan,
+        "at_best": sum(plan <= known for plan in plans),
+        "best": min(plans)[1] if plans else math.nan,
+    }
 
 
 def group_rows(suite: Suite, rows: pd.DataFrame) -> pd.DataFrame:
@@ -61,6 +85,9 @@ def group_rows(suite: Suite, rows: pd.DataFrame) -> pd.DataFrame:
     keys = [rows["group"], rows["engine"]]
     counts = pd.DataFrame({"cases": compared, "failed": rows["failed"]}).groupby(keys, sort=False).sum()
     means = rows[[*FIGURES, *TIMES]].where(compared, axis=0).groupby(keys, sort=False).mean()
+    if suite.routes_first:
+        routes = rows[[*ROUTES]].where(compared, axis=0).groupby(keys, sort=False).mean()
+        return counts.join([routes, rows[["at_best"]].groupby(keys, sort=False).sum(), means]).reset_index()
     return counts.join(means.assign(gap=_gap(suite, means["mean"], means["published"]))).reset_index()
 
 
@@ -68,7 +95,7 @@ def to_cells(rows: pd.DataFrame) -> list[list[str]]:
     """The headings and the rows as text, without the columns that say nothing."""
     silent = {"runs", "notes", *(["best"] if rows["best"].equals(rows["mean"]) else [])}
     columns = [name for name in rows.columns if name not in silent and (name != "failed" or rows[name].any())]
-    forms = FIGURES | TIMES
+    forms = FIGURES | ROUTES | TIMES
     cells = [
         ["-" if pd.isna(row[name]) else forms.get(name, "{}").format(row[name]) for name in columns]
         for row in rows.to_dict("records")

@@ -238,7 +238,7 @@ def test_the_first_jobs_and_workers_can_be_taken(read):
         ([VRPLIB.replace("EOF", "BACKHAUL_SECTION\n1 0")], ["line 19: BACKHAUL_SECTION means backhauls"]),
         ([ROADS.replace("180 0 240", "180 0 nan")], ["line 14: a leg must be a number"]),
         ([ROADS.replace("180 0 240", "180 0")], ["has 9 values, not 8"]),
-        (["2 50 1\n0 0 0 0 0 99 0 0 0\n1 1 1 5 0 99 1 0 2\n"], ["pickup and delivery"]),
+        (["2 50 1\n0 0 0 0 0 99 0 0 0\n1 1 1 5 0 99 1 0 2\n"], ["line 3: the delivery of task 1 is task 2"]),
         ([ORIENTEERING.replace("0 200\n", "0 200\n0 200\n")], ["periodic"]),
         ([ORIENTEERING.replace("4 1 2", "4 1 3")], ["line 1: 3 customers are announced, but 2 follow"]),
         ([TASKS], ["needs exactly one technician file"]),

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
+import fieldplan as fp
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.checker import check
-from fieldmodel.errors import InputError
 from fieldmodel.plan import Plan, Unassigned
 from fieldmodel.timing import time_route
-from instances.benchmark import read_benchmark, read_solution
+from fieldplan.experiments.suites.running import load_suite
+from instances.benchmark import best_known, read_benchmark, read_solution
 from tests.support.shared import SHARED, needs_shared
 
 DATA = SHARED / "data"
@@ -66,9 +67,27 @@ def test_odd_layouts_give_solomons_jobs_and_legs(copy, original, jobs):
     assert terms[0] == terms[1]
 
 
-def test_pickup_and_delivery_is_refused_by_name():
-    with pytest.raises(InputError, match="pickup and delivery"):
-        read_benchmark(DATA / "odd-layouts/lilim_lc101.txt")
+def test_a_copy_of_li_and_lims_file_under_another_name_is_the_same():
+    odd, usual = (fp.read(DATA / name) for name in ("odd-layouts/lilim_lc101.txt", "li-lim/lc101.txt"))
+    assert (odd.jobs, odd.links, odd.workers) == (usual.jobs, usual.links, usual.workers)
+
+
+@pytest.mark.parametrize(
+    ("suite", "suffix", "count"), [("home-care", ".sol.json", 70), ("li-lim", ".sol", 62)]
+)
+def test_solutions_with_links_pass_the_checker_at_their_published_cost(suite, suffix, count):
+    cases = list(load_suite(suite).cases(None))
+    assert len(cases) == count
+    for case in cases:
+        path = DATA / case.files[0]
+        problem = fp.read(path, strict=True)
+        plan = fp.read_plan(path.with_suffix(suffix), problem)
+        verdict = check(problem, plan)
+        assert verdict.ok and not plan.unassigned, f"{case.name}: {verdict}"
+        assert len(plan.routes) == (case.routes or len(plan.routes)), case.name
+        figure = verdict.cost - len(plan.routes) * problem.workers[0].fixed_cost
+        assert figure == pytest.approx(case.published, abs=0.0051), case.name
+        assert best_known(path, problem) == pytest.approx(verdict.cost, abs=1e-4), case.name
 
 
 def test_belgian_files_have_their_depots_and_a_working_day_in_minutes():

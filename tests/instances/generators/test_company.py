@@ -1,5 +1,7 @@
 """The generated service company."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 
@@ -80,7 +82,32 @@ def test_any_numbers_of_jobs_and_workers_go_together(jobs, workers, rules):
     assert (len(problem.jobs), len(problem.workers)) == (jobs, 1 if workers is None else workers)
 
 
-@pytest.mark.parametrize("options", [{"jobs": -1}, {"days": 0}, {"seed": 0.5}, {"rules": "some"}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{"jobs": -1}, {"days": 0}, {"seed": 0.5}, {"rules": "some"}, {"linked": 20}], ids=str
+)
 def test_bad_arguments_are_named(options):
     with pytest.raises(fp.InputError, match=next(iter(options))):
         company(**{"jobs": 10} | options)
+
+
+@pytest.mark.parametrize("rules", ["all", "plain", "firm"])
+def test_a_fifth_of_the_jobs_are_linked_in_four_ways(rules):
+    problem = company(400, rules=rules, linked=0.2)
+    assert len(problem.jobs) == 400
+    assert len({job for link in problem.links for job in (link.first, link.second)}) == 80
+    kinds = Counter((link.worker, link.needs) for link in problem.links)
+    assert kinds == dict.fromkeys(
+        [("different", "both"), ("any", "first"), ("same", "none"), ("any", "both")], 10
+    )
+    jobs = {job.id: job for job in problem.jobs}
+    for link in problem.links:
+        if link.worker == "different":
+            one, other = jobs[link.first], jobs[link.second]
+            assert (one.place, one.windows, one.duration) == (other.place, other.windows, other.duration)
+    assert problem.workers == company(400, rules=rules).workers
+
+
+@pytest.mark.parametrize(("jobs", "workers"), [(0, None), (1, None), (5, 0), (300, 2), (3, 40)])
+def test_as_many_links_are_made_as_can_be(jobs, workers):
+    ends = [job for link in company(jobs, workers, linked=1).links for job in (link.first, link.second)]
+    assert len(set(ends)) == len(ends) <= jobs
