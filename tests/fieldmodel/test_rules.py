@@ -7,7 +7,7 @@ from fieldmodel.arrays.build import Commitments, build_arrays
 from fieldmodel.rules import RULES, rule_set
 from metaheuristics.papers.han.tabu import Tabu
 from tests.support.commands import fieldplan
-from tests.support.lines import job, on_a_line
+from tests.support.lines import job, link, on_a_line
 
 DAYS = [[0, 100], [1000, 1100]]
 USES = {
@@ -46,6 +46,8 @@ USES = {
     "profile": on_a_line([job(1)], [{"profile": "bike"}], travel={"profiles": {"bike": {"speed_kmh": 15}}}),
     "night_cost": on_a_line([job(1)], [{"night_cost": 5}], periods=DAYS),
     "balance": on_a_line([job(1)], balance={"by": "jobs", "cost": 5}),
+    "links": on_a_line([job(1), job(2)], links=[link()]),
+    "pickup": on_a_line([job(1, pickup=1)], [{"capacity": 2}]),
 }
 
 
@@ -61,7 +63,7 @@ def test_a_plain_problem_uses_no_rule():
 def test_keys_that_can_change_nothing_use_no_rule():
     jobs = [
         job(1, due=0, finish_in_window=True, preferred_workers=["w2"], priority=3),
-        job(1, late_cost_per_hour=5, preference_cost=5, outsource_cost=9),
+        job(1, late_cost_per_hour=5, preference_cost=5, outsource_cost=9, pickup=1),
     ]
     workers = [{"night_cost": 5, "overtime_cost_per_hour": 5}, {"count": 0, "max_jobs": 1}]
     assert used(on_a_line(jobs, workers, balance={"by": "jobs", "cost": 0})) == ["outsource_cost"]

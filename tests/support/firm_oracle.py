@@ -1,15 +1,21 @@
-"""Exact answers to tiny problems with the firms' rules, written from the rules alone.
+"""Exact answers to tiny problems with the firms' rules, links and pickups, written from the rules alone.
 
-The answers owe nothing to the arrays or the timing, and to the checker only skills, loads and seats.
-The times of a problem must lie on a coarse grid, as those of `tiny_firm_problem` do.
+The answers owe nothing to the arrays or the timing, and to the checker only skills and crews.
+The times of a problem must lie on a coarse grid, as in `tiny_firm_problem` and `tiny_linked_problem`.
 """
 
+import hashlib
 import itertools
+import json
 import math
-from collections import Counter, defaultdict
+import os
+from collections import defaultdict
+from pathlib import Path
 
 from fieldmodel.checker import check
 from fieldmodel.plan import Plan
+from tests.support import linked_plans
+from tests.support.firm_plans import fair_shares, imbalance, jobs_in, left_out, outsourcing
 from tests.support.firm_routes import Grid, Option, Shift, keep
 
 NOTHING = {0: [Option(0.0, 0, 0, ())]}
@@ -18,13 +24,6 @@ NOTHING = {0: [Option(0.0, 0, 0, ())]}
 def best(problem):
     """The must-serve jobs left out, counted as by `left_out`, and the least cost with so few."""
     return _optimum(problem)[:2]
-
-
-def left_out(problem, served):
-    """For each priority among the must-serve jobs, highest first, how many are not among these ids."""
-    musts, served = [job for job in problem.jobs if job.outsource_cost is None], set(served)
-    counts = Counter(job.priority for job in musts if job.id not in served)
-    return tuple(counts[level] for level in sorted({job.priority for job in musts}, reverse=True))
 
 
 def score(problem, plan):
@@ -66,6 +65,8 @@ def routes_cost(problem, routes):
 
     It is the whole plan's cost, with balance, the worst lateness and the outsourcing of the other jobs.
     """
+    if linked_plans.is_linked(problem):
+        return linked_plans.least_cost(problem, routes)
     grid, rows = Grid(problem), {job.id: row for row, job in enumerate(problem.jobs)}
     routes = [route for route in routes if route[2]]
 
@@ -82,47 +83,68 @@ def routes_cost(problem, routes):
     return min((_cost(problem, grid, done, option) for option in options), default=math.inf)
 
 
-_answers = {}
+def keep_answers_in(folder):
+    """From now on, store each answer in this folder, and look there first."""
+    _store[:] = [Path(folder)]
+    _store[0].mkdir(parents=True, exist_ok=True)
+
+
+_answers, _store = {}, []
 
 
 def _optimum(problem):
     if id(problem) not in _answers:
-        grid = Grid(problem)
-
-        def choices(worker, shift):
-            copies = min(worker.count, len(problem.jobs))
-            return [Shift(problem, grid, worker, shift).options(problem.jobs)] * copies if copies else []
-
-        answer = min(
-            (
-                (
-                    left_out(problem, (job.id for job in _jobs(problem, done))),
-                    _cost(problem, grid, done, own),
-                    own.routes,
-                )
-                for done, options in _plans(problem, grid, choices).items()
-                for own in options
-            ),
-            key=lambda row: row[:2],
-        )
+        work_out = linked_plans.optimum if linked_plans.is_linked(problem) else _unlinked_optimum
+        answer = _stored(problem, work_out) if _store else work_out(problem)
         _answers[id(problem)] = problem, answer  # holding the problem keeps its id from being reused
     return _answers[id(problem)][1]
 
 
-def _jobs(problem, done):
-    return [job for row, job in enumerate(problem.jobs) if done >> row & 1]
+def _stored(problem, work_out):
+    sources = sorted(
+        path for kind in ("firm", "linked") for path in Path(__file__).parent.glob(f"{kind}_*.py")
+    )
+    text = problem.model_dump_json(exclude_defaults=True) + "".join(path.read_text() for path in sources)
+    path = _store[0] / f"{hashlib.sha256(text.encode()).hexdigest()[:32]}.json"
+    if not path.exists():
+        draft = path.with_suffix(f".{os.getpid()}")  # another run may be reading the folder
+        draft.write_text(json.dumps(work_out(problem)))
+        draft.replace(path)
+    missing, cost, routes = json.loads(path.read_text())
+    return tuple(missing), cost, routes
+
+
+def _unlinked_optimum(problem):
+    grid = Grid(problem)
+
+    def choices(worker, shift):
+        copies = min(worker.count, len(problem.jobs))
+        return [Shift(problem, grid, worker, shift).options(problem.jobs)] * copies if copies else []
+
+    return min(
+        (
+            (
+                left_out(problem, (job.id for job in jobs_in(problem, done))),
+                _cost(problem, grid, done, own),
+                own.routes,
+            )
+            for done, options in _plans(problem, grid, choices).items()
+            for own in options
+        ),
+        key=lambda row: row[:2],
+    )
 
 
 def _cost(problem, grid, done, option):
-    outsourcing = sum(job.outsource_cost or 0 for job in _jobs(problem, ~done))
-    return option.cost + outsourcing + option.worst * grid.tick / 60 * problem.worst_late_cost_per_hour
+    lateness = option.worst * grid.tick / 60 * problem.worst_late_cost_per_hour
+    return option.cost + outsourcing(problem, done) + lateness
 
 
 def _plans(problem, grid, choices):
     """The plans worth keeping, by the jobs served. `choices` gives a table of options for each route."""
     plans = NOTHING
     for worker in problem.workers:
-        own, shares = NOTHING, _shares(problem, worker)
+        own, shares = NOTHING, fair_shares(problem, worker)
         for shift, share in enumerate(shares):
             for routes in choices(worker, shift):
                 routes = routes if worker.count == 1 else _settled(problem, routes, share)
@@ -141,27 +163,10 @@ def _together(these, those, most_paid):
     return both
 
 
-def _weight(problem, jobs):
-    """In the unit that has the price: hours, or jobs."""
-    if problem.balance is None or problem.balance.by == "jobs":
-        return len(jobs)
-    return sum(job.duration * job.difficulty for job in jobs) / 60
-
-
-def _shares(problem, worker):
-    """The fair share of each of the worker's shifts."""
-    shifts = [(own.count, *shift) for own in problem.workers if own.count for shift in own.shifts]
-    alike = any(end is None for *_, end in shifts) or all(start == end for _, start, end in shifts)
-    total = sum(count * (1 if alike else end - start) for count, start, end in shifts)
-    whole = _weight(problem, problem.jobs)
-    return [whole * (1 if alike else end - start) / total for start, end in worker.shifts if worker.count]
-
-
 def _settled(problem, table, share):
     """All that one person does: their work above this share is charged, and their hours matter no more."""
-    price = problem.balance.cost if problem.balance else 0
     settled = {}
     for done, options in table.items():
-        charge = price * max(0, _weight(problem, _jobs(problem, done)) - share)
+        charge = imbalance(problem, done, share)
         settled[done] = [option._replace(cost=option.cost + charge, paid=0) for option in options]
     return settled

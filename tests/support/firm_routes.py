@@ -10,7 +10,7 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from fieldmodel.checker.assignment import crew_of, qualifications, room
+from fieldmodel.checker.assignment import crew_of, qualifications
 
 NEVER = math.inf
 
@@ -33,16 +33,28 @@ def work(worker, job):
     return job.durations.get(worker.id, job.duration * job.difficulty / worker.efficiency)
 
 
+def holds(worker, loads):
+    """Whether the worker has room for all these at once."""
+
+    def by_name(amount):
+        return {None: amount} if isinstance(amount, int | float) else amount or {}
+
+    limits = by_name(worker.capacity).items()
+    return all(sum(by_name(load).get(name, 0) for load in loads) <= limit + 1e-6 for name, limit in limits)
+
+
 class Grid:
     """The longest tick on which some cheapest plan lies.
 
     Once the order of events is chosen, each rule bounds a time or the difference of two, so the corners of
     what is allowed lie on the grid of the data. The one exception is a cap on the sum of n routes whose
-    departures all move with the worst lateness, which can meet the cap at an n-th of a tick.
+    departures all move with the worst lateness or a link, which can meet the cap at an n-th of a tick.
     """
 
     def __init__(self, problem):
         spans, moments, lengths, parts = list(problem.periods), [0], [], 1
+        gaps = [link.gap for link in problem.links if link.gap is not False]
+        lengths += itertools.chain(*gaps)
         for job in problem.jobs:
             spans += job.windows
             moments.append(job.due)
@@ -53,7 +65,7 @@ class Grid:
             lengths += [worker.overtime, worker.max_duration, worker.max_total_duration]
             pairs = itertools.permutations(range(len(problem.places)), 2)
             lengths += [own[0] for pair in pairs if (own := leg(problem, worker, *pair))]
-            if worker.max_total_duration is not None and problem.worst_late_cost_per_hour:
+            if worker.max_total_duration is not None and (problem.worst_late_cost_per_hour or gaps):
                 parts = math.lcm(parts, *range(1, len(worker.shifts) + 1))
         moments = [minute for minute in itertools.chain(moments, *spans) if minute is not None]
         thousandths = [1000 * minutes for minutes in moments + lengths if minutes]
@@ -140,9 +152,9 @@ class Shift:
             for job in problem.jobs
         }
 
-    def departures(self):
+    def departures(self, until):
         for period, (opens, closes) in enumerate(self.periods):
-            first, last = max(opens, self.begins), min(closes, self.ends, self.grid.last_event)
+            first, last = max(opens, self.begins), min(closes, self.ends, until)
             if last - first > 5000:
                 raise ValueError("the grid of this problem is too fine for brute force")
             for now in range(first, last + 1) if first <= last else ():
@@ -243,7 +255,9 @@ class Shift:
     def price(self, jobs):
         """What having these jobs on one route costs whatever their order; None if it is not allowed."""
         worker = self.worker
-        if any(room(worker, jobs)) or any(any(qualifications(worker, job)) for job in jobs):
+        if not holds(worker, [job.load for job in jobs]) or any(any(qualifications(worker, j)) for j in jobs):
+            return None
+        if worker.seats is not None and sum(job.seats for job in jobs) + crew_of(jobs) > worker.seats + 1e-6:
             return None
         if worker.max_jobs is not None and len(jobs) > worker.max_jobs:
             return None
@@ -270,7 +284,7 @@ class Shift:
             for done in prices
         }
         found = defaultdict(list)
-        for departure in self.departures():
+        for departure in self.departures(self.grid.last_event):
             fronts = defaultdict(lambda: defaultdict(list))
             fronts[0, departure.period][self.worker.start, self.worker.start, departure.owed].append(
                 departure

@@ -25,3 +25,7 @@ def served_by(plan):
 
 def starts(plan):
     return {stop.job: stop.start for route in plan.routes for stop in route.stops if stop.kind == "job"}
+
+
+def link(first="a", second="b", **rest):
+    return {"first": first, "second": second, **rest}

@@ -9,10 +9,11 @@ from fieldmodel.problem import firm_rules
 from fieldmodel.rules import unsupported_rules
 from fieldplan.engines.registry import ENGINES, load_engine
 from tests.support import firm_oracle
-from tests.support.lines import job, on_a_line, served_by, starts
+from tests.support.lines import job, link, on_a_line, served_by, starts
 from tests.support.oracle import best
 from tests.support.tiny import tiny_problem
 from tests.support.tiny_firm import tiny_firm_problem
+from tests.support.tiny_linked import tiny_linked_problem
 
 DAYS = [[0, 100], [1000, 1100], [2000, 2100]]
 LUNCH = [{"duration": 30, "window": [40, 50]}]
@@ -124,6 +125,91 @@ FIRM_RULES = {
     "balance by minutes": (on_a_line([job(10, 60)] * 2, [{}, {}], balance={"by": "minutes", "cost": 50}), 40),
     "imbalance paid for": (on_a_line([job(10, 60)] * 2, [{}, {}], balance={"by": "jobs", "cost": 15}), 35),
 }
+TOGETHER = {"from": "start", "gap": [0, 0], "worker": "different"}
+TWO_SHIFTS = {"shifts": [[0, 100], [100, 200]]}
+SPARE = {"outsource_cost": 99}
+LINK_RULES = {
+    "together": (on_a_line([job(10, 30)] * 2, [{}, FAR], links=[link(**TOGETHER)]), 100),
+    "together on two copies": (on_a_line([job(10)] * 2, [TWO_VANS], links=[link(**TOGETHER)]), 50),
+    "together with nobody": (on_a_line([job(10, **SPARE)] * 2, links=[link(**TOGETHER)]), 198),
+    "waiting for a partner is paid": (
+        on_a_line(
+            [job(10, at=10), job(10, workers=["w1"]), job(10)],
+            [WAGE, WAGE | FAR],
+            links=[link("b", "c", **TOGETHER)],
+        ),
+        130,
+    ),
+    "order": (on_a_line([job(30), job(10)], [{"end": None}], links=[link()]), 50),
+    "free order": (on_a_line([job(30), job(10)], [{"end": None}], links=[link(gap=False)]), 30),
+    "gap from the end": (on_a_line([job(10, 20)] * 2, [WAGE], links=[link(gap=[30, None])]), 90),
+    "gap from the start": (
+        on_a_line([job(10, 20)] * 2, [WAGE], links=[link(gap=[30, None], **{"from": "start"})]),
+        70,
+    ),
+    "gap after the set-up": (
+        on_a_line([job(10, setup=15), job(10)], [WAGE], links=[link(gap=[30, None])]),
+        65,
+    ),
+    "longest gap holds the first back": (
+        on_a_line([job(10, due=10, late_cost_per_hour=60), job(10, at=100)], links=[link(gap=[0, 30])]),
+        80,
+    ),
+    "gap through the night": (
+        on_a_line([job(10, 10)] * 2, [WAGE], periods=DAYS, links=[link(gap=[930, None])]),
+        70,
+    ),
+    "night too long for the gap": (
+        on_a_line([job(10, 60, **SPARE)] * 2, periods=DAYS, links=[link(gap=[0, 500], needs="none")]),
+        119,
+    ),
+    "break within the gap": (
+        on_a_line([job(10, 20, at=10), job(10)], [WAGE | {"breaks": LUNCH}], links=[link(gap=[30, None])]),
+        80,
+    ),
+    "same worker": (on_a_line([job(10), job(50)], [{}, FAR], links=[link(gap=False, worker="same")]), 80),
+    "same worker on two shifts": (
+        on_a_line([job(10, 60)] * 2, [TWO_SHIFTS], links=[link(worker="same")]),
+        40,
+    ),
+    "same route of a hired worker": (
+        on_a_line([job(10, 60, **SPARE)] * 2, [TWO_SHIFTS | {"count": 2}], links=[link(worker="same")]),
+        198,
+    ),
+    "another shift is no other worker": (
+        on_a_line([job(10)] * 2, [TWO_SHIFTS, FAR], links=[link(worker="different")]),
+        100,
+    ),
+    "needs both": (on_a_line([job(10, **SPARE), job(200, **SPARE)], links=[link()]), 198),
+    "needs first": (on_a_line([job(10, **SPARE), job(200, **SPARE)], links=[link(needs="first")]), 119),
+    "first is served for the second": (
+        on_a_line([job(200, **SPARE), job(10)], links=[link(needs="first")]),
+        400,
+    ),
+    "needs none": (on_a_line([job(200, **SPARE), job(10)], links=[link(needs="none")]), 119),
+    "circle": (
+        on_a_line([job(10, 10, **SPARE)] * 2 + [job(20)], links=[link(), link("b", "a")]),
+        238,
+    ),
+    "shipment": (
+        on_a_line([job(50), job(10)], [{}, FAR | {"end": None}], links=[link(load=0, gap=False)]),
+        40,
+    ),
+    "shipments take turns": (
+        on_a_line([job(10), job(20)] * 2, [{"capacity": 3}], links=[link(load=2), link("c", "d", load=2)]),
+        60,
+    ),
+    "shipment after a delivery": (
+        on_a_line([job(10), job(30), job(20, load=2)], [{"capacity": 3}], links=[link(load=2)]),
+        80,
+    ),
+    "pickup on the way home": (
+        on_a_line([job(10, pickup=2), job(20, load=2)], [{"capacity": 3, "end": "30"}]),
+        50,
+    ),
+    "put down before taking on": (on_a_line([job(10, load=3, pickup=3)], [{"capacity": 3}]), 20),
+    "pickups add up": (on_a_line([job(10, pickup={"kg": 2})] * 2, [TWO_VANS | {"capacity": {"kg": 3}}]), 50),
+}
 STRESSES = {
     "huge beside tiny prices": on_a_line(
         [job(10, outsource_cost=1e12), job(20, outsource_cost=1e-6), job(5)],
@@ -169,7 +255,8 @@ def test_the_costs_worked_out_for_the_rules_are_those_of_brute_force():
 def solve_or_refuse(solve, problem, **options):
     """The plan; or None, once the engine has named just those rules of the problem that it does not take."""
     lacking = unsupported_rules(load_engine(solve.keywords["engine"]))
-    used = [name for name, (_, is_used) in firm_rules.FIRM_RULES.items() if is_used(problem)]
+    rules = firm_rules.FIRM_RULES | firm_rules.LINK_RULES
+    used = [name for name, (_, is_used) in rules.items() if is_used(problem)]
     if not (refused := [name for name in used if name in lacking]):
         return solve(problem, **options)
     with pytest.raises(fp.RefusedError, match=f"cannot express: {', '.join(refused)}$"):
@@ -193,6 +280,21 @@ def test_the_costs_worked_out_for_the_rules_of_the_firms_are_those_of_brute_forc
     assert {rule: missing for rule, (missing, _) in answers.items() if any(missing)} == left_out
     assert {rule: cost for rule, (_, cost) in answers.items()} == pytest.approx(
         {rule: cost for rule, (_, cost) in FIRM_RULES.items()}
+    )
+
+
+@pytest.mark.parametrize("rule", LINK_RULES)
+def test_a_link_or_pickup_is_honoured_at_the_least_cost_or_refused_by_name(solve, rule):
+    problem, cost = LINK_RULES[rule]
+    if plan := solve_or_refuse(solve, problem):
+        assert plan.status != "incomplete" and plan.cost == pytest.approx(cost, abs=0.01)
+
+
+def test_the_costs_worked_out_for_links_and_pickups_are_those_of_brute_force():
+    answers = {rule: firm_oracle.best(problem) for rule, (problem, _) in LINK_RULES.items()}
+    assert not any(any(missing) for missing, _ in answers.values())
+    assert {rule: cost for rule, (_, cost) in answers.items()} == pytest.approx(
+        {rule: cost for rule, (_, cost) in LINK_RULES.items()}
     )
 
 
@@ -232,6 +334,14 @@ def test_tiny_problems_with_the_rules_of_the_firms_get_a_sound_plan_or_a_refusal
         problem = tiny_firm_problem(
             seed, taken if seed % 2 and taken & firm_rules.FIRM_RULES.keys() else None
         )
+        if plan := solve_or_refuse(solve, problem, seed=seed):
+            assert firm_oracle.fault(problem, plan, exact=False) is None, seed
+
+
+def test_tiny_problems_with_links_get_a_sound_plan_or_a_refusal_by_name(solve):
+    taken = load_engine(solve.keywords["engine"]).supported_rules
+    for seed in range(16):
+        problem = tiny_linked_problem(seed, taken if "links" in taken else None, beds=False)
         if plan := solve_or_refuse(solve, problem, seed=seed):
             assert firm_oracle.fault(problem, plan, exact=False) is None, seed
 
