@@ -1,4 +1,5 @@
 import csv
+import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -7,6 +8,13 @@ import fieldplan as fp
 from fieldplan.experiments.suites import SUITES, running
 from fieldplan.experiments.suites.figures import group_rows
 from fieldplan.experiments.suites.suite import find_file
+from tests.instances.benchmark.linked_files import (
+    HOME_CARE,
+    HOME_CARE_COST,
+    HOME_CARE_PLAN,
+    LI_LIM,
+    LI_LIM_PLAN,
+)
 from tests.support.commands import fieldplan
 from tests.support.shared import SHARED, needs_shared
 
@@ -85,3 +93,28 @@ def test_every_case_has_its_own_label_and_finds_its_files(name):
     assert len({case.label for case in cases}) == len(cases)
     assert all(find_file(SHARED / "data", file) for case in cases for file in case.files)
     assert cases[-1].build(*(find_file(SHARED / "data", file) for file in cases[-1].files)).jobs
+
+
+def test_other_home_care_files_stand_beside_their_solutions(tmp_path):
+    (tmp_path / "own.json").write_text(json.dumps(HOME_CARE))
+    (tmp_path / "own.sol.json").write_text(json.dumps(HOME_CARE_PLAN))
+    (tmp_path / "broken.json").write_text('{"patients": []}')
+    with ThreadPoolExecutor(1) as executor:
+        [row] = fp.bench("home-care", tmp_path, only="own", iterations=50, executor=executor).to_dict(
+            "records"
+        )
+    assert row["group"] == "patients-2"
+    assert [row["mean"], row["published"]] == pytest.approx([HOME_CARE_COST] * 2)
+
+
+def test_li_and_lims_routes_count_before_the_distance(tmp_path):
+    for name, routes in (("same", LI_LIM_PLAN), ("more", "Route 1 : 1 2\nRoute 2 : 4 3")):
+        (tmp_path / f"{name}.txt").write_text(LI_LIM)
+        (tmp_path / f"{name}.sol").write_text(routes)
+    with ThreadPoolExecutor(1) as executor:
+        rows = fp.bench("li-lim", tmp_path, only="tasks-4", iterations=50, executor=executor)
+    figures = rows[["routes", "published_routes", "at_best", "mean", "published"]]
+    assert figures.to_numpy().tolist() == [[1, 2, 1, 14, 24], [1, 1, 1, 14, 14]]
+    assert rows["gap"].isna().tolist() == [True, False]
+    group = group_rows(running.load_suite("li-lim"), rows).iloc[0]
+    assert (group["published_routes"], group["at_best"], group["gap"]) == (1.5, 2, 0)
