@@ -104,7 +104,7 @@ def _stored(problem, work_out):
     sources = sorted(
         path for kind in ("firm", "linked") for path in Path(__file__).parent.glob(f"{kind}_*.py")
     )
-    text = problem.model_dump_json(exclude_defaults=True) + "".join(path.read_text() for path in sources)
+    text = problem.to_json() + "".join(path.read_text() for path in sources)
     path = _store[0] / f"{hashlib.sha256(text.encode()).hexdigest()[:32]}.json"
     if not path.exists():
         draft = path.with_suffix(f".{os.getpid()}")  # another run may be reading the folder

@@ -71,3 +71,14 @@ def test_the_tiny_problems_use_every_key_of_a_link():
     assert {own.gap and own.gap[1] is None for own in links} == {True, False}
     assert any(own.gap is False for own in links)
     assert any(isinstance(own.load, dict) for own in links) and any(own.load == 0 for own in links)
+
+
+def test_a_stored_answer_is_used_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(firm_oracle, "_store", [])
+    firm_oracle.keep_answers_in(tmp_path)
+    problems = [tiny_linked_problem(seed) for seed in SEEDS[:6]]
+    plans = [firm_oracle.best_plan(problem.replace()) for problem in problems]
+    monkeypatch.setattr(linked_plans, "optimum", None)
+    assert [firm_oracle.best_plan(problem.replace()).routes for problem in problems] == [
+        p.routes for p in plans
+    ]
