@@ -1,5 +1,6 @@
 """The plan: timed routes, the jobs left out, and the cost."""
 
+import datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -81,6 +82,28 @@ class Appointment(Part):
     end: float
 
 
+class Planned(Part):
+    """What was planned for a job before its `actual` was known. One that was on no route has only its id."""
+
+    job: str
+    worker: str | None = None
+    start: float | None = None
+    end: float | None = None
+
+
+class Worked(Part):
+    """Paid minutes on routes of earlier days that have left the plan. They count for `max_total_duration`."""
+
+    worker: str
+    minutes: float = Field(ge=0)
+    until: float | None = None
+    """The `horizon` under which they were worked. They do not count for a problem that begins after it."""
+
+
+STANDING = ("start_date", "horizon", "now", "off_duty", "pinned", "worked", "planned")
+"""The keys that say how the day stands. The checker and the next replan read them, so files keep them."""
+
+
 class Plan(Part):
     """Who does which job, in what order and when."""
 
@@ -96,7 +119,19 @@ class Plan(Part):
     """When it was replanned."""
     changes: list[Change] = []
     engine: str | None = None
-    # These three are in files, but not in comparisons: equal plans may have come about in different ways.
+    # These nine are in files, but not in comparisons: equal plans may have come about in different ways.
+    start_date: datetime.date | None = Field(default=None, exclude=True)
+    """That of its problem. A plan that is read against a problem with another date is shifted to match."""
+    horizon: float | None = Field(default=None, exclude=True)
+    """When the last shift ends, if the problem has a date and a `max_total_duration`."""
+    off_duty: list[str] = Field(default=[], exclude=True)
+    """The workers taken off duty so far. Later replans and suggestions give them no jobs."""
+    pinned: list[str] = Field(default=[], exclude=True)
+    """The jobs that were pinned for this plan. The next replan warns if it is not asked to pin them again."""
+    worked: list[Worked] = Field(default=[], exclude=True)
+    """The hours of earlier days whose jobs are no longer in the problem."""
+    planned: list[Planned] = Field(default=[], exclude=True)
+    """For each job with an `actual`, what the last plan before that had in mind."""
     series: str | None = Field(default=None, exclude=True)
     """Names a first plan and all that were made from it. Calendar events take their ids from it."""
     revision: int = Field(default=0, ge=0, le=MOST_REVISIONS, exclude=True)
@@ -116,8 +151,12 @@ class Plan(Part):
 
     def __setstate__(self, state: dict[Any, Any]) -> None:
         # A pickle from an earlier release lacks the keys added since.
-        added: dict[str, Any] = {"series": None, "revision": 0, "withdrawn": []}
+        added = {name: field.get_default() for name, field in Plan.model_fields.items()}
         super().__setstate__(state | {"__dict__": added | state["__dict__"]})
+
+    def standing(self) -> dict[str, Any]:
+        """The values of the `STANDING` keys that it has."""
+        return {name: value for name in STANDING if (value := getattr(self, name)) not in (None, [])}
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. `Plan(**plan.to_dict())` makes the plan again."""
@@ -126,8 +165,12 @@ class Plan(Part):
         if "cost" not in self.model_fields_set:
             del head["cost"]
         tail = {name: data.pop(name) for name in ("routes", "unassigned", "changes")}
+        if self.start_date is not None:
+            data["start_date"] = self.start_date.isoformat()
+        data |= {name: value for name in ("horizon", "off_duty", "pinned") if (value := getattr(self, name))}
         if self.series is not None:
             data |= {"series": self.series, "revision": self.revision}
-        if self.withdrawn:
-            tail["withdrawn"] = [appointment.model_dump() for appointment in self.withdrawn]
+        for name in ("planned", "worked", "withdrawn"):
+            if rows := getattr(self, name):
+                tail[name] = [row.model_dump(exclude_none=True) for row in rows]
         return head | {"bound": self.bound, "gap": self.gap} | data | tail

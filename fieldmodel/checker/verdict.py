@@ -74,6 +74,10 @@ class Verdict:
     """Must-serve jobs left out. That is no violation if the plan's status owns up to it."""
     workloads: tuple[Workload, ...] = ()
     """Empty unless the problem has `balance`."""
+    forced: tuple[Violation, ...] = ()
+    """The rules that were broken by what really happened, such as a missed lunch. They are no violations."""
+    broken_promises: tuple[Violation, ...] = ()
+    """One for each promise not kept, and no violation. Its `size` is the minutes outside the window."""
 
     @property
     def ok(self) -> bool:
@@ -88,7 +92,9 @@ class Verdict:
         return self.ok
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.violations)) or f"The plan breaks no rule, and costs {self.cost:.2f}."
+        lines = list(map(str, self.violations)) or [f"The plan breaks no rule, and costs {self.cost:.2f}."]
+        lines += [f"Forced by the facts: {each}" for each in self.forced]
+        return "\n".join([*lines, *(f"Promise not kept: {each}" for each in self.broken_promises)])
 
     def __repr__(self) -> str:
         return f"Verdict(ok={self.ok}, cost={self.cost:.2f}, violations={list(self.violations)})"

@@ -8,6 +8,7 @@ from fieldmodel.checker.facts import SLACK, Facts, outside_shift
 from fieldmodel.checker.fairness import balance_cost, workloads
 from fieldmodel.checker.links import check_links
 from fieldmodel.checker.one_route import RouteCheck
+from fieldmodel.checker.promises import broken_promises
 from fieldmodel.checker.verdict import RouteTotals, Verdict, Violation, clock, figure
 from fieldmodel.costs import Costs, add_costs
 from fieldmodel.plan import Plan
@@ -59,7 +60,8 @@ def check(problem: Problem, plan: Plan) -> Verdict:
     violations += _claims(
         plan, breakdown.total, missing, 0.01 + hourly * SLACK / 60 + 1e-12 * breakdown.total
     )
-    return Verdict(tuple(violations), breakdown, tuple(totals), missing, loads)
+    broken = tuple(broken_promises(facts, plan.routes))
+    return Verdict(tuple(violations), breakdown, tuple(totals), missing, loads, (), broken)
 
 
 def check_total(worker: Worker, paid: float, routes: int) -> Iterator[Violation]:

@@ -1,6 +1,7 @@
 """Planning a day afresh, or again from an earlier plan."""
 
 from fieldmodel import plan as model
+from fieldmodel.dates import on_dates_of
 from fieldmodel.problem import Problem
 from fieldmodel.problem.firm_rules import variant_of
 from fieldmodel.series import continue_series
@@ -24,6 +25,7 @@ def solve_with(
 ) -> Plan:
     prepare(problem, settings)
     plan: Plan
+    start = None if start is None else on_dates_of(problem, start)
     if start is not None and terms not in (None, Terms()):
         from fieldplan.dispatch.replanning.replan import replan
 

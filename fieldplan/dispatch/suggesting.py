@@ -13,6 +13,7 @@ from fieldmodel import timing
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.checker.facts import shift_of
 from fieldmodel.checker.one_route import RouteCheck
+from fieldmodel.dates import on_dates_of
 from fieldmodel.engine import Sequences
 from fieldmodel.errors import InputError, InvalidPlanError, Mistake
 from fieldmodel.insertion.whole_plan import WholePlan
@@ -130,6 +131,7 @@ def _on_roads(problem: Problem) -> bool:
 
 class Adviser:
     def __init__(self, problem: Problem, plan: model.Plan, job: str, terms: Terms) -> None:
+        plan = on_dates_of(problem, plan)
         self.plan, self.name, self.booked = plan, job, appointments(plan)
         if job in self.booked:
             raise InputError(f"{job} is in the plan already, with {self.booked[job][0]}")
@@ -234,10 +236,11 @@ class Adviser:
     def _plan_with(self, change: Sequences) -> Plan:
         sequences = self.sequences | change
         routes = self.day.routes(self.arrays, self._timed(sequences))
-        plan, verdict = costed_plan(self.rest.whole, routes, explain_rest(self.rest, self.arrays, sequences))
+        left_out = explain_rest(self.rest, self.arrays, sequences)
+        plan, verdict = costed_plan(self.rest.whole, routes, left_out, **self.rest.standing())
         if not verdict.ok:
             raise InvalidPlanError(f"the plan with {self.name} did not pass the checker:\n{verdict}")
-        plan.now, plan.changes = self.rest.terms.now, list(list_changes(self.rest.whole, self.plan, plan))
+        plan.changes = list(list_changes(self.rest.whole, self.plan, plan))
         continue_series(self.rest.whole, self.plan, plan)
         return plan
 

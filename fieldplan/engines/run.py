@@ -6,6 +6,7 @@ import math
 import numbers
 import threading
 import time
+from typing import Any
 
 from fieldmodel import plan as model
 from fieldmodel import timing
@@ -117,9 +118,11 @@ def run_engine(
     return Run(name, arrays, sequences, routes, bound, outcome.iterations, started, began, own_constraints)
 
 
-def finish(problem: Problem, routes: list[model.Route], unassigned: list[model.Unassigned], run: Run) -> Plan:
+def finish(
+    problem: Problem, routes: list[model.Route], unassigned: list[model.Unassigned], run: Run, **standing: Any
+) -> Plan:
     """The plan of these routes, checked and costed, with the run's bound if it holds."""
-    plan, verdict = costed_plan(problem, routes, unassigned, run.bound)
+    plan, verdict = costed_plan(problem, routes, unassigned, run.bound, **standing)
     if not verdict.ok:
         faults = "\n".join(map(str, verdict.violations))
         raise InvalidPlanError(f"the plan of engine '{run.engine}' did not pass the checker:\n{faults}")

@@ -38,9 +38,12 @@ def plan_schema() -> dict[str, Any]:
     schema = Plan.model_json_schema(mode="serialization")
     schema["properties"]["gap"] = {"type": ["number", "null"], "description": "1 - bound / cost."}
     declared = Plan.model_json_schema()
-    schema["properties"] |= {key: declared["properties"][key] for key in ("series", "revision", "withdrawn")}
+    unseen = (key for key in declared["properties"] if key not in ("seconds", "iterations"))
+    schema["properties"] |= {
+        key: declared["properties"][key] for key in unseen if Plan.model_fields[key].exclude
+    }
     parts = schema["$defs"]
-    parts["Appointment"] = declared["$defs"]["Appointment"]
+    parts |= {name: declared["$defs"][name] for name in ("Appointment", "Planned", "Worked")}
     parts["Route"]["properties"][NAME_COLUMN] = {
         "type": "string",
         "description": "The name among the worker's details.",

@@ -1,8 +1,11 @@
 """Putting a plan before the checker, and taking the plan's figures from its verdict."""
 
+from typing import Any
+
 from fieldmodel import checker
 from fieldmodel import plan as model
 from fieldmodel.checker import Verdict
+from fieldmodel.dates import horizon_of, on_dates_of
 from fieldmodel.errors import InputError
 from fieldmodel.problem import Problem
 from fieldplan.plans.plan import Plan
@@ -13,10 +16,13 @@ DIGITS = 6
 
 
 def check(problem: Problem, plan: model.Plan) -> Verdict:
-    """Judge a plan against every rule of the problem. The verdict has `ok`, `violations` and `cost`."""
+    """Judge a plan against every rule of the problem. The verdict has `ok`, `violations` and `cost`.
+
+    What the jobs' `actual` times force is listed apart in `forced`, and promises in `broken_promises`.
+    """
     require_problem(problem)
     require_plan(plan, "plan")
-    return checker.check(problem, plan)
+    return checker.check(problem, on_dates_of(problem, plan))
 
 
 def require_plan(plan: object, argument: str) -> None:
@@ -32,11 +38,17 @@ def costed_plan(
     routes: list[model.Route],
     unassigned: list[model.Unassigned],
     bound: float | None = None,
+    **standing: Any,
 ) -> tuple[Plan, Verdict]:
-    """The plan of these routes with the checker's figures, and with the bound unless they disprove it."""
+    """The plan of these routes with the checker's figures, and with the bound unless they disprove it.
+
+    `standing` holds those of `model.STANDING` that the problem does not give.
+    """
     served = {job for route in routes for job in route.jobs}
     complete = all(job.outsource_cost is not None or job.id in served for job in problem.jobs)
-    plan = Plan(status="feasible" if complete else "incomplete", routes=routes, unassigned=unassigned)
+    standing = {"start_date": problem.start_date, "horizon": horizon_of(problem)} | standing
+    status: Any = "feasible" if complete else "incomplete"
+    plan = Plan(status=status, routes=routes, unassigned=unassigned, **standing)
     verdict = checker.check(problem, plan)
     plan.cost = round(verdict.cost, DIGITS)
     plan.breakdown = model.Costs(**_rounded(**vars(verdict.breakdown)))
@@ -55,11 +67,12 @@ def costed_plan(
 
 def recosted(problem: Problem, plan: Plan) -> Plan:
     """A plan that may have been edited, with its figures worked out afresh."""
+    plan = on_dates_of(problem, plan)
     routes = [route.model_copy() for route in plan.routes]
-    fresh, verdict = costed_plan(problem, routes, plan.unassigned, plan.bound)
+    fresh, verdict = costed_plan(problem, routes, plan.unassigned, plan.bound, **plan.standing())
     for route, totals in zip(fresh.routes, verdict.routes, strict=True):
         route.crew = totals.crew
-    fresh.now, fresh.changes = plan.now, plan.changes
+    fresh.changes = plan.changes
     fresh.series, fresh.revision, fresh.withdrawn = plan.series, plan.revision, plan.withdrawn
     return fresh
 

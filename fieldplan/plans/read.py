@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from fieldmodel import series
+from fieldmodel.dates import on_dates_of
 from fieldmodel.errors import InputError, Mistake
 from fieldmodel.plan import Route, Stop, Unassigned
 from fieldmodel.problem import Problem
@@ -22,6 +23,7 @@ def read_plan(path: str | os.PathLike[str], problem: Problem | None = None, *, r
     """Read a plan from JSON, CSV, a workbook or a benchmark's solution file. `check` judges it.
 
     A table states no cost and may leave times empty, so give its problem, which fills them in.
+    A plan with another `start_date` than the problem is shifted to match.
     With `retime`, only each worker's order of jobs is kept, and times and cost are worked out afresh.
     """
     if problem is not None or retime:
@@ -29,6 +31,7 @@ def read_plan(path: str | os.PathLike[str], problem: Problem | None = None, *, r
     path = Path(path)
     if _is_json(path):
         plan = _from_json(import_own("instances.files.jsonfile").load_json(path), str(path), problem)
+        plan = plan if problem is None else on_dates_of(problem, plan)
         if problem is not None and retime:
             as_written, appointments = series.checksum(plan), series.booked(plan)
             plan = _completed(problem, plan, range(len(plan.routes)))
@@ -51,6 +54,7 @@ def _completed(problem: Problem | None, plan: Plan, untimed: Collection[int]) ->
     """With times for the routes at these positions, and with its cost."""
     if problem is None:
         return plan
+    plan = on_dates_of(problem, plan)
     if untimed:
         plan.routes = import_own("fieldplan.plans.retiming").retimed(problem, plan.routes, untimed)
     return recosted(problem, plan)

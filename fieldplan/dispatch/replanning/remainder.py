@@ -11,10 +11,12 @@ from fieldmodel.arrays.firm_vehicles import shift_shares
 from fieldmodel.checker.assignment import qualifications
 from fieldmodel.checker.facts import SLACK, Facts, overhang, span, with_overtime, work_minutes
 from fieldmodel.checker.fairness import weight_of
+from fieldmodel.dates import on_dates_of
 from fieldmodel.errors import warn
 from fieldmodel.limits import MOST_MINUTES
-from fieldmodel.plan import Plan, Route
+from fieldmodel.plan import Plan, Planned, Route
 from fieldmodel.problem import Job, Problem, Worker
+from fieldmodel.series import booked
 from fieldplan.dispatch.replanning.changes import appointments
 from fieldplan.dispatch.replanning.history import ROUNDING
 from fieldplan.dispatch.replanning.terms import Terms
@@ -29,6 +31,8 @@ class Remainder:
 
     def __init__(self, whole: Problem, old: Plan, terms: Terms) -> None:
         self.whole, self.terms, self.facts = whole, terms, Facts(whole)
+        self.old = old = on_dates_of(whole, old)
+        """The earlier plan, with its times counted from this problem's day one."""
         self.settled = settle(self.facts, old, terms)
         self.real: dict[str, str] = {}
         """A stand-in's id to its worker's."""
@@ -62,6 +66,17 @@ class Remainder:
         )
         self.start = Plan(routes=list(self._starting_routes(old)))
         """The rest of the earlier plan, on the stand-ins."""
+
+    def standing(self) -> dict[str, Any]:
+        """What a plan made from this says of the day, as keyword arguments for `costed_plan`."""
+        planned = {each.job: Planned(**vars(each)) for each in booked(self.old)}
+        planned |= {each.job: each for each in self.old.planned}
+        return {
+            "now": self.terms.now,
+            "off_duty": [name for name in self.facts.workers if name in self.terms.off_duty],
+            "pinned": list(self.pins),
+            "planned": [planned.get(job.id) or Planned(job=job.id) for job in self.whole.jobs if job.actual],
+        }
 
     def _add(self, worker: Worker, shifts: list[int], changes: dict[str, Any]) -> str:
         own = self._stand_ins[worker.id]

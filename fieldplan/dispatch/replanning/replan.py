@@ -39,9 +39,7 @@ def replan(problem: Problem, settings: Settings, old: model.Plan, terms: Terms) 
     sequences, routes = _best(day, old, choices)
     # A bound on what is left, under pins and prices on moves, is no bound on the problem.
     run = dataclasses.replace(run, bound=None, started=started, began=None)
-    plan = finish(problem, routes, explain_rest(rest, run.arrays, sequences), run)
-    plan.now = terms.now
-    return plan
+    return finish(problem, routes, explain_rest(rest, run.arrays, sequences), run, **rest.standing())
 
 
 def _seconds_to_prepare(settings: Settings, remaining: Problem) -> float:

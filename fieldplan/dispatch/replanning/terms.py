@@ -4,7 +4,7 @@ import datetime
 import numbers
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fieldmodel import limits
@@ -41,7 +41,7 @@ def read_terms(
     mistakes: list[Mistake] = []
     planned = {job for route in old.routes for job in route.jobs} if old is not None else set()
     jobs = "is on no route of the earlier plan"
-    workers = {worker.id for worker in problem.workers} if off_duty or recall else set()
+    workers = {worker.id for worker in problem.workers}
     if old is None:
         if now is not None or pin_worker or pin_time or off_duty or recall or move_cost:
             raise InputError("replanning needs the earlier plan: give --from, or start= in Python")
@@ -60,7 +60,9 @@ def read_terms(
     )
     if mistakes:
         raise InputError(mistakes)
-    return terms
+    # Only a recall by name puts a worker back on duty.
+    still_off = set(old.off_duty) - (set() if recall is True else terms.recall)
+    return replace(terms, off_duty=terms.off_duty | (still_off & workers))
 
 
 def _minute(now: Any, problem: Problem, mistakes: list[Mistake]) -> float:
