@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from fieldmodel.errors import InputError, Mistake, strictly
 from fieldmodel.problem import Problem
+from fieldmodel.updates.applying import with_travel_of
 from fieldmodel.wording import did_you_mean, shown
 from instances import benchmark
 from instances.doubts import warn_of_doubts
@@ -71,7 +72,7 @@ def read_described(
         from instances.roads import road_times
 
         with strictly(strict):
-            problem = road_times(problem, osrm, progress=osrm_progress)
+            problem = with_travel_of(problem, road_times(problem, osrm, progress=osrm_progress))
     return problem, layouts
 
 
@@ -145,7 +146,7 @@ def _read(
         return _read(problems, [], options, str(problems[0]), roads_follow)
     _require_options(options, _TABLE_OPTIONS, "tables")
     problem = assemble(collected, where, lookups=addresses.lookups(**options))
-    return problem, [layout_of(table) for table in collected.tables]
+    return problem, [layout_of(table) for table in (*collected.tables, *collected.links)]
 
 
 def _is_postcode_table(path: Path) -> bool:

@@ -22,7 +22,7 @@ def _gap(value: Any) -> Interval | Literal[False]:
 
 
 _GAP_SCHEMA = kinds.PAIR | {"type": ["array", "boolean"], "not": {"const": True}}
-_GAP = Kind("gap", _gap, _GAP_SCHEMA, "Such as 0-30 or 24h-, or free.")
+_GAP = Kind("gap", _gap, _GAP_SCHEMA, "Such as 0 to 30, at least 24h, exactly 0, or free.")
 _KEYS: dict[str, Any] = {
     "first": (kinds.Id, key("The id of one job.")),
     "second": (kinds.Id, key("The id of another. A job may be in many links.")),

@@ -69,6 +69,8 @@ class Problem(Record):
     )
     _source: Any = PrivateAttr(None)
     """The request that it was read from, which an answer echoes. A copy made by `replace` has none."""
+    _history: Any = PrivateAttr(None)
+    """The updates that it has had, with the jobs that they took out. A copy made by `replace` has none."""
 
     if TYPE_CHECKING:
 
@@ -102,9 +104,9 @@ class Problem(Record):
     ) -> "Problem":
         """The problem in these tables, whose columns and cells are those of a spreadsheet.
 
-        The settings are minutes, km, periods, rota, travel, speed_kmh, overnight, start_date, name, balance
-        and worst_late_cost_per_hour, and the options of `read`: decimal, date_order, columns, geocoder,
-        postcodes, country and strict.
+        The settings are links, minutes, km, periods, rota, travel, speed_kmh, overnight, start_date, name,
+        balance and worst_late_cost_per_hour, and the options of `read`: decimal, date_order, columns,
+        geocoder, postcodes, country and strict.
         """
         if not _frame_readers:
             raise ImportError("import fieldplan before calling Problem.from_frames")

@@ -14,6 +14,7 @@ from fieldmodel.wording import first_mistakes
 from instances.doubts import warn_of_doubts
 from instances.tables import cells
 from instances.tables.collect import Collected
+from instances.tables.jobs import JobRows
 from instances.tables.places.addresses import Lookups
 from instances.tables.places.locating import Places, warn_of_degrees
 from instances.tables.prepare import ORDER, ids_of, prepare, proposal
@@ -65,7 +66,7 @@ def assemble(
     without_ids = _tables_without_ids(collected)
     job_prices = {name: data.pop(name) for name in JOB_PRICES if name in settings}
     prices_all = bool(data.get("worst_late_cost_per_hour") or job_prices.get("late_cost_per_hour"))
-    drafts, rules = _drafts(collected, day_one, without_ids, prices_all)
+    drafts, rules, rows = _drafts(collected, day_one, without_ids, prices_all)
     matrices = _matrices(collected, rules, travel)
 
     has_travel = bool(matrices) or any(travel.get(kind) is not None for kind in ("minutes", "km"))
@@ -74,7 +75,7 @@ def assemble(
     earliest = first_date([draft for kind in ("jobs", "workers", "periods") for draft in drafts[kind]])
     if not day_one and rules.dues:
         day_one = rules.dues.day_one(earliest, [draft for own in drafts.values() for draft in own])
-    day_one = day_one or earliest
+    day_one = day_one or earliest or rows.facts.day_one()
     data.setdefault("start_date", day_one)
     days = Days(day_one, drafts["places"], mistakes)
     due_days = rules.dues.priced_days(days.calendar) if rules.dues else set()
@@ -90,7 +91,9 @@ def assemble(
         origins[name] = "" if legs is None else own.where
     rules.finish(days, travel)
     spread_prices(job_prices, [job.data for job in drafts["jobs"]])
+    drafts["jobs"], links = rows.drafts(days, next(iter(places.by_id), None))
     data |= {kind: [draft.data for draft in drafts[kind]] for kind in ("jobs", "workers")}
+    drafts["links"], data["links"] = [row for row, _ in links], [link for _, link in links]
     try:
         problem = Problem(**data, places=places.data, travel=travel)
     except InputError as error:
@@ -103,10 +106,10 @@ def assemble(
     for table in collected.tables:
         warn_of_seconds(table)
     [jobs] = collected.of("jobs")
-    no_time_explained = warn_of_job_times(jobs, drafts["jobs"])
+    no_time_explained = warn_of_job_times(jobs, rows.planned)
     warn_of_utc(collected.of("jobs", "workers"), collected.conventions.offsets)
     warn_of_degrees(collected.tables, problem)
-    problem = lookups.locate(problem)
+    problem = rows.finish(problem, lookups.locate)
     warn_of_doubts(
         problem, where, units_given=states_duration_unit(jobs), no_time_explained=no_time_explained
     )
@@ -128,7 +131,7 @@ def _tables_without_ids(collected: Collected) -> list[Table]:
 
 def _drafts(
     collected: Collected, day_one: datetime.date | None, without_ids: list[Table], prices_all: bool
-) -> tuple[Drafts, Rules]:
+) -> tuple[Drafts, Rules, JobRows]:
     mistakes = collected.mistakes
     worker_ids = ids_of(collected.of("workers"))
     drafts: Drafts = {kind: [] for kind in ORDER}
@@ -141,13 +144,15 @@ def _drafts(
                 raise InputError(first_mistakes(mistakes))
     rota = [] if without_ids or not collected.of("workers") else drafts.pop("rota") + drafts.pop("absences")
     drafts["workers"] = merge_rows(drafts["workers"], rota, worker_ids, mistakes)
+    rows = JobRows(collected, drafts["jobs"], worker_ids, day_one)
+    drafts["jobs"] = rows.planned
     rules = Rules(collected, drafts["jobs"], drafts["workers"], worker_ids, prices_all)
     for kind, name in (("workers", "shifts"), ("places", "opening_hours")):
         in_rota = any(draft.others for draft in drafts[kind])
         for draft in drafts[kind]:
             settle_hours(draft, name, in_rota, mistakes)
     set_aside_unlisted(drafts["workers"], collected.of("rota"))
-    return drafts, rules
+    return drafts, rules, rows
 
 
 def _matrices(collected: Collected, rules: Rules, travel: dict[str, Any]) -> list[GivenMatrix]:

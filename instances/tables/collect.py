@@ -40,6 +40,7 @@ class Collected:
     declared: Declared = field(default_factory=Declared)
     tables: list[Table] = field(default_factory=list)
     """Filled by `sort`. There is at most one of jobs, of workers and of periods."""
+    links: list[Table] = field(default_factory=list)
     matrices: list[GivenMatrix] = field(default_factory=list)
     profiles: Sheet | None = None
     settings: Sheet | None = None
@@ -66,12 +67,16 @@ class Collected:
         if sheet.rows and (kind := self.declared.kind_of(sheet)):
             return self._add_declared(sheet, kind)
         named = kinds_named(sheet)
+        if self._holds_links(sheet, named):
+            return self._add_declared(sheet, "links")
         table = find_table(sheet, self.declared)
+        if named == ["links"] and table is None and len(sheet.rows) > 1 and not required:
+            return warn(sheet.where, "was not used: a table of links needs the columns first and second")
         # A sheet called Vehicle types may just as well list the workers.
         lists_workers = table and "workers" in named and any(c.field != "id" for c in table.columns)
         if "profiles" in named and not lists_workers and header_of_profiles(sheet):
             return self._add_declared(sheet, "profiles")
-        named = [kind for kind in named if kind != "profiles"]
+        named = [kind for kind in named if kind not in ("profiles", "links")]
         # A matrix goes straight to numbers, so that only one is ever held as text.
         if (
             table is None
@@ -102,6 +107,14 @@ class Collected:
                 warn(sheet.where, f"was not used: it is not a table of {kinds_known}")
         return None
 
+    def _holds_links(self, sheet: Sheet, named: list[str]) -> bool:
+        """A sheet called Links may as well list web addresses, so its columns must bear the name out."""
+        tops = ({cells.text(cell).lower() for cell in row[:100]} for _, row in sheet.rows[:1])
+        if "links" not in named and (named or not any(top >= {"first", "second"} for top in tops)):
+            return False
+        table = as_table(sheet, "links", self.declared)
+        return bool(table.having("first") and table.having("second"))
+
     def add_hidden(self) -> None:
         """After all the visible sheets, take the hidden ones that hold a table which is still lacking."""
         # "Places" goes before "Places (old)".
@@ -123,6 +136,10 @@ class Collected:
             self._refuse(sheet, "needs the columns profile and speed_kmh")
         elif kind == "profiles":
             self.profiles = sheet if self._claim(kind, sheet) else self.profiles
+        elif kind == "links":
+            first = self.links[0].sheet.where if self.links else None
+            if not sheet.hidden or takes_hidden(sheet, first):
+                self.links.append(as_table(sheet, kind, self.declared))
         elif kind != IGNORE:
             self._candidates.append(_Candidate(as_table(sheet, kind, self.declared), [kind], declared=True))
 

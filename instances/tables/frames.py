@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fieldmodel.errors import InputError, Mistake, strictly
-from fieldmodel.problem import Problem, Profile, Travel, values
+from fieldmodel.problem import Link, Problem, Profile, Travel, values
 from fieldmodel.wording import did_you_mean, shown
 from instances.tables.assemble import assemble
 from instances.tables.collect import Collected
@@ -24,7 +24,7 @@ from instances.tables.table import Table, header_columns
 _TRAVEL = ("speed_kmh", "minutes", "km")
 _READING = ("decimal", "date_order", "columns", *addresses.OPTIONS)
 _WHOLE = ("overnight", "start_date", "name", "worst_late_cost_per_hour", "balance")
-_SETTINGS = (*_TRAVEL, "travel", "periods", "rota", *_WHOLE, *_READING)
+_SETTINGS = (*_TRAVEL, "travel", "periods", "rota", "links", *_WHOLE, *_READING)
 
 
 def read_frames(*frames: pd.DataFrame | None, strict: bool = False, **settings: Any) -> Problem:
@@ -51,6 +51,8 @@ def _read(given_frames: tuple[pd.DataFrame | None, ...], settings: dict[str, Any
     for kind, frame in frames.items():
         if frame is not None or kind in ("jobs", "workers"):
             collected.tables.append(_table(kind, frame, collected.declared))
+    if (links := given.pop("links", None)) is not None:
+        collected.links.append(_table("links", _link_frame(links), collected.declared))
     travel = given.pop("travel", {})
     if not isinstance(travel, Travel | Mapping):
         raise InputError(f"travel must be a Travel or a dict, not {shown(travel)}")
@@ -77,6 +79,15 @@ def _read(given_frames: tuple[pd.DataFrame | None, ...], settings: dict[str, Any
     if "start_date" in given:
         given["start_date"] = values.each([("start_date", given["start_date"])], values.date)[0]
     return assemble(collected, "", given, lookups)
+
+
+def _link_frame(links: Any) -> Any:
+    """The links may also be a list of the problem's own."""
+    if isinstance(links, pd.DataFrame) or not values.is_list(links):
+        return links
+    if not all(isinstance(link, Link | Mapping) for link in links):
+        raise InputError("links must be a DataFrame, or a list with a Link or a dict for each")
+    return pd.DataFrame([link.to_dict() if isinstance(link, Link) else link for link in links], dtype=object)
 
 
 def _cell(value: Any) -> Cell:
@@ -113,7 +124,7 @@ def _table(kind: str, frame: Any, declared: Declared) -> Table:
         index_is_id = named.field == "id" and frame.index.name not in ids
     else:
         index_is_id = not ids and frame.index.inferred_type == "string"
-    if index_is_id and kind != "periods":
+    if index_is_id and kind not in ("periods", "links"):
         name = str(frame.index.name) if named else "id"
         frame, header = frame.assign(**{name: frame.index}), header + [name] * (name not in frame.columns)
     sheet.rows = _rows(frame)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from instances.tables import cells
 from instances.tables.columns import Column
 from instances.tables.columns.declared import IGNORE
-from instances.tables.columns.fields import kind_of
+from instances.tables.columns.fields import FACT_FIELDS, LINK_FIELDS, kind_of
 from instances.tables.columns.names import LON_FIRST
 from instances.tables.table import Table
 
@@ -23,7 +23,7 @@ class TableLayout:
 def layout_of(table: Table) -> TableLayout:
     became = {column.index: _in_words(column) for column in table.columns}
     headers = [(index, " ".join(cells.text(cell).split())) for index, cell in enumerate(table.header)]
-    left = "ignored" if table.kind == "periods" else "details"
+    left = "ignored" if table.kind in ("periods", "links") else "details"
     columns = [(header, became.get(index, left)) for index, header in headers if header]
     return TableLayout(table.kind, table.sheet.where, columns)
 
@@ -33,6 +33,9 @@ def _in_words(column: Column) -> str:
         return f"{'hours' if column.term == 'shifts' else column.term} on that day"
     if column.field in ("details", IGNORE):
         return "details" if column.field == "details" else "ignored"
+    if column.field in (*FACT_FIELDS, *LINK_FIELDS, "counted_from", "min_gap", "max_gap", "same_worker"):
+        plain = {"counted_from": "from", "job_status": "status"}.get(column.field, column.field)
+        return plain.replace("_", " ")
     if column.field == "speed" and column.unit:
         return f"speed ({'mph' if column.unit in ('miles', 'mph') else 'km/h'})"
     name = f"{column.field} {column.number}" if column.number > 1 else column.field

@@ -1,6 +1,6 @@
 """Getting all the tables of a problem ready, and proposing a remedy where a table or a column is lacking."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from fieldmodel import limits
 from fieldmodel.errors import InputError, Mistake, warn
@@ -38,6 +38,8 @@ def prepare(collected: Collected) -> Context:
         collected.mistakes += collected.declared.confirm(table.kind, table.sheet, table.header)
         if len(table.rows) > (most := _MOST_ROWS.get(table.kind, limits.MOST_ROWS)):
             raise InputError([Mistake(too_many(len(table.rows), table.kind, most), where=table.sheet.where)])
+    for table in collected.links:
+        collected.mistakes += collected.declared.confirm(table.kind, table.sheet, table.header)
     for table in collected.of("rota", "absences"):
         turn_round(table, collected.of("workers"))
     _apply_shift_codes(collected)
@@ -65,10 +67,10 @@ def prepare(collected: Collected) -> Context:
     return context
 
 
-def ids_of(tables: list[Table], more: list[str] | None = None) -> Ids:
+def ids_of(tables: list[Table], more: Sequence[str | None] = ()) -> Ids:
     found = [table.ids() for table in tables]
     ids = [name for own, _ in found for name in own]
-    return Ids([*ids, *(more or ())], [pair for _, pairs in found for pair in pairs])
+    return Ids([*ids, *more], [pair for _, pairs in found for pair in pairs])
 
 
 def _apply_shift_codes(collected: Collected) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from fieldmodel import limits
 from fieldmodel.errors import InputError, InputWarning
 from fieldmodel.files import write_atomically
-from fieldmodel.problem import Interval, Job, Place, Problem, Profile, Worker
+from fieldmodel.problem import Interval, Job, Link, Place, Problem, Profile, Worker
 from fieldmodel.problem.keys import Key, keys_of
 from fieldmodel.problem.record import Record
 from fieldmodel.wording import shown
@@ -30,7 +30,8 @@ from instances.tables.sheets import Cell, Sheet, tidy
 from instances.writing.details import detail_columns
 
 Sheets = dict[str, list[list[Cell]]]
-_TEXT_COLUMNS = {"period"} | {
+FACT_COLUMNS = ("done by", "actual start", "actual end", "promised")
+_TEXT_COLUMNS = {"period", "first", "second", "gap"} | {
     name
     for name, key in COLUMN_KEYS.items()
     if key.kind.name in ("id", "intervals", "worker ids", "durations")
@@ -105,6 +106,8 @@ def _sheets(problem: Problem, in_one_cell: bool = False) -> Sheets:
         "Places": _table(Place, problem.places, times, in_one_cell),
         "Settings": [["setting", "value"], *([key, value] for key, value in settings.items() if value)],
     }
+    if problem.links:
+        sheets["Links"] = _table(Link, problem.links, times, in_one_cell)
     if problem.periods:
         sheets["Periods"] = [
             [times.header("period", "intervals")],
@@ -140,6 +143,8 @@ class _Times:
         for worker in problem.workers:
             spans += [*worker.shifts, *(rest.window for rest in worker.breaks), *worker.absences]
         spans += [(job.due, None) for job in problem.jobs if job.due is not None]
+        spans += [(job.actual.start, job.actual.end) for job in problem.jobs if job.actual]
+        spans += [job.promised.window for job in problem.jobs if job.promised and job.promised.window]
         minutes = [minute for span in spans for minute in span if minute is not None]
         self.on_the_clock = all(minute == int(minute) < 1000 * DAY for minute in minutes)
         self.several_days = max(minutes, default=0) >= DAY
@@ -178,13 +183,27 @@ def _table(
 ) -> list[list[Cell]]:
     items = [part.to_dict() for part in parts]
     details = [item.pop("details", {}) for item in items]
+    facts = _fact_columns(items, times)
     used = [key for name, key in keys_of(record).items() if name == "id" or any(name in i for i in items)]
     rows = ([_cell(key, item[key.name], times) if key.name in item else "" for key in used] for item in items)
     keys = [[times.header(key.name, key.kind.name) for key in used], *rows]
     if looks_like_ranks({item["priority"] for item in items if "priority" in item}):
         keys[0][keys[0].index("priority")] = "priority (1 = lowest)"
     texts = detail_columns(f"{record.__name__.lower()}s", details, in_one_cell)
-    return [[*one, *other] for one, other in zip(keys, texts, strict=True)]
+    return [[*one, *two, *three] for one, two, three in zip(keys, facts, texts, strict=True)]
+
+
+def _fact_columns(items: list[dict[str, Any]], times: _Times) -> list[list[Cell]]:
+    """A header and a row for each item, which gives up its `actual` and `promised`."""
+    rows = []
+    for item in items:
+        actual, promise = item.pop("actual", {}), item.pop("promised", {})
+        told = [promise.get("worker"), "window" in promise and times.span(promise["window"])]
+        moments = (times.moment(actual[end]) if end in actual else "" for end in ("start", "end"))
+        rows.append([actual.get("worker", ""), *moments, "; ".join(filter(None, told))])
+    heads = [name if name == "done by" else times.header(name, "moment") for name in FACT_COLUMNS]
+    used = [at for at in range(len(heads)) if any(row[at] for row in rows)]
+    return [[row[at] for at in used] for row in (heads, *rows)]
 
 
 def _cell(key: Key, value: Any, times: _Times) -> Cell:
@@ -195,6 +214,8 @@ def _cell(key: Key, value: Any, times: _Times) -> Cell:
             return "; ".join(f"{_digits(rest['duration'])} @ {times.span(rest['window'])}" for rest in value)
         case "moment":
             return times.moment(value)
+        case "gap":
+            return _gap(value)
         case "flag":
             return "yes"
         case "worker ids":
@@ -202,6 +223,15 @@ def _cell(key: Key, value: Any, times: _Times) -> Cell:
     if isinstance(value, dict):
         return "; ".join(f"{name}:{_digits(size)}" for name, size in value.items())
     return "open" if value is None else value
+
+
+def _gap(gap: Any) -> str:
+    if gap is False:
+        return "free"
+    least, most = (None if end is None else _digits(end) for end in gap)
+    return (
+        f"at least {least}" if most is None else f"exactly {least}" if least == most else f"{least} to {most}"
+    )
 
 
 def workbook_bytes(sheets: Sheets, comments: Mapping[str, Mapping[str, str]] | None = None) -> bytes:

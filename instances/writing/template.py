@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from fieldmodel.problem import Job, Place, Problem, Travel, Worker
+from fieldmodel.problem import Job, Link, Place, Problem, Travel, Worker
 from fieldmodel.problem.keys import Key, keys_of
 from fieldmodel.problem.record import Record
 from instances.tables.settings import JOB_PRICES, SETTINGS
@@ -21,6 +21,8 @@ _READ_ME = [
     "For road times, add a sheet Minutes or Km with the places' ids along its top and down its side.",
     "For bikes or lorries, give each a name and a speed in Profiles, and that name as a worker's profile.",
     "The columns on the right, such as priority, due and overtime, are rules that you may leave empty.",
+    "For a visit by two, fill in workers needed. After, same worker as and Links tie jobs together.",
+    "Once the day has begun, note what has happened under status, done by, actual start and actual end.",
     "Then run: fieldplan solve THIS-FILE.xlsx --out plan.xlsx",
 ]
 _JOBS: list[dict[str, Cell]] = [
@@ -43,6 +45,17 @@ _DETAILS = {
 _A_DETAIL = (
     "An example of a detail. Any column that is no key is kept as text, and goes with the job into the plan."
 )
+_JOB_COLUMNS = {
+    "workers needed": "How many workers start the job together. With 2, V1 becomes V1 and V1#2. Default: 1.",
+    "after": "The jobs that must be over first. Such as job-1, or job-1 + 2h to wait so long after it.",
+    "same worker as": "The jobs whose worker also does this one, in any order.",
+    "status": "Write done, in progress or cancelled. Such a job is not planned again.",
+    "done by": "The id of the worker who really did the job, or is at it.",
+    "actual start": "When the work really began. Such as 08:40.",
+    "actual end": "When it really ended. Leave it empty while the worker is still at it.",
+    "promised": "What the customer was told. Such as 10:00-12:00, van-1, or van-1; 10:00-12:00.",
+}
+"""These are no keys, or not in this form."""
 _A_PROFILE = "A way to travel, such as bike. For road times of its own, add a sheet such as Minutes bike."
 _PLACES: list[dict[str, Cell]] = [
     {"id": "depot", "lat": 52.104, "lon": 5.064},
@@ -58,9 +71,10 @@ _WORKERS: list[dict[str, Cell]] = [
 def template_bytes() -> bytes:
     whole = {**keys_of(Problem), **keys_of(Travel)}
     comments = {
-        "Jobs": _comments(Job, _JOBS, _DETAILS),
+        "Jobs": _comments(Job, _JOBS, _DETAILS) | _JOB_COLUMNS,
         "Workers": _comments(Worker, _WORKERS),
         "Places": {name: _comment(keys_of(Place)[name]) for name in _PLACES[0]},
+        "Links": {name: _comment(key) for name, key in keys_of(Link).items()},
         "Periods": {"period": _comment(whole["periods"])},
         "Profiles": {"profile": _A_PROFILE, "speed_kmh": _comment(whole["speed_kmh"])},
     }
@@ -88,7 +102,9 @@ def _comments(
     record: type[Record], examples: list[dict[str, Cell]], details: Iterable[str] = ()
 ) -> dict[str, str]:
     """A comment for each column. Those that the examples fill come first, as most people need no others."""
-    first, second, *rest = (key for key in keys_of(record).values() if key.name != "details")
+    first, second, *rest = (
+        key for key in keys_of(record).values() if key.name not in ("details", "actual", "promised")
+    )
     filled = [key for key in rest if any(key.name in row for row in examples)]
     point = [keys_of(Place)[name] for name in ("lat", "lon")]
     comments = {key.name: _comment(key) for key in (first, second, *point, *filled)}

@@ -39,6 +39,11 @@ class Ids:
     def __contains__(self, name: str) -> bool:
         return name in self.exact
 
+    def along_with(self, more: Iterable[str]) -> "Ids":
+        ids = Ids([*self.exact, *more])
+        ids.folded = self.folded | ids.folded
+        return ids
+
     def spelling(self, name: str) -> str:
         """The one id that is meant, if there is one."""
         return name if name in self.exact else self.folded.get(_folded(name)) or name

@@ -23,7 +23,7 @@ from instances.tables.vocabulary import key
 HEADER = ("table", "header", "key")
 IGNORE = "ignore"
 _IGNORE = {"", IGNORE, "drop", "skip", "omit", "unused", "none"}
-_WITH_COLUMNS = ("jobs", "workers", "places", "periods", "rota", "absences")
+_WITH_COLUMNS = ("jobs", "workers", "places", "periods", "rota", "absences", "links")
 _TABLES = (*_WITH_COLUMNS, "minutes", "km", "settings", "profiles")
 
 
@@ -189,7 +189,7 @@ def _implied_unit(name: str, header: str, declared: str) -> str:
 
 def _unknown_key(name: str, kinds: Iterable[str]) -> str:
     kinds = list(kinds)
-    sections = [*kinds, "anywhere"]
+    sections = [*kinds, "anywhere"] if kinds != ["links"] else kinds
     terms = [term for section in sections for term in vocabulary.terms(section) if term not in TERMS]
     keys = list(
         dict.fromkeys([*(n for kind in kinds for n in KEYS.get(kind, ())), *terms, "details", IGNORE])

@@ -16,15 +16,22 @@ RULE_KEYS = {
     *("priority", "due", "late_cost_per_hour", "finish_in_window", "setup", "setups", "durations"),
     *("preferred_workers", "preference_cost", "max_km", "max_driving", "max_jobs", "overtime"),
     *("overtime_cost_per_hour", "max_total_duration", "absences", "profile", "night_cost"),
+    *("pickup", "actual", "promised"),
 }
 """The keys that `instances.tables.rules` reads, from columns that mean nothing else."""
-RULE_FIELDS = {*RULE_KEYS, "speed"}
+LINK_FIELDS = {"workers_needed", "after", "same_worker_as"}
+"""Columns of jobs that make links."""
+STATUS_FIELDS = {"job_status", "is_done", "is_cancelled"}
+FACT_FIELDS = {*STATUS_FIELDS, "actual", "done_by", "actual_start", "actual_end", "promised"}
+"""Columns of jobs that say what has happened, and what the customer was told."""
+RULE_FIELDS = {*RULE_KEYS, *LINK_FIELDS, *FACT_FIELDS, "speed"}
 RULE_SECTIONS = {"jobs": "job_rules", "workers": "worker_rules"}
 WEAK_TERMS = {"by": "due", "vehicle": "profile", "engagement": "absences"}
 """Terms that mostly mean something else, and are a rule only where the tables bear it out."""
 RULE_TERMS = {
     **WEAK_TERMS,
     "sla": "due",
+    "double_up": "workers_needed",
     "late_fee": "late_cost_per_hour",
     "overtime_rate": "overtime_cost_per_hour",
     "overtime_factor": "overtime_cost_per_hour",

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from instances.tables import cells, vocabulary
 from instances.tables.columns.fields import (
+    FACT_FIELDS,
     GUESSED,
     KEYS,
     REPEATED,
@@ -45,7 +46,7 @@ class _Attempt(NamedTuple):
 @functools.cache
 def known_names(kind: str) -> dict[str, list[Name]]:
     """What each name may stand for in this kind of table. A field's own name comes first."""
-    sections = [kind] if kind == "periods" else [kind, "anywhere"]
+    sections = [kind] if kind in ("periods", "links") else [kind, "anywhere"]
     terms = [term for section in sections for term in vocabulary.terms(section) if term not in TERMS]
     known = {key(field): [Name(field, 0, False)] for field in [*KEYS.get(kind, ()), *terms] if _is_own(field)}
     for section in sections:
@@ -244,7 +245,7 @@ def _other_terms(words: Words) -> set[str]:
     forms = "".join(words), "".join(word for word in words if word not in _header_words("fillers"))
     terms = {name.term for form in forms for name in vocabulary.names("others").get(form, ())}
     rules = (vocabulary.names(own).get(form, ()) for form in forms for own in RULE_SECTIONS.values())
-    is_rule = any(name.term not in WEAK_TERMS for listed in rules for name in listed)
+    is_rule = any(name.term not in (*WEAK_TERMS, *FACT_FIELDS) for listed in rules for name in listed)
     return terms | {"rules"} if is_rule else terms
 
 

@@ -5,19 +5,40 @@ import functools
 import re
 
 from instances.tables import cells, vocabulary
-from instances.tables.columns.fields import GUESSED, KEYS, RULE_KEYS, RULE_SECTIONS, RULE_TERMS, Column
-from instances.tables.columns.names import attempts, is_aside, name_and_note, split_words, unit_within
+from instances.tables.columns.fields import (
+    FACT_FIELDS,
+    GUESSED,
+    KEYS,
+    LINK_FIELDS,
+    RULE_KEYS,
+    RULE_SECTIONS,
+    RULE_TERMS,
+    STATUS_FIELDS,
+    Column,
+)
+from instances.tables.columns.names import (
+    attempts,
+    is_aside,
+    name_and_note,
+    other_terms,
+    readings,
+    split_words,
+    unit_within,
+)
 from instances.tables.sheets import Cell
 from instances.tables.vocabulary import key
 
 _MOST_WORDS = 10
+_PLAIN_WORDS = (LINK_FIELDS | FACT_FIELDS) - STATUS_FIELDS
+"""Fields that are no keys, and that we write with spaces."""
 _MILES = re.compile("mile|mph")
 
 
 @functools.cache
 def _terms(kind: str) -> dict[str, str]:
     listed = {name: own[0].term for name, own in vocabulary.names(RULE_SECTIONS[kind]).items()}
-    return listed | {key(name): name for name in KEYS[kind] if name in RULE_KEYS}
+    own = [*(name for name in KEYS[kind] if name in RULE_KEYS), *(_PLAIN_WORDS if kind == "jobs" else ())]
+    return listed | {key(name): name for name in own}
 
 
 def rule_column(kind: str, index: int, cell: Cell) -> Column | None:
@@ -30,6 +51,17 @@ def rule_column(kind: str, index: int, cell: Cell) -> Column | None:
 
 @functools.lru_cache(maxsize=4096)
 def _rule_column(kind: str, header: str) -> Column | None:
+    if (
+        kind == "jobs"
+        and (named := re.fullmatch(r"pickup_(\w+)", header))
+        and key(header) not in _terms(kind)
+    ):
+        if (not other_terms(named[1]) and not readings(kind, 0, named[1])) or named[1] in (
+            "kg",
+            "weight",
+            "volume",
+        ):
+            return Column(0, header, "pickup", unit=named[1], term="pickup")
     name, note = name_and_note(header)
     words, noted = split_words(name), split_words(note)
     if len(words) > _MOST_WORDS or header.lower().startswith("details:"):
@@ -44,6 +76,11 @@ def _rule_column(kind: str, header: str) -> Column | None:
             is_cut = attempt.guessed or attempt.unit
             if (term := _terms(kind).get(spelt)) and attempt.number == 1 and (own == words or not is_cut):
                 field = RULE_TERMS.get(term, term)
+                # The status of an account or of a payment is not that of the job.
+                if (attempt.guessed and field in (*FACT_FIELDS, *LINK_FIELDS, "pickup")) or (
+                    noted and own == words and field in STATUS_FIELDS
+                ):
+                    continue
                 rank = GUESSED if attempt.guessed else int(spelt != key(field))
                 unit = unit or attempt.unit or _implied_unit(field, spelt)
                 return Column(0, header, field, unit=unit, rank=rank, term=term)
@@ -60,4 +97,5 @@ def _implied_unit(field: str, name: str) -> str:
 
 def is_spelt_as_key(column: Column) -> bool:
     """Whether the header is the key to the letter, as in the template."""
-    return name_and_note(column.header)[0] == column.field
+    name = name_and_note(column.header)[0]
+    return column.field == (name.replace(" ", "_") if column.field in _PLAIN_WORDS else name)

@@ -1,12 +1,13 @@
 """The places of a problem: those listed, those that rows give by coordinates, and those of a matrix."""
 
+from collections.abc import Iterable
 from itertools import chain, count
 from typing import Any
 
 import numpy as np
 
 from fieldmodel.errors import Mistake, warn
-from fieldmodel.problem import Problem
+from fieldmodel.problem import Place, Problem
 from fieldmodel.wording import did_you_mean, first_mistakes, shown
 from instances.tables import cells
 from instances.tables.cells.details import is_address
@@ -44,6 +45,11 @@ class Places:
         self._depots: list[str] = []
         self._unsought: dict[int, list[tuple[Draft, str]]] = {}
         """By table, the rows whose addresses nothing can look up."""
+
+    def start_from(self, places: Iterable[Place]) -> None:
+        """For adding to a problem that has these already."""
+        for place in places:
+            self._add({name: value for name, value in vars(place).items() if value is not None}, None)
 
     def locate(self, listed: list[Draft], jobs: list[Draft], workers: list[Draft], known: Ids) -> None:
         """Give each draft the ids of its places, in place of coordinates. `known` has the listed places."""

@@ -6,6 +6,7 @@ import re
 
 from instances.tables import cells
 from instances.tables.cells.entries import Ids
+from instances.tables.cells.statuses import status_of
 from instances.tables.cells.times import DAY, Clock
 from instances.tables.collect import Collected
 from instances.tables.columns import Column
@@ -81,6 +82,10 @@ def _goes_first(table: Table, column: Column, is_priced: bool) -> bool:
     """Whether it is the rule, though its header is also that of a window's end, days off or a route's cap."""
     if column.field == "due":
         return is_priced or is_spelt_as_key(column) or not _ends_windows(table, column)
+    if column.field == "job_status":
+        # A State is mostly part of the address.
+        given = sample(table.cells_at(column.index))
+        return 2 * sum(status_of(cell) is not None for cell in given) > len(given)
     if column.field == "absences":
         given = [cell for cell in table.cells_at(column.index) if sample([cell])]
         if share(dataclasses.replace(column, field="days_off"), given, Context()) < 1:

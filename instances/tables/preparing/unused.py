@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from fieldmodel import limits
 from fieldmodel.errors import warn
 from fieldmodel.wording import shown
-from instances.files.spans import row_spans
 from instances.tables import cells
 from instances.tables.cells.details import displayed
 from instances.tables.columns import KEYS, Column
@@ -73,8 +72,6 @@ def warn_of_unused(table: Table, choice: Choice, context: Context) -> None:
         warn(table.sheet.where, f"only the first {limits.MOST_ENTRIES:,} columns are read")
     if table.kind in TIMES:
         _warn_of_lookalikes(table, context, {*doubts, *used})
-    if table.kind == "jobs":
-        _warn_of_closed_jobs(table, left)
 
 
 def _doubts(table: Table, left: list[int], choice: Choice, context: Context) -> Iterator[tuple[int, str]]:
@@ -132,7 +129,7 @@ def _slip(table: Table, header: str) -> str | None:
     """The lacking field whose name the header nearly is. A word such as "rate" is no slip for "km rate"."""
     kind, word = vocabulary_of(table.kind), key(header)[:60]
     names = _sure_names(kind)
-    taken = {column.field for column in (*table.columns, *table.rules)} | {"setups", "durations"}
+    taken = {column.field for column in (*table.columns, *table.rules)} | {"setups", "durations", "actual"}
     taken |= {"place", "start"} if table.having("lat", "x", "coordinates") else set()
     near = [
         name
@@ -163,21 +160,3 @@ def _warn_of_lookalikes(table: Table, context: Context, warned: set[int]) -> Non
         )
         lines = [Line(table.kind, header, field) for header, field in guesser.guesses.items()]
         warn(table.sheet.where, f"{guesses}, but is only kept as a detail; to use it, {offer(lines)}")
-
-
-def _warn_of_closed_jobs(table: Table, left: list[int]) -> None:
-    for index in left:
-        if "status" in other_terms(header := cells.text(table.header[index])):
-            given = table.cells_at(index)
-            closed = {cell for cell in set(map(cells.text, given)) if cells.says(cell, "closed_job")}
-            rows = [
-                number
-                for (number, _), cell in zip(table.rows, given, strict=True)
-                if cells.text(cell) in closed
-            ]
-            if rows:
-                where = row_spans(rows) if all(isinstance(row, int) for row in rows) else f"row {rows[0]}"
-                message = (
-                    f"jobs that are {' or '.join(map(shown, sorted(closed)))} are planned like the others"
-                )
-                warn(f"{table.sheet.where}, {where}, column {header}", f"{message}; leave such rows out")

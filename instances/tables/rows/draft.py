@@ -24,6 +24,8 @@ SOURCES = {
     "end_lat": ("end_lat", "end_coordinates"),
     "end_lon": ("end_lon", "end_coordinates"),
     "cost_per_km": ("cost_per_km", "cost_per_mile"),
+    "gap": ("gap", "min_gap", "max_gap"),
+    "from": ("counted_from",),
     "address": ADDRESS_PARTS,
     "end_address": END_ADDRESS_PARTS,
 }
@@ -89,7 +91,7 @@ class Draft:
             headers = [column.name for column in filled or columns] or [name]
         else:
             headers = [column.name for column in name]
-        row = f"{self.table.sheet.where}, row {self.number}"
+        row = self.table.sheet.where + ("" if self.number is None else f", row {self.number}")
         return f"{row}, column {' / '.join(headers)}" if name else row
 
 

@@ -8,6 +8,7 @@ from instances.tables.cells.entries import Ids
 from instances.tables.cells.times import DAY
 from instances.tables.collect import Collected
 from instances.tables.columns import Column
+from instances.tables.columns.fields import FACT_FIELDS, LINK_FIELDS
 from instances.tables.preparing.rule_columns import ONE_WORKER
 from instances.tables.rows.draft import Draft
 from instances.tables.rows.habits import Habits
@@ -15,6 +16,7 @@ from instances.tables.rules.absences import Absences
 from instances.tables.rules.amounts import Amounts
 from instances.tables.rules.dues import Dues
 from instances.tables.rules.logged import Logged
+from instances.tables.rules.pickups import load_names, read_pickups
 from instances.tables.rules.priorities import read_priorities
 from instances.tables.rules.profiles import read_profiles
 from instances.tables.rules.trial import Trial
@@ -34,11 +36,12 @@ class Rules:
         With `prices_all`, a setting gives a price to the lateness of any job.
         """
         self.collected, self.prices_all = collected, prices_all
+        self.jobs, self.workers = jobs, workers
         self.trials: list[Trial] = []
         self.dues: Dues | None = None
         self.absences: list[Absences] = []
         for table in collected.tables:
-            for column in table.rules:
+            for column in (own for own in table.rules if own.field not in FACT_FIELDS | LINK_FIELDS):
                 trial = Trial(table, column, jobs if table.kind == "jobs" else workers, collected.mistakes)
                 if not trial.entries:
                     table.columns += [column] * trial.is_exact
@@ -49,7 +52,7 @@ class Rules:
                 self.trials.append(trial)
 
     def _rival(self, table: Table, column: Column) -> Column | None:
-        if column.field in ("absences", "durations") or column.term == ONE_WORKER:
+        if column.field in ("absences", "durations", "pickup") or column.term == ONE_WORKER:
             return None
         used = (trial.column for trial in self.trials if trial.table is table and trial.entries)
         waiting = column.field in ("profile", "speed")
@@ -65,6 +68,8 @@ class Rules:
                 self.dues = dues if dues.entries else self.dues
             case "absences":
                 self.absences.append(Absences(trial, habits))
+            case "pickup":
+                read_pickups(trial, habits, load_names(self.jobs, self.workers))
             case "profile" | "speed":
                 pass
             case _:

@@ -7,7 +7,7 @@ from fieldmodel.errors import InputError, Mistake, warn
 from fieldmodel.wording import shown
 from instances.tables import cells
 from instances.tables.columns import Column
-from instances.tables.columns.fields import DECLARED
+from instances.tables.columns.fields import DECLARED, FACT_FIELDS, LINK_FIELDS, RULE_KEYS
 from instances.tables.columns.rule_names import is_spelt_as_key
 from instances.tables.rows.draft import Draft
 from instances.tables.sheets import Cell
@@ -34,11 +34,18 @@ class Trial:
         self.is_exact = column.rank == DECLARED or is_spelt_as_key(column)
         """Whether the user has named the key itself, so that a bare number is in the key's unit."""
         # Only we would head a column max_km, and then the table's other keys are ours too.
-        is_ours = any("_" in other.field and is_spelt_as_key(other) for other in table.rules)
+        keys = [other for other in table.rules if other.field not in FACT_FIELDS | LINK_FIELDS]
+        is_ours = any("_" in other.field and is_spelt_as_key(other) for other in keys)
+        # These were mere details in tables that are in use, beside our other keys.
+        is_ours &= column.field not in (*FACT_FIELDS, *LINK_FIELDS, "pickup")
         self.is_strict = column.rank == DECLARED or (self.is_exact and is_ours)
         """Whether a cell that does not fit is a mistake, and not a detail."""
         self._rejected = 0
         self._kept: set[Draft] = set()
+
+    @property
+    def name(self) -> str:
+        return self.column.field if self.column.field in RULE_KEYS else self.column.field.replace("_", " ")
 
     def read(self, value_of: Callable[[Entry], Any], needs_half: bool = True) -> list[Entry]:
         """The entries with their values, or none if the column is something else. None is no value."""
@@ -65,7 +72,7 @@ class Trial:
         return [entry for entry in good if entry.value is not None]
 
     def give_up(self, message: str, entry: Entry | None = None) -> None:
-        self.warn(f"{message}; the column is kept as a detail, and not applied as {self.column.field}", entry)
+        self.warn(f"{message}; the column is kept as a detail, and not applied as {self.name}", entry)
         self.table.columns = [column for column in self.table.columns if column != self.column]
 
     def reject(self, entry: Entry, message: str) -> None:

@@ -12,7 +12,8 @@ from fieldmodel.problem import Interval
 from fieldmodel.wording import shown, too_many
 from instances.tables import cells
 from instances.tables.cells.times import DAY, NOON, Day, Moment, ShortHour
-from instances.tables.rows.draft import Draft, Typed
+from instances.tables.columns import Column
+from instances.tables.rows.draft import UNSAID, Draft, Typed
 
 LONGEST_NIGHT_SHIFT = 16 * 60
 LONGEST_NIGHT_WINDOW = 12 * 60
@@ -45,6 +46,9 @@ class Calendar:
         if (topic, draft.table.sheet.where) not in self._warned:
             self._warned.add((topic, draft.table.sheet.where))
             warn(*_about(draft, typed, message))
+
+    def warn_once_at(self, topic: str, draft: Draft, column: Column, message: str) -> None:
+        self.warn_once(topic, draft, Typed(UNSAID, (column,)), message)
 
     def fail(self, draft: Draft, typed: Typed, message: str) -> None:
         where, message = _about(draft, typed, message)

@@ -34,6 +34,8 @@ class Days:
         self.days = [0]
         self.horizon: Interval = (0, None)
         """Once filled, the days of work, and the time from the first's start to the last's end."""
+        self.worked: set[Interval] = set()
+        """The periods, or else the shifts."""
         self._open: dict[str, list[Interval] | None] = {}
 
     def fill(
@@ -77,16 +79,23 @@ class Days:
 
         period_spans = [span for span, _ in listed]
         worked = period_spans or _hours_worked([w for w in workers if "set aside" not in w.notes], days)
-        days = days_touched(worked)
-        horizon: list[Interval] = [(min(span[0] for span in worked), max(map(end_of, worked)))]
-        first, last = horizon[0]
-        self.days, self.horizon = days, (first, None if last == math.inf else last)
-        for job, own in zip(jobs, windows, strict=True):
-            self._fill_windows(job, own, days, horizon)
+        self._fill_jobs(jobs, windows, worked)
         for worker in workers:
             if worker.spans.get("breaks") and (worker.data["shifts"] or "set aside" not in worker.notes):
-                worker.data["breaks"] = breaks_of(worker, calendar, days, period_spans, longest)
+                worker.data["breaks"] = breaks_of(worker, calendar, self.days, period_spans, longest)
         return listed
+
+    def fill_later_job(self, job: Draft, worked: list[Interval]) -> None:
+        """Give one job its windows, in a problem whose hours of work are settled."""
+        nights = any(len(days_touched([span])) > 1 for span in worked)
+        self._fill_jobs([job], [self._windows(job, LONGEST_NIGHT_WINDOW if nights else 0)], worked)
+
+    def _fill_jobs(self, jobs: list[Draft], windows: list[list[Timed]], worked: list[Interval]) -> None:
+        first, last = min(span[0] for span in worked), max(map(end_of, worked))
+        self.days, self.horizon = days_touched(worked), (first, None if last == math.inf else last)
+        self.worked = set(worked)
+        for job, own in zip(jobs, windows, strict=True):
+            self._fill_windows(job, own, self.days, [(first, last)])
 
     def _windows(self, job: Draft, longest: float) -> list[Timed]:
         spans = _dated(job, "windows") if job.notes else job.spans.get("windows", [])

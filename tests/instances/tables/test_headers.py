@@ -232,7 +232,7 @@ def test_text_is_no_duration_but_one_bad_cell_among_durations_is_a_mistake(tmp_p
         ({"Assigned to": "van-1"}, "the plan may choose other workers"),
         ({"Service time": 10}, "'Service time' ('duration' is used in its place)"),
         ({"Okno": "08:00-10:00"}, "table,header,key\njobs,Okno,windows"),
-        ({"Status": "Cancelled"}, "row 2, column Status: jobs that are 'Cancelled' are planned"),
+        ({"Status": "Rejected"}, "row 2, column Status: jobs that are 'Rejected' are planned"),
         ({"Earliest": 32400}, "if it counts seconds, add (s)"),
         ({"Earliest": "2027-03-01T09:00:00.000+0000"}, "its times are in UTC"),
         ({"Window": "2-4"}, "is read as in the night"),

@@ -366,4 +366,4 @@ def test_the_vocabulary_lists_only_rules_that_can_be_read(kind):
     terms = vocabulary.terms(RULE_SECTIONS[kind])
     assert {RULE_TERMS.get(term, term) for term in terms} <= RULE_FIELDS
     columns = (rule_column(kind, 0, name) for name in vocabulary.names("others"))
-    assert [own.header for own in columns if own and own.term not in WEAK_TERMS] == []
+    assert [own.header for own in columns if own and own.term not in (*WEAK_TERMS, "job_status")] == []

@@ -110,7 +110,8 @@ def test_the_template_reads_without_a_warning_and_explains_each_column(tmp_path)
     book = openpyxl.load_workbook(path)
     for name, record in (("Jobs", problem.jobs[0]), ("Workers", problem.workers[0])):
         assert {cell.value for cell in book[name][1] if cell.comment} >= set(type(record).model_fields) - {
-            "details"
+            "details",
+            "actual",
         }
 
 

@@ -1,0 +1,1 @@
+"""What has become of the jobs, and what their customers were told."""

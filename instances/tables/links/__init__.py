@@ -1,0 +1,1 @@
+"""Links between jobs: from a table of their own, and from three columns of the jobs."""
