@@ -32,6 +32,7 @@ def keep_details(table: Table) -> None:
     used = {column.index for column in table.columns if not _is_also_a_detail(table, column)}
     headings = {column.index: column.unit for column in table.having("details")}
     taken: set[str] = set()
+    rules, named = {column.index for column in table.rules}, set(headings.values())
     for index, cell in enumerate(table.header[: limits.MOST_ENTRIES]):
         if index not in used:
             heading = headings.get(index) or " ".join(displayed(cell).split()) or f"Column {index + 1}"
@@ -40,6 +41,7 @@ def keep_details(table: Table) -> None:
                 name
                 for n in range(1, 1002)
                 if (name := f"{heading} ({n})" if n > 1 else heading) not in taken
+                if index not in rules or name not in named
             )
             taken.add(table.details[index])
 
