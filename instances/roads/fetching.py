@@ -15,7 +15,14 @@ from fieldmodel.wording import shown
 from instances.roads.cache import Cache, Table
 from instances.roads.client import NoSegmentError, Server, TooBigError, coordinate
 from instances.roads.negatives import ask_again, estimate
-from instances.roads.servers import Osrm, left_in_straight_lines, urls_by_profile, wrong_vehicle
+from instances.roads.servers import (
+    Osrm,
+    as_requested,
+    left_in_straight_lines,
+    on_the_map,
+    urls_by_profile,
+    wrong_vehicle,
+)
 
 BLOCK = 100
 """OSRM's default --max-table-size. It is halved for a server that takes less."""
@@ -40,7 +47,8 @@ def road_times(
     `cache` is a folder, True for the usual one, or False to keep nothing and fetch everything.
     `progress` is called with the number of pairs fetched so far from one server, and the number to fetch.
     """
-    _check_places(problem.places)
+    mapped = on_the_map(problem)
+    _check_places(mapped.places)
     urls = urls_by_profile(problem, url)
     servers = {name: Server(own) for name, own in urls.items()}
     profiles: dict[str | None, Profile] = dict([(None, problem.travel), *problem.travel.profiles.items()])
@@ -48,15 +56,14 @@ def road_times(
     for name, server in servers.items():
         where = "" if name is None else f"profile {shown(name)}"
         doubts = [] if name is not None else list(wrong_vehicle(problem, url, server))
-        if profiles[name].has_matrix:
+        # A start anywhere puts the straight lines in a matrix of kilometres.
+        if profiles[name].has_matrix and (mapped is problem or profiles[name].minutes is not None):
             whose = "the problem's" if name is None else "its"
             doubts.append(f"{whose} own travel matrices are replaced by road times")
         if server.cache_key not in fetched:
-            fetched[server.cache_key], of_roads = _from_server(
-                problem, server, _cache_folder(cache), progress
-            )
+            fetched[server.cache_key], of_roads = _from_server(mapped, server, _cache_folder(cache), progress)
             doubts += of_roads
-        profiles[name] = fetched[server.cache_key]
+        profiles[name] = as_requested(problem, name, fetched[server.cache_key])
         for doubt in doubts:
             warn(where, doubt)
     for doubt in left_in_straight_lines(problem, urls):

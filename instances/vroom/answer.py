@@ -12,10 +12,12 @@ from fieldmodel.checker.facts import SLACK, Facts, overhang
 from fieldmodel.errors import InputError
 from fieldmodel.plan import Plan, Route
 from fieldmodel.problem import Interval, Problem, Worker
+from instances.vroom.breaks import Rest, breaks_in_order, kept_apart, rests_of
 from instances.vroom.clock import Clock
 from instances.vroom.fleet import absences_in, fleet
-from instances.vroom.request import Break, Job, Request, Rest, Vehicle, parse_request, rests_of
+from instances.vroom.request import Break, Job, Request, Vehicle, parse_request
 from instances.vroom.schedule import GRACE, Leg, Schedule, events, least_waiting
+from instances.vroom.shipments import task_kinds
 from instances.vroom.units import whole_metres, whole_seconds
 from instances.vroom.writing import request_without_matrices
 
@@ -42,20 +44,22 @@ class _Answer:
         vans, source = fleet(problem), problem._source
         self.written = not (
             isinstance(source, Request)
-            and [job.id for job in problem.jobs] == [str(job.id) for job in source.jobs]
+            and [job.id for job in problem.jobs] == [task.name for task in source.tasks]
             and [van.worker.id for van in vans] == source.worker_ids
         )
         self.request: Request = parse_request(request_without_matrices(problem)) if self.written else source
         self.origin = 0 if self.written else Clock(self.request).origin(problem.start_date)
-        self.jobs = {ours.id: job for ours, job in zip(problem.jobs, self.request.jobs, strict=True)}
+        self.jobs = dict(zip(task_kinds(problem), self.request.tasks, strict=True))
         self.idle: dict[str, list[tuple[Interval, Vehicle]]] = defaultdict(list)
         for van, vehicle in zip(vans, self.request.vehicles, strict=True):
             self.idle[van.worker.id].append((van.shift, vehicle))
         self.entries = len(self.request.vehicles[0].capacity) if vans else 0
         self.whole_metres = whole_metres(problem)
+        priced = {v.profile for v in self.request.vehicles if self.request.has_costs(v.profile)}
         profiles = [problem.profile_of(van.worker) for van in vans] or [problem.travel]
-        self.has_distances = self.written or all(
-            own.km is not None or own.minutes is None for own in profiles
+        self.has_distances = self.written or (
+            all(own.km is not None or own.minutes is None for own in profiles)
+            and all(self.request.matrices[name].distances for name in priced)
         )
 
     def to(self, plan: Plan) -> Record:
@@ -68,7 +72,7 @@ class _Answer:
         summary |= self._carried([self.jobs[name] for name in served])
         summary["computing_times"] = {"loading": 0, "solving": 0, "routing": 0}
         unassigned = [
-            {"id": job.id, "type": "job", **_spot(job, "location"), **_described(job)} for job in left_out
+            {"id": job.id, "type": job.kind, **_spot(job, "location"), **_described(job)} for job in left_out
         ]
         return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
 
@@ -97,18 +101,21 @@ class _Answer:
         opens, closes = vehicle.time_window
         vehicle = vehicle.model_copy(update={"time_window": (max(opens, self.origin), closes)})
         legs, metres = self._legs(route, vehicle)
-        rests = [rest for _, rest in rests_of(vehicle)]
+        rests, cost = rests_of(vehicle), vehicle.costs.fixed
+        if priced := self.request.has_costs(vehicle.profile):
+            cost, metres = cost + sum(metres), self._own_metres(vehicle, jobs)
         schedule, waives = self._as_planned(route, shift, legs, rests)
         # After a replan, times may be past or promised, so they stay even at the price of waiting.
         if waives and not replanned:
             schedule = least_waiting(legs, rests, vehicle.time_window, schedule)
         steps = list(_steps(vehicle, jobs, legs, metres, schedule))
         hours, km = steps[-1]["duration"] / 3600, steps[-1]["distance"] / 1000
-        cost = vehicle.costs.fixed + vehicle.costs.per_hour * hours + vehicle.costs.per_km * km
-        carried = self._carried(jobs)
-        load, visits = carried.get("delivery", []), iter(jobs)
+        cost += 0 if priced else vehicle.costs.per_hour * hours + vehicle.costs.per_km * km
+        cost += vehicle.costs.per_task_hour * sum(step["setup"] + step["service"] for step in steps) / 3600
+        carried, visits = self._carried(jobs), iter(jobs)
+        load = self._carried([job for job in jobs if job.kind == "job"]).get("delivery", [])
         for step in steps:
-            if step["type"] == "job" and self.entries:
+            if "job" in step and self.entries:
                 moved = self._carried([next(visits)])
                 load = [a - b + c for a, b, c in zip(load, moved["delivery"], moved["pickup"], strict=True)]
             step |= {"load": load, "violations": []} if self.entries else {"violations": []}
@@ -142,9 +149,10 @@ class _Answer:
                 earlier = sum(stop.kind == "job" and stop.start < (away + back) / 2 for stop in route.stops)
                 insort(taken, (self.origin + 60 * away, earlier))
         leaves = self.origin + 60 * sets_off + GRACE
-        before = list(takewhile(lambda rest: leaves >= rest.opens + rest.length, rests))
+        ours = kept_apart(rests)
+        before = list(takewhile(lambda rest: leaves >= rest.opens + rest.length, ours))
         break_legs, waives = [0] * len(before), bool(before)
-        for rest in rests[len(before) :]:
+        for rest in ours[len(before) :]:
             while taken and taken[0][0] < rest.opens - GRACE:
                 del taken[0]
             in_window = bool(taken) and taken[0][0] <= rest.closes + GRACE
@@ -153,7 +161,7 @@ class _Answer:
         # A speed_factor gives fractions of seconds, and to leave earlier would then add waiting.
         in_whole_seconds = all(abs(leg.drive - round(leg.drive)) < 1e-6 for leg in legs)
         departure = math.floor(leaves) if in_whole_seconds else leaves - GRACE / 2
-        for rest in reversed(before):
+        for rest in reversed(rests[: len(before)]):
             departure = min(departure - rest.length, rest.closes)
         return Schedule(departure, tuple(accumulate(break_legs, max))), waives
 
@@ -168,6 +176,12 @@ class _Answer:
             windows = sorted(job.time_windows) or legs[index].windows
             legs[index] = Leg(legs[index].drive, sum(seconds), windows)
         return legs, [metres for _, metres in drives]
+
+    def _own_metres(self, vehicle: Vehicle, jobs: list[Job]) -> list[float]:
+        """From the request, for a profile whose costs have taken the place of its distances."""
+        rows = self.request.matrices[vehicle.profile].distances
+        spots = [vehicle.start_index, *(job.location_index for job in jobs), vehicle.end_index]
+        return [(rows[a][b] or 0) if rows and None not in (a, b) else 0 for a, b in pairwise(spots)]
 
     def _leg(self, worker: Worker, origin: str, destination: str) -> tuple[float, float]:
         leg = self.facts.leg(worker, origin, destination)
@@ -195,8 +209,8 @@ def _stop_seconds(vehicle: Vehicle, jobs: list[Job]) -> Iterator[tuple[float, fl
 def _steps(
     vehicle: Vehicle, jobs: list[Job], legs: list[Leg], metres: list[float], schedule: Schedule
 ) -> Iterator[Record]:
-    breaks, seconds = rests_of(vehicle), _stop_seconds(vehicle, jobs)
-    timeline = events(legs, [rest for _, rest in breaks], schedule)
+    breaks, seconds = breaks_in_order(vehicle), _stop_seconds(vehicle, jobs)
+    timeline = events(legs, rests_of(vehicle), schedule)
     left_at, driven, covered = _whole(schedule.departure), 0, 0.0
 
     def step(kind: str, arrival: float, start: float, setup: float = 0, service: float = 0) -> Record:
@@ -213,13 +227,13 @@ def _steps(
     for is_break, drive, arrival, start in timeline:
         covered += metres[done] * (drive / legs[done].drive if legs[done].drive else not is_break)
         if is_break:
-            one = breaks[taken][0]
+            one = breaks[taken]
             yield step("break", arrival, start, service=one.service) | {"id": one.id, **_described(one)}
             taken += 1
         elif done < len(jobs):
             job = jobs[done]
             echo = {"id": job.id, "job": job.id, **_spot(job, "location"), **_described(job)}
-            yield step("job", arrival, start, *next(seconds)) | echo
+            yield step(job.kind, arrival, start, *next(seconds)) | echo
             done += 1
         else:
             yield step("end", arrival, start) | (_spot(vehicle, "end") or _spot(jobs[-1], "location"))

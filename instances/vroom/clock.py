@@ -19,7 +19,7 @@ class Clock:
     def __init__(self, request: Request) -> None:
         self.request = request
         shifts = [vehicle.time_window for vehicle in request.vehicles]
-        visits = [window for job in request.jobs for window in job.time_windows]
+        visits = [window for job in request.tasks for window in job.time_windows]
         rests = [window for v in request.vehicles for one in v.breaks for window in one.time_windows]
         self.windows = shifts + visits + rests
         # A large end says nothing, since people write one for "no end".
@@ -80,7 +80,7 @@ class Clock:
         types = {vehicle.type for vehicle in vehicles}
         work = sum(
             longest_leg + max(sum(job.seconds(name)) for name in types)
-            for job in self.request.jobs
+            for job in self.request.tasks
             if min(job.time_windows, default=(0,))[0] < self.first
         )
         return work + longest_leg + max(sum(one.service for one in v.breaks) for v in vehicles)

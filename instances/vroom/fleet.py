@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fieldmodel.checker.facts import absences_of, breaks_of, with_overtime
 from fieldmodel.problem import Interval, Problem, Worker
-from instances.vroom.request import Rest
+from instances.vroom.breaks import Rest
 from instances.vroom.units import whole_seconds, window
 
 

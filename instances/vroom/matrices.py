@@ -55,7 +55,8 @@ def _legs(problem: Problem, profile: Profile) -> tuple[np.ndarray, np.ndarray]:
 
 def _longest_plan(seconds: np.ndarray, request: Record) -> float:
     """VROOM's own bound on the driving time. It refuses a request in which this overflows."""
-    jobs = [job["location_index"] for job in request["jobs"]]
+    halves = [one[key] for one in request.get("shipments", ()) for key in ("pickup", "delivery")]
+    jobs = [job["location_index"] for job in (*request.get("jobs", ()), *halves)]
     starts, ends = ([v[key] for v in request["vehicles"] if key in v] for key in ("start_index", "end_index"))
     used = np.zeros(len(seconds), bool)
     used[jobs + starts + ends] = True

@@ -1,7 +1,6 @@
 """From a VROOM request to a problem with the same plans, ranked the same way."""
 
 from collections.abc import Iterable, Iterator
-from itertools import zip_longest
 from typing import Any
 
 from fieldmodel import limits
@@ -9,10 +8,13 @@ from fieldmodel.errors import InputError, Mistake, warn
 from fieldmodel.problem import Problem
 from fieldmodel.wording import shown
 from instances.files.validation import Part, located
+from instances.vroom.breaks import kept_apart, lost_choices, rests_of
 from instances.vroom.clock import ZONE_KEY, Clock
+from instances.vroom.loads import Loads
 from instances.vroom.prices import prices
+from instances.vroom.rates import Rates
 from instances.vroom.refusals import faults
-from instances.vroom.request import LARGEST, Request, is_car, parse_request, rests_of
+from instances.vroom.request import LARGEST, Request, is_car, parse_request
 from instances.vroom.travel import DEFAULT_SPEED_KMH, Geography, Legs
 from instances.vroom.work import Work
 
@@ -35,16 +37,14 @@ def read_vroom(data: Any, where: str = "the request", road_times_follow: bool = 
         mistakes = [*faults(request), *geography.mistakes]
         if mistakes:
             raise InputError(mistakes[: limits.MOST_MISTAKES])
-        scaled = [row for row, vehicle in enumerate(request.vehicles) if vehicle.speed_factor != 1]
-        if road_times_follow and scaled:
-            path = ("vehicles", scaled[0], "speed_factor")
-            raise InputError([Mistake("cannot be applied to road times", path)])
         problem, doubts = _problem(request, geography, work, road_times_follow)
     except InputError as error:
         raise InputError(_located(mistake, where) for mistake in error.mistakes) from None
     for doubt in (*_unused(request), *(() if road_times_follow else _guesses(request, geography)), *doubts):
         warn(where, doubt)
-    problem._source = request.model_copy(update={"matrices": {}, "matrix": None})
+    # Where costs take the place of distances, the answer still needs those.
+    priced = {profile: own for profile, own in request.matrices.items() if request.has_costs(profile)}
+    problem._source = request.model_copy(update={"matrices": priced, "matrix": None})
     return problem
 
 
@@ -65,13 +65,14 @@ def _problem(
     origin, doubts = clock.origin(day_one), list(clock.doubts(day_one))
     if road_times_follow or geography.rows is None:
         hours, km = max(hours, LONGEST_HOURS), max(km, 60 * LONGEST_HOURS)
-    job_prices, unit = prices(request, hours, km)
+    rates, loads = Rates(request, work), Loads(request)
+    doubts += [*rates.doubts(), *lost_choices(request.vehicles)]
+    job_prices, unit = prices(request, rates.by_vehicle, hours, km)
     if unit > 1:
         doubts.append(
             f"to keep priorities above such large costs, the plan counts costs in units of {unit:,}; "
             "a .vroom.json answer has them in full"
         )
-    counts_tasks = any(vehicle.max_tasks is not None for vehicle in request.vehicles)
 
     def minutes(opens: float, closes: float) -> tuple[float, float | None]:
         return max(0, opens - origin) / 60, None if closes >= LARGEST else (closes - origin) / 60
@@ -94,34 +95,29 @@ def _problem(
             "max_km": _cap(vehicle.max_distance, 1000),
             "breaks": [
                 {"duration": rest.length / 60, "window": minutes(rest.opens, rest.closes)}
-                for _, rest in rests_of(vehicle)
+                for rest in kept_apart(rests_of(vehicle))
             ],
-            "capacity": _amounts(vehicle.capacity, vehicle.max_tasks),
-            "fixed_cost": vehicle.costs.fixed / unit,
-            "cost_per_driving_hour": vehicle.costs.per_hour / unit,
-            "cost_per_km": vehicle.costs.per_km / unit,
+            **loads.of_vehicle(vehicle),
+            **{key: price / unit for key, price in rate._asdict().items() if price or key != "cost_per_hour"},
             "details": _details("name", vehicle.description),
         }
-        for name, vehicle in zip(request.worker_ids, request.vehicles, strict=True)
+        for name, vehicle, rate in zip(request.worker_ids, request.vehicles, rates.by_vehicle, strict=True)
     ]
     jobs = [
         {
-            "id": str(job.id),
+            "id": job.name,
             "place": geography.ids[job.spot],
             **work.keys(index),
             **when(job.time_windows),
             "skills": [str(skill) for skill in job.skills],
-            "load": _amounts(
-                [out + back for out, back in zip_longest(job.delivered, job.pickup, fillvalue=0)],
-                1 if counts_tasks else None,
-            ),
+            **loads.of_task(job),
             "outsource_cost": price,
             "details": _details("description", job.description),
         }
-        for index, (job, price) in enumerate(zip(request.jobs, job_prices, strict=True))
+        for index, (job, price) in enumerate(zip(request.tasks, job_prices, strict=True))
     ]
     data = {"start_date": day_one, "places": geography.places(), "travel": travel}
-    return Problem.model_validate(data | {"workers": workers, "jobs": jobs}), doubts
+    return Problem.model_validate(data | {"workers": workers, "jobs": jobs, "links": loads.links()}), doubts
 
 
 def _cap(amount: float | None, unit: int) -> float | None:
@@ -134,14 +130,10 @@ def _details(heading: str, description: str | None) -> dict[str, str]:
     return {heading: text} if text.strip() else {}
 
 
-def _amounts(entries: list[float], tasks: float | None) -> dict[str, float] | None:
-    amounts = {f"load-{index}": entry for index, entry in enumerate(entries)}
-    return (amounts if tasks is None else amounts | {"tasks": tasks}) or None
-
-
 def _unused(request: Request) -> Iterator[str]:
     parts: list[Part] = [request, *request.jobs, *request.vehicles, *request.matrices.values()]
     parts += [part for vehicle in request.vehicles for part in (vehicle.costs, *vehicle.breaks)]
+    parts += [part for one in request.shipments for part in (one, one.pickup, one.delivery)]
     if keys := sorted(
         {key for part in parts for key in part.model_extra or () if not (part is request and key == ZONE_KEY)}
     ):
@@ -173,5 +165,5 @@ def _guessed(request: Request, profile: str, legs: Legs) -> Iterator[str]:
         estimated = "is set but there is no matrix of distances, so they are estimated from the durations"
         if any(vehicle.costs.per_km for vehicle in fleet):
             yield f"per_km {estimated}"
-        if any(_cap(vehicle.max_distance, 1) is not None for vehicle in fleet):
+        if any(vehicle.is_capped for vehicle in fleet):
             yield f"max_distance {estimated}"

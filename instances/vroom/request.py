@@ -4,8 +4,8 @@
 # ruff: noqa: RUF012
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import Annotated, Any, NamedTuple
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import AfterValidator, Field
 
@@ -21,11 +21,12 @@ Id = Annotated[int, Field(strict=True, ge=0, lt=2**64)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Window = Annotated[tuple[Amount, Amount], FORWARDS]
 Location = tuple[Number, Number]
+Priority = Annotated[int, Field(strict=True, ge=0, le=100)]
 Spot = int | tuple[float, float] | None
 """A row of the matrices, or else coordinates."""
 
 
-class Job(Part):
+class Visit(Part):
     id: Id
     description: str | None = None
     location: Location | None = None
@@ -34,12 +35,22 @@ class Job(Part):
     service: Amount = 0
     setup_per_type: dict[str, Amount] = {}
     service_per_type: dict[str, Amount] = {}
+    time_windows: list[Window] = []
+
+
+class Job(Visit):
+    kind: ClassVar[str] = "job"
+
     delivery: list[Amount] = []
     pickup: list[Amount] = []
     amount: list[Amount] = []
     skills: list[Id] = []
-    priority: Annotated[int, Field(strict=True, ge=0, le=100)] = 0
-    time_windows: list[Window] = []
+    priority: Priority = 0
+
+    @property
+    def name(self) -> str:
+        """Its id in the problem. A job, a pickup and a delivery may have the same number."""
+        return str(self.id) if self.kind == "job" else f"{self.kind}-{self.id}"
 
     @property
     def spot(self) -> Spot:
@@ -53,6 +64,31 @@ class Job(Part):
         """Its setup and its service."""
         setup = self.setup_per_type.get(vehicle_type, self.setup)
         return setup, self.service_per_type.get(vehicle_type, self.service)
+
+
+class Pickup(Job):
+    kind = "pickup"
+
+
+class Delivery(Job):
+    kind = "delivery"
+
+
+class Shipment(Part):
+    pickup: Visit
+    delivery: Visit
+    amount: list[Amount] = []
+    skills: list[Id] = []
+    priority: Priority = 0
+
+    def halves(self) -> list[Job]:
+        shared = {"skills": self.skills, "priority": self.priority}
+        return [
+            half.model_validate(
+                {key: getattr(visit, key) for key in Visit.model_fields} | shared | {half.kind: self.amount}
+            )
+            for half, visit in ((Pickup, self.pickup), (Delivery, self.delivery))
+        ]
 
 
 class Break(Part):
@@ -107,6 +143,10 @@ class Vehicle(Part):
         return self.end if self.end_index is None else self.end_index
 
     @property
+    def is_capped(self) -> bool:
+        return self.max_distance is not None and self.max_distance < LARGEST
+
+    @property
     def pace(self) -> Pace:
         # VROOM keeps the factor's inverse to two decimals.
         return Pace(self.profile, int(100 / self.speed_factor + 0.5) / 100)
@@ -121,11 +161,23 @@ class Matrices(Part):
 class Request(Part):
     vehicles: Annotated[list[Vehicle], Field(max_length=limits.MOST_ROUTES)]
     jobs: Annotated[list[Job], Field(max_length=limits.MOST_JOBS)] = []
-    shipments: list[Any] = []
+    shipments: Annotated[list[Shipment], Field(max_length=limits.MOST_JOBS // 2)] = []
     matrices: dict[str, Matrices] = {}
     matrix: Any = None
     options: Any = None
     """Meant for the web server in front of VROOM."""
+
+    @cached_property
+    def tasks(self) -> list[Job]:
+        """The jobs, and then each shipment's pickup and delivery. So are the problem's jobs ordered."""
+        return [*self.jobs, *(half for shipment in self.shipments for half in shipment.halves())]
+
+    def path_of(self, task: int) -> tuple[str | int, ...]:
+        half = task - len(self.jobs)
+        return ("jobs", task) if half < 0 else ("shipments", half // 2, self.tasks[task].kind)
+
+    def has_costs(self, profile: str) -> bool:
+        return profile in self.matrices and self.matrices[profile].costs is not None
 
     @property
     def paces(self) -> dict[Pace, str | None]:
@@ -146,11 +198,11 @@ class Request(Part):
         """That of `travel` itself."""
         return next(iter(self.paces)).profile
 
-    def crowded_jobs(self) -> list[int]:
-        """The jobs at which a vehicle may arrive without having driven."""
-        uses = Counter(job.spot for job in self.jobs)
+    def crowded_tasks(self) -> list[int]:
+        """Those at which a vehicle may arrive without having driven."""
+        uses = Counter(job.spot for job in self.tasks)
         uses.update({vehicle.start_spot for vehicle in self.vehicles})
-        return [index for index, job in enumerate(self.jobs) if uses[job.spot] > 1]
+        return [index for index, job in enumerate(self.tasks) if uses[job.spot] > 1]
 
     @property
     def worker_ids(self) -> list[str]:
@@ -166,44 +218,6 @@ class Request(Part):
 def is_car(profile: str) -> bool:
     """Whether this is what VROOM, OSRM, openrouteservice or Valhalla calls an ordinary car."""
     return profile.lower() in ("car", "driving", "driving-car", "auto")
-
-
-class Rest(NamedTuple):
-    opens: float
-    closes: float
-    length: float
-
-
-def usable_windows(rests: Iterable[Rest], shift: tuple[float, float]) -> list[Rest]:
-    """Narrow each break's window to the starts that leave room in the shift for it and the others.
-
-    VROOM takes every break on a route, while we waive one that falls before or after the route. With
-    windows this narrow a waived break always fits there, so that the two rules allow the same routes.
-    """
-    narrowed, (earliest, latest) = [], shift
-    for rest in rests:
-        narrowed.append(rest._replace(opens=max(rest.opens, earliest)))
-        earliest = narrowed[-1].opens + rest.length
-    for index, rest in reversed(list(enumerate(narrowed))):
-        latest = min(rest.closes, latest - rest.length)
-        narrowed[index] = rest._replace(closes=latest)
-    return narrowed
-
-
-def possible_windows(one: Break, shift: tuple[float, float]) -> list[tuple[float, float]]:
-    """The break's windows, in order, in which it could be taken during the shift."""
-    windows = sorted(one.time_windows) or [(0, LARGEST)]
-    return [(a, b) for a, b in windows if max(a, shift[0]) <= min(b, shift[1] - one.service)]
-
-
-def rests_of(vehicle: Vehicle) -> list[tuple[Break, Rest]]:
-    """A vehicle's breaks in the order taken, each with its usable window."""
-    shift = vehicle.time_window
-    breaks = sorted(vehicle.breaks, key=lambda one: min(one.time_windows, default=(0, LARGEST)))
-    rests = [
-        Rest(*(possible_windows(one, shift) or one.time_windows or [shift])[0], one.service) for one in breaks
-    ]
-    return list(zip(breaks, usable_windows(rests, shift), strict=True))
 
 
 def parse_request(data: Any) -> Request:

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fieldmodel.checker.facts import SLACK
-from instances.vroom.request import LARGEST, Rest
+from instances.vroom.breaks import Rest
+from instances.vroom.request import LARGEST
 
 GRACE = 60 * SLACK
 """Seconds by which the rounding of a plan's times may have moved them."""

@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fieldmodel.arrays import EARTH_RADIUS_KM
+from fieldmodel import limits
+from fieldmodel.arrays import EARTH_RADIUS_KM, distances
+from fieldmodel.arrays.legs import points_of
 from fieldmodel.errors import InputError, Mistake
-from fieldmodel.problem import values
+from fieldmodel.problem import Problem, values
 from fieldmodel.wording import shown
 from instances.vroom.refusals import Path, unsupported
 from instances.vroom.request import Pace, Request, Spot
@@ -24,6 +26,7 @@ class Legs(NamedTuple):
 
     seconds: np.ndarray | None = None
     metres: np.ndarray | None = None
+    """Or the costs, where there is a matrix of those."""
 
 
 class Geography:
@@ -67,10 +70,17 @@ class Geography:
 
     def _profile(self, pace: Pace) -> dict[str, Any]:
         seconds, metres = self.legs[pace.profile]
+        if seconds is None and None in self.ids:
+            return {"speed_kmh": DEFAULT_SPEED_KMH / pace.slowness, "km": self._straight_lines()}
         if seconds is None:
             return {"speed_kmh": DEFAULT_SPEED_KMH / pace.slowness} if pace.slowness != 1 else {}
         travel = {"minutes": self._used(seconds) * pace.slowness / 60}
         return travel if metres is None else travel | {"km": self._used(metres) / 1000}
+
+    def _straight_lines(self) -> np.ndarray:
+        """Only a matrix can say that travel from anywhere is free."""
+        points, rows = points_of(Problem(places=self.places()[:-1]))[0], np.arange(len(self.ids) - 1)
+        return np.pad(distances(points, rows[:, None], rows, on_globe=True), (0, 1))
 
     def _longest_leg(self, travel: dict[str, Any]) -> tuple[float, float]:
         if "minutes" not in travel:
@@ -105,11 +115,11 @@ class Geography:
             return Legs()
         seconds = self._matrix(given.durations, ("matrices", profile, "durations"))
         metres = self._matrix(given.distances, ("matrices", profile, "distances"))
-        if seconds is not None and metres is not None and len(seconds) != len(metres):
-            self.mistakes.append(
-                Mistake("must be as large as the durations", ("matrices", profile, "distances"))
-            )
-        return Legs(seconds, metres)
+        costs = self._matrix(given.costs, ("matrices", profile, "costs"))
+        for key, other in (("distances", metres), ("costs", costs)):
+            if seconds is not None and other is not None and len(seconds) != len(other):
+                self.mistakes.append(Mistake("must be as large as the durations", ("matrices", profile, key)))
+        return Legs(seconds, metres if costs is None else costs)
 
     def _matrix(self, rows: Any, path: Path) -> np.ndarray | None:
         if rows is None:
@@ -119,8 +129,8 @@ class Geography:
         except InputError as error:
             self.mistakes += [Mistake(mistake.message, (*path, *mistake.path)) for mistake in error.mistakes]
             return None
-        spots = {self.request.jobs[index].location_index for index in self.request.crowded_jobs()}
-        spots |= {job.location_index for job in self.request.jobs} & {
+        spots = {self.request.tasks[index].location_index for index in self.request.crowded_tasks()}
+        spots |= {job.location_index for job in self.request.tasks} & {
             v.end_index for v in self.request.vehicles
         }
         loops = [(*path, row, row) for row in spots if row is not None and row < len(rows) and rows[row][row]]
@@ -133,8 +143,8 @@ class Geography:
                 yield ("vehicles", row, "start"), vehicle.start_index, vehicle.start
             if vehicle.end_spot is not None:
                 yield ("vehicles", row, "end"), vehicle.end_index, vehicle.end
-        for row, job in enumerate(self.request.jobs):
-            yield ("jobs", row, "location"), job.location_index, job.location
+        for row, job in enumerate(self.request.tasks):
+            yield (*self.request.path_of(row), "location"), job.location_index, job.location
 
     def _add(self, path: Path, index: int | None, location: tuple[float, float] | None) -> None:
         index_path = (*path[:-1], f"{path[-1]}_index")
@@ -157,8 +167,9 @@ class Geography:
     def _add_anywhere(self) -> None:
         fleet = enumerate(self.request.vehicles)
         homeless = [("vehicles", row) for row, v in fleet if v.start_spot is None and v.end_spot is not None]
-        if self.rows is None:
-            self.mistakes += unsupported("without matrices, a vehicle with no start", homeless)
+        if self.rows is None and len(self.ids) >= limits.MOST_MATRIX_PLACES:
+            what = f"among {limits.MOST_MATRIX_PLACES:,} locations or more, a vehicle with no start"
+            self.mistakes += unsupported(what, homeless)
         elif homeless:
             self.ids[None] = ANYWHERE
 

@@ -8,9 +8,10 @@ from fieldmodel.checker.facts import span
 from fieldmodel.errors import Mistake
 from fieldmodel.problem import Problem, Worker
 from fieldmodel.problem.firm_rules import FIRM_RULES
+from instances.vroom.breaks import usable_windows
 from instances.vroom.fleet import hours_of, shift_breaks
 from instances.vroom.prices import TOP_PRIORITY, points_of_priorities
-from instances.vroom.request import usable_windows
+from instances.vroom.shipments import unshippable
 from instances.vroom.stops import Stops
 from instances.vroom.units import window
 
@@ -27,6 +28,7 @@ def unwritable(problem: Problem, stops: Stops) -> Iterator[Mistake]:
     for name, (_, is_used) in FIRM_RULES.items():
         if name not in WRITTEN | LOOKED_INTO and is_used(problem):
             yield Mistake(f"VROOM cannot express {name}", (name,) if name in vars(problem) else ())
+    yield from unshippable(problem)
     if problem.periods:
         yield Mistake("VROOM cannot express periods", ("periods",))
     for own, worker in {worker.profile: worker for worker in problem.workers if worker.count}.items():
@@ -45,6 +47,10 @@ def _of_jobs(problem: Problem, stops: Stops) -> dict[tuple[str, str, str], list[
     return {
         ("jobs", "outsource_cost", "a price for leaving a job out"): [
             job.outsource_cost is not None for job in jobs
+        ],
+        ("jobs", "actual", "what has already happened"): [job.actual is not None for job in jobs],
+        ("jobs", "promised", "a promise"): [
+            bool(job.promised and (job.promised.worker or job.promised.window)) for job in jobs
         ],
         ("jobs", "crew", "a crew"): [crews_matter and job.crew > 0 for job in jobs],
         ("jobs", "priority", ranks): [points.get(job.priority, 0) > TOP_PRIORITY for job in jobs],

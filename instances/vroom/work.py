@@ -17,17 +17,22 @@ class Work:
         """The workers' ids by vehicle type."""
         for name, vehicle in zip(request.worker_ids, request.vehicles, strict=True):
             self.fleet[vehicle.type].append(name)
-        self.setups = {name: [0.0] * len(request.jobs) for name in self.fleet or [""]}
+        self.setups = {name: [0.0] * len(request.tasks) for name in self.fleet or [""]}
         """By vehicle type, the seconds of each job that may be waived. `times` has the rest."""
         self._settle_setups()
         self.times = {
             name: [
                 max(0, sum(job.seconds(name)) - setup)
-                for job, setup in zip(request.jobs, setups, strict=True)
+                for job, setup in zip(request.tasks, setups, strict=True)
             ]
             for name, setups in self.setups.items()
         }
         self.ratios = ratios_of(self.times)
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether each job takes as long in every plan."""
+        return not any(map(any, self.setups.values())) and len(set(map(tuple, self.times.values()))) == 1
 
     def efficiency(self, vehicle_type: str) -> float:
         return self.ratios.efficiencies[vehicle_type] if self.ratios else 1
@@ -54,9 +59,9 @@ class Work:
         }
 
     def _settle_setups(self) -> None:
-        jobs = self.request.jobs
+        jobs = self.request.tasks
         neighbours: dict[Spot, list[int]] = defaultdict(list)
-        for index in self.request.crowded_jobs():
+        for index in self.request.crowded_tasks():
             neighbours[jobs[index].spot].append(index)
         kinds = {(v.type, frozenset(v.skills), v.start_spot) for v in self.request.vehicles}
         for spot, indices in neighbours.items():

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from fieldmodel.checker.assignment import Load, named
 from fieldmodel.errors import InputError, Mistake
 from fieldmodel.problem import Job, Problem, Worker
 from fieldmodel.problem.details import job_details, worker_name
@@ -12,24 +13,27 @@ from instances.vroom.fleet import fleet, shift_breaks
 from instances.vroom.matrices import matrices, profile_names
 from instances.vroom.prices import points_of_priorities
 from instances.vroom.request import LARGEST
+from instances.vroom.shipments import binding_links, task_kinds
 from instances.vroom.stops import Stops
 from instances.vroom.units import SLACK, whole_limit, window
 from instances.vroom.unwritable import unwritable
 
 Record = dict[str, Any]
+Amounts = dict[str | None, float]
+"""By name, with seats under None."""
 SCALES = (1, 10, 100, 1000, 10_000)
 
 
 def write_request(problem: Problem) -> str:
     """The request as JSON text. It holds both matrices, so VROOM needs no road server for it."""
     request = request_without_matrices(problem)
-    if not request["jobs"] or not request["vehicles"]:
+    if not problem.jobs or not request["vehicles"]:
         raise InputError("VROOM needs at least one job and one vehicle")
     return json.dumps(request | {"matrices": matrices(problem, request)}, ensure_ascii=False) + "\n"
 
 
 def request_without_matrices(problem: Problem) -> Record:
-    """Its jobs are in the problem's order, and its vehicles in that of `fleet`."""
+    """Its tasks are in the order of `task_kinds`, and its vehicles in that of `fleet`."""
     stops = Stops(problem)
     if mistakes := list(unwritable(problem, stops)):
         raise InputError(mistakes)
@@ -49,19 +53,41 @@ def request_without_matrices(problem: Problem) -> Record:
             {} if place.lat is None else {key: [place.lon, place.lat]}
         )
 
+    def amounts(load: Amounts) -> list[int]:
+        return [round(load.get(name, 0) * scale) for name, (scale, _) in loads.items()]
+
+    def visit(job: Job) -> Record:
+        number, details = numbers[job.id], job_details(job, problem.places[spots[job.place]])
+        description = _description(number, job.id, _lines(details), kinds[job.id])
+        return _filled(
+            {"id": number, "description": description, **located("location", job.place), **stops.keys(job)}
+        )
+
+    def terms(*jobs: Job) -> Record:
+        needs = dict.fromkeys(need for job in jobs for need in _needs(job))
+        return {"priority": points[jobs[0].priority] or None, "skills": [skills[need] for need in needs]}
+
+    kinds, by_id = task_kinds(problem), {job.id: job for job in problem.jobs}
+    numbers: dict[str, int] = {}
+    for kind in set(kinds.values()):
+        own = [name for name in kinds if kinds[name] == kind]
+        numbers |= zip(
+            own,
+            _numbers([name.removeprefix(f"{kind}-") if kind != "job" else name for name in own]),
+            strict=True,
+        )
     jobs = [
-        {
-            "id": number,
-            "description": _description(
-                number, job.id, _lines(job_details(job, problem.places[spots[job.place]]))
-            ),
-            **located("location", job.place),
-            **stops.keys(job),
-            "priority": points[job.priority] or None,
-            "skills": [skills[need] for need in _needs(job)],
-            "delivery": [round(_load(job).get(name, 0) * scale) for name, (scale, _) in loads.items()],
-        }
-        for number, job in zip(_numbers([job.id for job in problem.jobs]), problem.jobs, strict=True)
+        visit(job)
+        | terms(job)
+        | {"delivery": amounts(_load(job)), "pickup": amounts(_by_name(job.pickup)) if job.pickup else None}
+        for job in problem.jobs
+        if kinds[job.id] == "job"
+    ]
+    shipments = [
+        {"pickup": visit(by_id[link.first]), "delivery": visit(by_id[link.second])}
+        | terms(by_id[link.first], by_id[link.second])
+        | {"amount": amounts(_by_name(link.load))}
+        for link in binding_links(problem).values()
     ]
     held = {
         worker.id: [n for need, n in skills.items() if _meets(worker, need)] for worker in problem.workers
@@ -97,6 +123,7 @@ def request_without_matrices(problem: Problem) -> Record:
         for number, (worker, shift) in zip(_numbers([van.worker.id for van in vans]), vans, strict=True)
     ]
     request = {"vehicles": [_filled(one) for one in vehicles], "jobs": [_filled(one) for one in jobs]}
+    request |= {"shipments": [_filled(one) for one in shipments]} if shipments else {}
     if too_large := next(_too_large(request, ()), None):
         raise InputError([Mistake(f"is too large for VROOM, whose limit is {LARGEST:,}", too_large)])
     return request
@@ -116,9 +143,10 @@ def _lines(details: dict[str, str]) -> list[str]:
     return [text if heading == "description" else f"{heading}: {text}" for heading, text in details.items()]
 
 
-def _description(number: int, name: str, lines: list[str]) -> str:
+def _description(number: int, name: str, lines: list[str], kind: str = "job") -> str:
     """Our id comes first, unless VROOM's id is the same and there is something else to say."""
-    return "\n".join(lines if lines and name == str(number) else dict.fromkeys([name, *lines]))
+    is_kept = name == (str(number) if kind == "job" else f"{kind}-{number}")
+    return "\n".join(lines if lines and is_kept else dict.fromkeys([name, *lines]))
 
 
 def _needs(job: Job) -> list[Any]:
@@ -135,22 +163,24 @@ def _skill_numbers(problem: Problem) -> dict[Any, int]:
     return {need: number for number, need in enumerate(needs, 1)}
 
 
-def _load(job: Job) -> dict[str | None, float]:
-    """By name, with seats under None."""
-    named = job.load if isinstance(job.load, dict) else {"": job.load}
-    return dict([*named.items(), (None, job.seats)])
+def _by_name(load: Load) -> Amounts:
+    return dict([*named(load).items()])
 
 
-def _room(worker: Worker) -> dict[str | None, float]:
-    named = worker.capacity if isinstance(worker.capacity, dict) else {"": worker.capacity}
-    return {name: room for name, room in (*named.items(), (None, worker.seats)) if room is not None}
+def _load(job: Job) -> Amounts:
+    return _by_name(job.load) | {None: job.seats}
+
+
+def _room(worker: Worker) -> Amounts:
+    return _by_name(worker.capacity) | ({} if worker.seats is None else {None: worker.seats})
 
 
 def _load_entries(problem: Problem) -> dict[str | None, tuple[int, int]]:
     """For each load that some worker limits, the scale that makes it whole, and its scaled total."""
-    entries = {}
+    entries, carried = {}, [_load(job) for job in problem.jobs]
+    carried += map(_by_name, (*(job.pickup for job in problem.jobs), *(link.load for link in problem.links)))
     for name in dict.fromkeys(name for worker in problem.workers for name in _room(worker)):
-        amounts = [_load(job).get(name, 0) for job in problem.jobs]
+        amounts = [load.get(name, 0) for load in carried]
         scale = _scale(amounts)
         if scale is None:
             raise InputError("VROOM cannot express a load or seats with more than four decimals")

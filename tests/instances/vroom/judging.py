@@ -6,7 +6,13 @@ from itertools import pairwise
 
 import pytest
 
+from fieldmodel.arrays.build import build_arrays
+from fieldmodel.plan import Plan
+from fieldmodel.timing import time_route
+from instances.vroom import read_vroom, write_answer
 from tests.instances.vroom.requests import HOUR
+
+TASKS = ("job", "pickup", "delivery")
 
 
 def random_request(seed):
@@ -87,7 +93,7 @@ def assert_vroom_accepts(request, answer, tmp_path):
     for route in answer["routes"]:
         vehicles[route["vehicle"]]["steps"] = [
             {key: step[key] for key in ("type", "id") if key in step}
-            | (pinned(step, vehicles[route["vehicle"]]) if step["type"] in ("start", "job") else {})
+            | (pinned(step, vehicles[route["vehicle"]]) if step["type"] in ("start", *TASKS) else {})
             for step in route["steps"]
         ]
         breaks = vehicles[route["vehicle"]].get("breaks", [])
@@ -120,3 +126,40 @@ def assert_vroom_accepts(request, answer, tmp_path):
             assert [ours.get(key) for key in ("load", "location_index")] == [
                 step.get(key) for key in ("load", "location_index")
             ]
+
+
+def _name(task):
+    return str(task["id"]) if task["type"] == "job" else f"{task['type']}-{task['id']}"
+
+
+def assert_same_answer(request, tmp_path, cost_within=0):
+    """For VROOM's own routes, our answer is the same but never waits longer."""
+    problem = read_vroom(request)
+    arrays = build_arrays(problem)
+    theirs = load(request, tmp_path).solve(exploration_level=1, nb_threads=1).to_dict()
+    routes, rows = [], {job.id: row for row, job in enumerate(problem.jobs)}
+    for route in theirs["routes"]:
+        [vehicle] = (arrays.vehicles["worker"] == route["vehicle"] - 50).nonzero()[0]
+        jobs = [rows[_name(step)] for step in route["steps"] if step["type"] in TASKS]
+        routes.append(time_route(problem, arrays, vehicle, jobs))
+    answer = json.loads(write_answer(problem, Plan(routes=routes)))
+    assert answer["summary"].keys() - {"distance"} == theirs["summary"].keys()
+    assert sorted(answer["unassigned"], key=_name) == sorted(theirs["unassigned"], key=_name)
+
+    def untimed(part):
+        timed = ("arrival", "waiting_time", "duration", "distance", "cost", "steps")
+        return {key: value for key, value in part.items() if key not in timed}
+
+    # A speed_factor gives fractions of seconds, which are dropped at each step.
+    exact = request["vehicles"][0].get("speed_factor", 1) == 1
+    for ours, route in zip(answer["routes"], theirs["routes"], strict=True):
+        assert ours["waiting_time"] <= route["waiting_time"]
+        for key, within in (("cost", cost_within), ("duration", 0)):
+            assert ours[key] == pytest.approx(route[key], abs=within if exact else 2)
+        assert untimed(ours) == untimed(route)
+        stops = [[untimed(step) for step in own["steps"] if step["type"] != "break"] for own in (ours, route)]
+        assert stops[0] == stops[1]
+    # At Unix times, VROOM's check can reject even its own route for a vehicle that has no time_window.
+    if exact and routes and all("time_window" in vehicle for vehicle in request["vehicles"]):
+        assert_vroom_accepts(request, answer, tmp_path)
+    return answer

@@ -8,7 +8,7 @@ import pytest
 
 import fieldplan as fp
 from instances.vroom import read_vroom, write_answer
-from instances.vroom.request import Rest
+from instances.vroom.breaks import Rest
 from instances.vroom.schedule import Leg, Schedule, events, least_waiting
 from tests.instances.vroom.requests import HOUR, QUICK, answer_to, hours, request_of
 

@@ -125,16 +125,11 @@ SECOND_VAN = {"id": 8, "start_index": 3, "capacity": [4]}
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        ("shipments", [{}], "shipments: shipments .* cannot be expressed"),
-        ("vehicles.0.costs.per_task_hour", 5, "per_task_hour cannot"),
         ("vehicles.0.breaks.0.max_load", [0], "max_load cannot"),
-        ("vehicles.0.breaks.0.time_windows", [[30000, 31000], [40000, 41000]], "several time_windows"),
         ("vehicles.0.breaks.0.time_windows", [[0, 5]], "do not fit"),
-        ("vehicles.0.breaks", [{"id": 1, "service": 60}, {"id": 2, "service": 60}], "overlap"),
         ("vehicles", [SECOND_VAN, SECOND_VAN | {"profile": "bike"}], "bike.durations: is missing"),
         ("vehicles", [SECOND_VAN | {"speed_factor": 1 / n} for n in range(1, 102)], "more than 100 pairs"),
-        ("matrices.car.costs", [[0]], "costs matrix"),
-        ("jobs.1.pickup", [1], "pickup that uses the room"),
+        ("matrices.car.costs", [[0]], "costs: must be as large"),
         ("jobs.1.location_index", 4, r"jobs\[1\].location_index: is past the matrix"),
         ("jobs.1.delivery", [1, 1], "has 2 entries"),
         ("jobs.1.id", 10, "duplicate id"),
