@@ -2,6 +2,7 @@
 
 from benchmarks.peers.ortools_engine import PlainOrTools
 from benchmarks.peers.pyvrp_engine import PyVrp
+from benchmarks.peers.pyvrp_shipments import PyVrpShipments
 from benchmarks.peers.vroom_engine import Vroom
 
-__all__ = ["PlainOrTools", "PyVrp", "Vroom"]
+__all__ = ["PlainOrTools", "PyVrp", "PyVrpShipments", "Vroom"]

@@ -4,8 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, own_travel
+from fieldmodel.arrays import LINK, NO_ROAD, OPEN, Array, Arrays, own_travel
 from fieldmodel.arrays.clock import NEVER
+from fieldmodel.engine import Task
+from fieldmodel.errors import RefusedError
+from instances.vroom.shipments import unshippable
 from routing.model.network import possible
 from routing.model.units import down, up
 
@@ -21,6 +24,21 @@ class Legs(NamedTuple):
     no_road: Array
 
 
+class Shipment(NamedTuple):
+    pickup: int
+    """A row of `Layout.jobs`, as is the delivery."""
+    delivery: int
+    amount: list[int]
+
+
+def require_shipments(engine: str, task: Task) -> None:
+    """The peers take no other links than those that a VROOM request can hold."""
+    if faults := [
+        mistake.message.removeprefix("VROOM cannot express ") for mistake in unshippable(task.problem)
+    ]:
+        raise RefusedError(f"engine '{engine}' cannot express: {'; '.join(faults)}")
+
+
 class Layout:
     """Depots, then the jobs that someone can do. Durations and loads round up, and limits inward."""
 
@@ -28,6 +46,9 @@ class Layout:
         self.arrays, self.fleet = arrays, arrays.vehicles
         fleet = arrays.vehicles
         allowed = possible(arrays, np.arange(len(fleet)))
+        links = arrays.links.rows if arrays.links else np.zeros(0, LINK)
+        for first, second in links[links["needs_second"]][["first", "second"]].tolist():
+            allowed[first] = allowed[second] = allowed[first] & allowed[second]
         self.rows = np.flatnonzero(allowed.any(axis=1))
         self.jobs, self.allowed = arrays.jobs[self.rows], allowed[self.rows]
         depots, depot_of = np.unique(np.concatenate([fleet["start"], fleet["end"]]), return_inverse=True)
@@ -68,11 +89,27 @@ class Layout:
         self.ticks = min(SCALE, 2**30 / max(1.0, self.end - self.origin))
         self.horizon = int(self.until(self.end))
 
-        amounts = np.column_stack([arrays.loads[self.rows], self.jobs["seats"]])
-        limits = np.column_stack([arrays.capacities, fleet["seats"]])
-        binding = amounts.sum(axis=0) > limits.min(axis=0)
-        self.loads = up(SCALE * amounts[:, binding])
-        self.capacities = down(SCALE * np.minimum(limits, amounts.sum(axis=0) + len(amounts))[:, binding])
+        self._lay_out_loads(links)
+
+    def _lay_out_loads(self, links: Array) -> None:
+        """Seats are one more dimension, and those that cannot fill a vehicle are left out."""
+        arrays, index = self.arrays, {row: at for at, row in enumerate(self.rows.tolist())}
+        out = np.column_stack([arrays.loads[self.rows], self.jobs["seats"]])
+        back, between = np.zeros_like(out), np.zeros((len(links), out.shape[1]))
+        if arrays.links:
+            back[:, :-1], between[:, :-1] = arrays.links.pickups[self.rows], arrays.links.loads
+        totals = out.sum(axis=0) + back.sum(axis=0) + between.sum(axis=0)
+        limits = np.column_stack([arrays.capacities, self.fleet["seats"]])
+        binding = totals > limits.min(axis=0)
+        self.loads, self.pickups, carried = (up(SCALE * own[:, binding]) for own in (out, back, between))
+        self.capacities = down(SCALE * np.minimum(limits, totals + len(out))[:, binding])
+        self.shipments = [
+            Shipment(index[link["first"]], index[link["second"]], amount.tolist())
+            for link, amount in zip(links, carried, strict=True)
+            if link["needs_second"] and link["first"] in index
+        ]
+        halves = {half for one in self.shipments for half in (one.pickup, one.delivery)}
+        self.singles = [at for at in range(len(self.rows)) if at not in halves]
 
     def firm_column(self, name: str, otherwise: float) -> Array:
         """One that the vehicles have only in a problem with the firms' rules."""

@@ -2,6 +2,7 @@
 
 import importlib
 import math
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -30,6 +31,22 @@ class PyVrpParams(Params):
     """Solutions between two updates of the penalties. In a short run, fewer than its 500 may do better."""
 
 
+def stopping_rule(task: Task, on_better: Callable[[int], None]) -> Callable[[int], bool]:
+    least, calls, improved_at = np.iinfo(np.int64).max, 0, 0
+
+    def stop(cost: int) -> bool:
+        nonlocal least, calls, improved_at
+        calls += 1
+        if cost < least:
+            least, improved_at = cost, calls
+            on_better(cost)
+        if task.time_limit is None and task.iterations is None and calls - improved_at > PATIENCE:
+            return True
+        return task.remaining() <= 0 or calls > (math.inf if task.iterations is None else task.iterations)
+
+    return stop
+
+
 class PyVrp:
     """PyVRP's iterated local search, with its default settings but for the range of its penalties."""
 
@@ -49,18 +66,7 @@ class PyVrp:
         model = _Model(Layout(task.arrays), task.problem, params.skills)
         if not model.rows:
             return Outcome({})
-        least, calls, improved_at = np.iinfo(np.int64).max, 0, 0
-
-        def stop(cost: int) -> bool:
-            nonlocal least, calls, improved_at
-            calls += 1
-            if cost < least:
-                least, improved_at = cost, calls
-                task.report(cost / model.money + model.offset, model.missing)
-            if task.time_limit is None and task.iterations is None and calls - improved_at > PATIENCE:
-                return True
-            return task.remaining() <= 0 or calls > (math.inf if task.iterations is None else task.iterations)
-
+        stop = stopping_rule(task, lambda cost: task.report(cost / model.money + model.offset, model.missing))
         # Its penalties are per unit of cost, so their range grows with the rates.
         usual = pyvrp.PenaltyParams()
         most = usual.max_penalty * model.rate

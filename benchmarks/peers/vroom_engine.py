@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from benchmarks.peers.layout import SCALE, Layout
+from benchmarks.peers.layout import SCALE, Layout, require_shipments
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.errors import RefusedError
 from fieldmodel.params import Params, read_params
@@ -37,7 +37,7 @@ class Vroom:
     name = "vroom"
     supported_rules = BASIC_RULES | rule_set(
         "outsource_cost", "breaks", "several windows", "periods", "max_km", "max_driving", "max_jobs",
-        "setup", "profile",
+        "setup", "profile", "links", "pickup",
     )  # fmt: skip
 
     def prepare(self) -> None:
@@ -55,6 +55,7 @@ class Vroom:
         if len(task.arrays.periods) > 1:
             # How late in a period a job can start would depend on the job before it.
             refuse_rules(self.name, task, ["setup"])
+        require_shipments(self.name, task)
         layout = Layout(task.arrays)
         skills, skill_of = np.unique(layout.allowed, axis=0, return_inverse=True)
         jobs = _jobs(layout, skill_of)
@@ -66,11 +67,17 @@ class Vroom:
         left = task.remaining()
         timeout = None if left == math.inf else datetime.timedelta(seconds=max(left, 0.001))
         steps = request.solve(
-            _exploration(len(jobs)) if params.exploration is None else params.exploration,
+            _exploration(len(jobs) + len(layout.shipments))
+            if params.exploration is None
+            else params.exploration,
             nb_threads=1,
             timeout=timeout,
         ).routes
-        served = steps[steps["type"] == "job"].groupby("vehicle_id")["id"] if "id" in steps else []
+        served = (
+            steps[steps["type"].isin(["job", "pickup", "delivery"])].groupby("vehicle_id")["id"]
+            if "id" in steps
+            else []
+        )
         return Outcome({int(vehicle): ids.tolist() for vehicle, ids in served})
 
 
@@ -86,7 +93,7 @@ def _jobs(layout: Layout, skill_of: Any) -> list[Any]:
     # VROOM waives a setup between tasks that have the same index, so a place has one: that of its first node.
     _, first, place_of = np.unique(layout.places, return_index=True, return_inverse=True)
     nodes = first[place_of] if layout.setups.any() else np.arange(len(layout.places))
-    jobs = []
+    stops = {}
     for index, job in enumerate(layout.jobs):
         windows = layout.windows(job)
         # VROOM's windows may not touch.
@@ -95,19 +102,32 @@ def _jobs(layout: Layout, skill_of: Any) -> list[Any]:
         ]
         starts = [vroom.TimeWindow(a, b) for a, (_, b) in zip(opens, windows, strict=True) if a <= b]
         if starts:
-            jobs.append(
-                vroom.Job(
-                    int(layout.rows[index]),
-                    int(nodes[layout.depots + index]),
-                    default_setup=int(layout.lasting(layout.setups[index])),
-                    delivery=layout.loads[index].tolist(),
-                    skills={int(skill_of[index])} if not layout.allowed.all() else None,
-                    priority=int(priorities[index]),
-                    time_windows=starts if layout.timed or layout.no_road.any() else (),
-                    service_per_type={str(pace): int(layout.lasting(job["work"] * pace)) for pace in paces},
-                )
-            )
-    return jobs
+            stops[index] = {
+                "id": int(layout.rows[index]),
+                "location": int(nodes[layout.depots + index]),
+                "default_setup": int(layout.lasting(layout.setups[index])),
+                "time_windows": starts if layout.timed or layout.no_road.any() else (),
+                "service_per_type": {str(pace): int(layout.lasting(job["work"] * pace)) for pace in paces},
+            }
+
+    def terms(index: int) -> dict[str, Any]:
+        skills = {int(skill_of[index])} if not layout.allowed.all() else None
+        return {"skills": skills, "priority": int(priorities[index])}
+
+    jobs = [
+        vroom.Job(
+            **stops[at], **terms(at), delivery=layout.loads[at].tolist(), pickup=layout.pickups[at].tolist()
+        )
+        for at in layout.singles
+        if at in stops
+    ]
+    return jobs + [
+        vroom.Shipment(
+            *(vroom.ShipmentStep(**stops[at]) for at in ends), vroom.Amount(amount), **terms(ends[0])
+        )
+        for *ends, amount in layout.shipments
+        if stops.keys() >= set(ends)
+    ]
 
 
 def _vehicles(layout: Layout, request: Any, skills: Any) -> list[Any]:
@@ -118,7 +138,9 @@ def _vehicles(layout: Layout, request: Any, skills: Any) -> list[Any]:
     rates = np.column_stack([fleet["per_km"], fleet["per_drive_minute"], layout.profile_of])
     _, first, tariff_of = np.unique(rates, axis=0, return_index=True, return_inverse=True)
     dearest = rates[:, 0].max() * layout.km.max() + rates[:, 1].max() * layout.minutes.max()
-    money = MOST_COST / (dearest * (len(layout.jobs) + 2 * len(fleet)) + fleet["fixed"].sum() or 1)
+    travel = dearest * (len(layout.jobs) + 2 * len(fleet))
+    # Its check leaves the routes' prices out. Summed over Li and Lim's fleet, they would blur the legs.
+    money = MOST_COST / (travel + (fleet["fixed"].max() if layout.shipments else fleet["fixed"].sum()) or 1)
     per_km = min(SCALE, MOST_COST / (layout.km.max() * (len(layout.jobs) + 1) or 1))
     for tariff, number in enumerate(first):
         minutes, km, no_road = layout.legs[layout.profile_of[number]]

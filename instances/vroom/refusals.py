@@ -35,9 +35,8 @@ def _vehicles(request: Request) -> Iterator[Mistake]:
     capped = (("vehicles", index, "max_distance") for index, v in priced if v.is_capped)
     yield from unsupported("max_distance together with a costs matrix", capped)
     for index, vehicle in priced:
-        for key in ("per_hour", "per_km"):
-            if getattr(vehicle.costs, key) != getattr(Costs(), key):
-                yield Mistake("does not go with a costs matrix", ("vehicles", index, "costs", key))
+        if vehicle.costs.per_hour != Costs().per_hour:
+            yield Mistake("does not go with a costs matrix", ("vehicles", index, "costs", "per_hour"))
     for index, vehicle in enumerate(request.vehicles):
         if vehicle.start_spot is None and vehicle.end_spot is None:
             yield Mistake("needs a start or an end", ("vehicles", index))

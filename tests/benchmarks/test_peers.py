@@ -1,10 +1,13 @@
 """The peers get a faithful model: they solve a problem as well as brute force, or refuse it by name."""
 
+import os
+
 import pytest
 
 import fieldplan as fp
-from benchmarks.peers import PlainOrTools, PyVrp, Vroom
+from benchmarks.peers import PlainOrTools, PyVrp, PyVrpShipments, Vroom
 from tests.fieldplan.engines.test_every_engine import RULES
+from tests.instances.benchmark.linked_files import LI_LIM
 from tests.support.lines import job, on_a_line, served_by
 
 PLAIN = {
@@ -63,3 +66,26 @@ def test_pyvrp_can_take_skills_as_loads(rule):
     pytest.importorskip("pyvrp")
     problem, cost = RULES[rule]
     assert fp.solve(problem, PyVrp(), iterations=100, params={"skills": "loads"}).cost == cost
+
+
+def couriers(tmp_path):
+    """Li and Lim's small file, with a pickup on the way that is only possible after both deliveries."""
+    (tmp_path / "tiny.txt").write_text(LI_LIM)
+    problem = fp.read(tmp_path / "tiny.txt")
+    return problem.replace(jobs=[*problem.jobs, {"id": "back", "place": "1", "pickup": 5}])
+
+
+def test_vroom_takes_shipments_and_pickups_and_refuses_other_links(tmp_path):
+    pytest.importorskip("vroom")
+    problem = couriers(tmp_path)
+    assert fp.solve(problem, Vroom()).cost == pytest.approx(118)
+    with pytest.raises(fp.RefusedError, match="a link other than a shipment"):
+        fp.solve(problem.replace(links=[{"first": "1", "second": "2"}]), Vroom())
+
+
+@pytest.mark.skipif("PYVRP_014" not in os.environ, reason="needs PyVRP 0.14 in the folder PYVRP_014")
+def test_the_later_pyvrp_takes_shipments_and_pickups(tmp_path):
+    runs = fp.compare(
+        couriers(tmp_path), [PyVrpShipments(os.environ["PYVRP_014"])], iterations=200, bound=False
+    )
+    assert runs["cost"].tolist() == pytest.approx([118])

@@ -133,3 +133,12 @@ def test_the_same_places_are_joined_by_each_profiles_own_roads(server, other_ser
     assert corners(path) == [4, 2]
     with pytest.raises(fp.InputError, match="no such travel profile"):
         both_ways().save(path, osrm={"lorry": server.url})
+
+
+def test_road_times_keep_a_requests_speed_factors_and_its_free_start(server):
+    ways = [{"start": [4, 50]}, {"start": [4, 50], "speed_factor": 0.5}, {"end": [4, 50]}]
+    request = {"vehicles": [{"id": n} | own for n, own in enumerate(ways)]}
+    request["jobs"] = [{"id": 1, "location": [4.1, 50.1]}]
+    problem = fp.road_times(read_vroom(request, road_times_follow=True), server.url)
+    assert ways_out(problem) == [10, 20, 10] and len(server.asked) == 1
+    assert problem.places[2].id == problem.workers[2].start and not problem.travel.minutes[2].any()

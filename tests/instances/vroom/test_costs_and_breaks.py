@@ -38,7 +38,7 @@ def test_a_costs_matrix_sets_the_cost_and_leaves_the_distances(seed, tmp_path):
     matrices = request["matrices"]["car"]
     matrices["costs"] = [[leg and rng.randint(1, 999) for leg in row] for row in matrices["durations"]]
     for vehicle in request["vehicles"]:
-        vehicle["costs"] = {"fixed": 70}
+        vehicle["costs"] = {"fixed": 70, "per_km": 5}
     with pytest.warns(fp.InputWarning, match="kilometres are thousands of the costs matrix"):
         answer = assert_same_answer(request, tmp_path)
     assert all(route["distance"] == 12 * route["duration"] for route in answer["routes"])
@@ -62,7 +62,7 @@ def test_breaks_at_any_time_share_the_shift():
     van = {"time_window": hours(8, 17), "breaks": [{"id": n, "service": HOUR // 2} for n in range(3)]}
     with pytest.warns(fp.InputWarning, match="vehicle 1 has breaks whose time_windows overlap"):
         [worker] = read_vroom(request_of([{}], van)).workers
-    assert [rest.window[0] for rest in worker.breaks] == [480, 650, 825]
+    assert [rest.window[0] for rest in worker.breaks] == [480, 650, 820]
 
 
 def test_a_max_load_that_cannot_be_passed_is_no_rule():

@@ -129,7 +129,7 @@ SECOND_VAN = {"id": 8, "start_index": 3, "capacity": [4]}
         ("vehicles.0.breaks.0.time_windows", [[0, 5]], "do not fit"),
         ("vehicles", [SECOND_VAN, SECOND_VAN | {"profile": "bike"}], "bike.durations: is missing"),
         ("vehicles", [SECOND_VAN | {"speed_factor": 1 / n} for n in range(1, 102)], "more than 100 pairs"),
-        ("matrices.car.costs", [[0]], "costs: must be as large"),
+        ("matrices.car.costs", [[0]], "per_hour: does not go with a costs matrix"),
         ("jobs.1.location_index", 4, r"jobs\[1\].location_index: is past the matrix"),
         ("jobs.1.delivery", [1, 1], "has 2 entries"),
         ("jobs.1.id", 10, "duplicate id"),
@@ -183,8 +183,7 @@ def test_rules_that_vroom_lacks_are_refused_by_name(worker, job, named):
 @pytest.mark.filterwarnings("ignore::fieldmodel.errors.InputWarning")
 def test_vrooms_own_examples():
     folder = SHARED / "data" / "vroom"
-    with pytest.raises(fp.InputError, match="shipments"):
-        fp.read(folder / "example_1.json")
+    assert len(fp.read(folder / "example_1.json").links) == 1
     assert len(fp.read(folder / "example_3.json").jobs) == 6
     theirs = json.loads((folder / "example_2_sol.json").read_text())
     for name in ("example_2.json", "vroom_custom_matrix.json"):
