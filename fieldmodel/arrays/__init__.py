@@ -142,8 +142,11 @@ LINKED_JOB = extended(
     held_from="f8",  # in a copy of the arrays, the times within which it starts for its links' sake
     held_by="f8",
 )
-LINKED_VEHICLE = extended(FIRM_VEHICLE, person="i4")
-"""Vehicles with one `person` are the same worker to a link. One with -1 is the same only as itself."""
+LINKED_VEHICLE = extended(
+    FIRM_VEHICLE,
+    person="i4",  # vehicles of one person are the same worker to a link; -1 is the same only as itself
+    loose="?",  # in a scratch copy: its jobs may start after their `held_by`
+)
 ANY, SAME, DIFFERENT = range(3)
 LINK = record(
     first="i4",

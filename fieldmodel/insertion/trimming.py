@@ -8,7 +8,9 @@ from fieldmodel.arrays.clock import NEVER, TOLERANCE
 from fieldmodel.arrays.terms import by_account, claims
 from fieldmodel.engine import Sequences
 from fieldmodel.insertion.measures import measuring
-from fieldmodel.timing import route_cost
+from fieldmodel.timing import plan_cost, route_cost
+from fieldmodel.timing.links.earliest import earliest_starts
+from fieldmodel.timing.links.pairing import misplaced_jobs
 
 
 def _by_claim(arrays: Arrays, jobs: Iterable[int]) -> list[int]:
@@ -53,3 +55,35 @@ def within_hours(arrays: Arrays, routes: Sequences) -> Sequences:
             if sum(trial.values()) <= most:
                 paid, result[vehicle] = trial, longer
     return result
+
+
+def within_links(arrays: Arrays, routes: Sequences, quick: bool = False) -> Sequences:
+    """The routes, less jobs until they keep every rule together. `quick` is that of `timing.plan_cost`."""
+    result = within_hours(arrays, routes)
+    while arrays.links and plan_cost(arrays, result, quick)[1] == math.inf:
+        gone = set(misplaced_jobs(arrays, result).tolist()) or _in_the_way(arrays, result)
+        if not gone:
+            break
+        result = {vehicle: [job for job in jobs if job not in gone] for vehicle, jobs in result.items()}
+    return result
+
+
+def _in_the_way(arrays: Arrays, routes: Sequences) -> set[int]:
+    """The least important job of each route that cannot keep its times, a linked one if there is any."""
+    unfit = [own for own, jobs in routes.items() if route_cost(arrays, own, jobs) == math.inf]
+    if gone := {job for own in unfit for job in {*routes[own]} - {*trimmed(arrays, own, routes[own])}}:
+        return gone
+    loose, held_by, stuck = earliest_starts(arrays, routes)
+    suspects = [stuck]
+    if stuck < 0:
+        loose.jobs["held_by"] = held_by
+        suspects = [own for own, jobs in routes.items() if route_cost(loose, own, jobs) == math.inf]
+        if not suspects:
+            kept = within_hours(loose, routes)
+            return {job for own, jobs in routes.items() for job in jobs if job not in kept[own]}
+    for own in suspects:
+        jobs = _by_claim(arrays, routes[own])
+        waiting = [job for job in jobs if stuck >= 0 and loose.jobs["held_from"][job] > 0]
+        linked = [job for job in jobs if arrays.jobs["end_tie"][job] > arrays.jobs["first_tie"][job]]
+        gone.update((waiting or linked or jobs)[-1:])
+    return gone

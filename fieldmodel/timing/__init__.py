@@ -5,11 +5,13 @@ import functools
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.problem import Problem
 from fieldmodel.problem.firm_rules import Variant
-from fieldmodel.timing.coupling import alone, debited, is_coupled, plan_cost, settled
+from fieldmodel.timing.coupling import debited
+from fieldmodel.timing.links.holding import held
 from fieldmodel.timing.one_route import route_cost, scratch_labels, time_route
+from fieldmodel.timing.whole_plan import alone, is_coupled, plan_cost, settled
 
 __all__ = [
-    "alone", "debited", "is_coupled", "plan_cost", "prepare", "route_cost", "sample_problem",
+    "alone", "debited", "held", "is_coupled", "plan_cost", "prepare", "route_cost", "sample_problem",
     "scratch_labels", "settled", "time_route",
 ]  # fmt: skip
 
@@ -33,4 +35,4 @@ def prepare(variant: Variant = Variant.PLAIN) -> None:
     """Compile the timing kernels, or load them from the cache."""
     arrays = build_arrays(sample_problem(variant))
     route_cost(arrays, 0, [0])
-    plan_cost(arrays, {0: [0]})
+    settled(arrays, {0: [0], 1: [1]})

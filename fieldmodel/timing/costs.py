@@ -2,7 +2,7 @@
 
 import math
 
-from fieldmodel.arrays import Array, Arrays, Firm, Record
+from fieldmodel.arrays import Array, Arrays, Firm, Links, Record
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline, kernel
 from fieldmodel.timing.driving import larger
@@ -52,6 +52,24 @@ def standing_cost(arrays: Arrays, route: int, jobs: Array) -> float:
 
 
 @inline
+def has_room(arrays: Arrays, links: Links, route: int, jobs: Array) -> bool:
+    """Whether what is taken on along the way keeps within the capacity on every leg."""
+    for dimension in range(arrays.loads.shape[1] if links.has_cargo else 0):
+        load = 0.0
+        for position in range(len(jobs)):
+            load += arrays.loads[jobs[position], dimension]
+        for position in range(len(jobs)):
+            job = arrays.jobs[jobs[position]]
+            load += links.pickups[jobs[position], dimension] - arrays.loads[jobs[position], dimension]
+            for index in range(job.first_tie, job.end_tie):
+                tie = links.ties[index]
+                load += links.loads[tie.link, dimension] * (1 if tie.is_first else -1)
+            if load > arrays.capacities[route, dimension] + TOLERANCE:
+                return False
+    return True
+
+
+@inline
 def balance_cost(firm: Firm, vehicle: Record, weight: float) -> float:
     return firm.per_excess * larger(0.0, weight - vehicle.share)
 
@@ -77,6 +95,8 @@ def sequence_cost(arrays: Arrays, route: int, jobs: Array, labels: Array, ready:
     if arrays.firm:
         preferences, weight = preferences_and_weight(arrays, arrays.firm, vehicle, jobs)
         cost += preferences + balance_cost(arrays.firm, vehicle, weight)
+    if arrays.links:
+        cost = cost if has_room(arrays, arrays.links, route, jobs) else math.inf
     if cost == math.inf:
         return cost
     return cost + schedule_cost(arrays, vehicle, jobs, labels, ready, trace)

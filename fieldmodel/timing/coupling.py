@@ -9,7 +9,6 @@ import numpy as np
 
 from fieldmodel.arrays import Array, Arrays, Firm
 from fieldmodel.arrays.clock import NEVER
-from fieldmodel.arrays.terms import shortfall
 from fieldmodel.timing.joint import joint_cost, new_joint
 from fieldmodel.timing.one_route import route_cost
 
@@ -26,12 +25,13 @@ class Usage(NamedTuple):
     """Of the routes and the worst lateness, without balance; infinite if they break a rule."""
 
 
-def is_coupled(arrays: Arrays) -> bool:
-    """Whether a plan may cost more than its routes do apart, or be infeasible though each of them is not."""
+def has_shared_terms(arrays: Arrays) -> bool:
+    """Whether some routes have a cap, a fair share or the price of the worst lateness in common."""
     return bool(arrays.firm and (arrays.firm.per_worst_minute or (arrays.vehicles["account"] >= 0).any()))
 
 
-def _driven(arrays: Arrays, routes: Routes) -> dict[int, list[int]]:
+def driven_routes(arrays: Arrays, routes: Routes) -> dict[int, list[int]]:
+    """The routes that have jobs or are underway."""
     underway = np.flatnonzero(arrays.vehicles["underway"]).tolist()
     busy = (vehicle for vehicle, jobs in routes.items() if len(jobs))
     return {vehicle: list(routes.get(vehicle, ())) for vehicle in sorted({*busy, *underway})}
@@ -39,7 +39,7 @@ def _driven(arrays: Arrays, routes: Routes) -> dict[int, list[int]]:
 
 def usage(arrays: Arrays, routes: Routes) -> Usage:
     """Only with the firms' rules."""
-    driven, accounts = _driven(arrays, routes), arrays.vehicles["account"]
+    driven, accounts = driven_routes(arrays, routes), arrays.vehicles["account"]
     vehicles = sorted(driven, key=accounts.__getitem__)
     sizes = np.array([len(driven[vehicle]) for vehicle in vehicles], int)
     joint = new_joint(arrays, len(vehicles), sizes.sum(), sizes.max(initial=0))
@@ -60,26 +60,23 @@ def _by_account(arrays: Arrays, amounts: Array) -> Array:
     return np.where(accounts > 0, np.bincount(accounts, amounts)[accounts], amounts)
 
 
-def plan_cost(arrays: Arrays, routes: Routes) -> tuple[int, float]:
-    """The `shortfall` of must-serve jobs, and the cost of the routes and the outsourcing."""
-    driven, left_out = _driven(arrays, routes), np.ones(len(arrays.jobs), bool)
-    left_out[list(itertools.chain.from_iterable(driven.values()))] = False
-    if arrays.firm and is_coupled(arrays):
-        used, fleet = usage(arrays, driven), arrays.vehicles
-        excess = (_by_account(arrays, used.weight) - fleet["share"]).clip(min=0)
-        routes_of_account = _by_account(arrays, np.ones(len(fleet)))
-        cost = used.cost + arrays.firm.per_excess * float((excess / routes_of_account).sum())
-    else:
-        cost = sum((route_cost(arrays, vehicle, jobs) for vehicle, jobs in driven.items()), 0.0)
-    return shortfall(arrays, left_out), cost + float(arrays.jobs["price"][left_out].sum())
+def routes_cost(arrays: Arrays, routes: Routes) -> float:
+    """Of these routes together, apart from their links."""
+    driven = driven_routes(arrays, routes)
+    if not (arrays.firm and has_shared_terms(arrays)):
+        return sum((route_cost(arrays, vehicle, jobs) for vehicle, jobs in driven.items()), 0.0)
+    used, fleet = usage(arrays, driven), arrays.vehicles
+    excess = (_by_account(arrays, used.weight) - fleet["share"]).clip(min=0)
+    routes_of_account = _by_account(arrays, np.ones(len(fleet)))
+    return used.cost + arrays.firm.per_excess * float((excess / routes_of_account).sum())
 
 
-def settled(arrays: Arrays, routes: Routes) -> Arrays | None:
+def shared_out(arrays: Arrays, routes: Routes) -> Arrays | None:
     """Arrays in which each of these routes, timed by itself, gets the times that are cheapest for all.
 
     None if no times keep the caps on the workers' hours.
     """
-    if not (arrays.firm and is_coupled(arrays)):
+    if not (arrays.firm and has_shared_terms(arrays)):
         return arrays
     used, fleet = usage(arrays, routes), arrays.vehicles.copy()
     if used.cost == math.inf:
@@ -89,16 +86,8 @@ def settled(arrays: Arrays, routes: Routes) -> Arrays | None:
     return _untied(arrays, arrays.firm, fleet)
 
 
-def alone(arrays: Arrays, routes: Routes) -> Arrays:
-    """Arrays in which any one route can change, while the others keep their jobs and times.
-
-    A route that is feasible here keeps the plan so, and the plan's cost rises by at most as much as its own.
-    """
-    return beside(arrays, usage(arrays, routes)) if is_coupled(arrays) else arrays
-
-
 def beside(arrays: Arrays, used: Usage) -> Arrays:
-    """`alone`, for routes whose usage is known."""
+    """`timing.alone`, for routes whose usage is known."""
     assert arrays.firm
     fleet = arrays.vehicles.copy()
     fleet["share"] = (fleet["share"] - _by_account(arrays, used.weight) + used.weight).clip(min=0)
@@ -121,7 +110,7 @@ def debited(arrays: Arrays, routes: Routes, free: Collection[int]) -> Arrays:
 
     They suit a part of a plan that is solved by itself, and say nothing true of the other vehicles.
     """
-    if not (arrays.firm and is_coupled(arrays)):
+    if not (arrays.firm and has_shared_terms(arrays)):
         return arrays
     used, fleet, fixed = usage(arrays, routes), arrays.vehicles.copy(), np.ones(len(arrays.vehicles), bool)
     fixed[list(free)] = False

@@ -13,7 +13,7 @@ import numpy as np
 from fieldmodel.arrays import Array, Arrays, Firm, record
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline, inner, kernel
-from fieldmodel.timing.costs import preferences_and_weight, standing_cost
+from fieldmodel.timing.costs import has_room, preferences_and_weight, standing_cost
 from fieldmodel.timing.driving import larger, smaller
 from fieldmodel.timing.endings import ending_cost, worst_lateness
 from fieldmodel.timing.labels import POOL_SIZE, label_pool
@@ -243,6 +243,8 @@ def joint_cost(arrays: Arrays, joint: Joint, count: int) -> float:
         jobs = joint.jobs[member.first_job : member.first_job + member.size]
         standing += standing_cost(arrays, member.vehicle, jobs)
         standing += preferences_and_weight(arrays, firm, arrays.vehicles[member.vehicle], jobs)[0]
+        if arrays.links:
+            standing = standing if has_room(arrays, arrays.links, member.vehicle, jobs) else math.inf
     lowest = _list_options(arrays, joint, count)
     if standing + lowest == math.inf:
         return math.inf

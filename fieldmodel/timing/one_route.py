@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,7 +34,7 @@ def scratch_labels(arrays: Arrays, jobs: int) -> Array:
 def route_cost(arrays: Arrays, vehicle: int, jobs: Sequence[int] | Array) -> float:
     """The least cost of a vehicle doing these jobs in this order; infinity if that breaks a rule.
 
-    What it shares with other routes is left to `plan_cost`, so the sum of these may be less than that.
+    Its links and what it shares with other routes are left to `plan_cost`, which may be more than the sum.
     """
     sequence = np.array(jobs, np.int64)
     return sequence_cost(
@@ -41,12 +42,18 @@ def route_cost(arrays: Arrays, vehicle: int, jobs: Sequence[int] | Array) -> flo
     )
 
 
-def time_route(problem: Problem, arrays: Arrays, vehicle: int, jobs: Sequence[int]) -> Route | None:
-    """The timed stops; None if the sequence breaks a rule, or the vehicle stays at home."""
-    own = arrays.vehicles[vehicle]
-    if not len(jobs) and not own["underway"]:
-        return None
-    sequence = np.array(jobs, np.int64)
+class Timetable(NamedTuple):
+    """A route's cheapest timing, in working time."""
+
+    departure: float
+    steps: list[Step]
+    breaks: list[int]
+    """For each step, the row of the next break."""
+
+
+def timetable(arrays: Arrays, vehicle: int, jobs: Sequence[int]) -> Timetable | None:
+    """None if the sequence breaks a rule."""
+    own, sequence = arrays.vehicles[vehicle], np.array(jobs, np.int64)
     branches = arrays.calendar or own["exact_timing"]
     labels = _scratch_of_size(arrays, POOL_SIZE * (len(jobs) + 2) if branches else POOL_SIZE + len(jobs))
     if sequence_cost(arrays, int(vehicle), sequence, labels, np.empty(len(jobs)), True) == math.inf:
@@ -65,13 +72,21 @@ def time_route(problem: Problem, arrays: Arrays, vehicle: int, jobs: Sequence[in
     durations[resting] = breaks["duration"]
     if arrays.firm:
         activities[resting] = np.where(breaks["absence"], ABSENCE, REST)
-    ids = (problem.jobs[job].id for job in jobs)
-    jobs_at = [next(ids) if works else None for works in working]
+    rows = iter(jobs)
+    jobs_at = [next(rows) if works else None for works in working]
     columns = (trail[name].tolist() for name in ("day", "place", "opens"))
     steps = list(map(Step, activities.tolist(), *columns, jobs_at, minutes, durations.tolist()))
     departure = max(float(trail[-1]["ready"] - trail[-1]["busy"]), float(trail[0]["opens"]))
+    return Timetable(departure, steps, trail["next_break"].tolist())
+
+
+def time_route(problem: Problem, arrays: Arrays, vehicle: int, jobs: Sequence[int]) -> Route | None:
+    """The timed stops; None if the sequence breaks a rule, or the vehicle stays at home."""
+    own = arrays.vehicles[vehicle]
+    if not (len(jobs) or own["underway"]) or (times := timetable(arrays, vehicle, jobs)) is None:
+        return None
     return Route(
         worker=problem.workers[own["worker"]].id,
-        crew=int(arrays.jobs["crew"][sequence].max(initial=own["min_crew"])),
-        stops=list_stops(problem, steps, departure),
+        crew=int(arrays.jobs["crew"][list(jobs)].max(initial=own["min_crew"])),
+        stops=list_stops(problem, times.steps, times.departure),
     )

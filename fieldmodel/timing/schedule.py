@@ -107,6 +107,9 @@ def _add_work(
             closes = smaller(arrays.windows[window].close, day_ends - work)
             if arrays.firm:
                 closes = smaller(closes, arrays.windows[window].finish_by - work)
+            if arrays.links:
+                opens = larger(opens, job.held_from)
+                closes = closes if vehicle.loose else smaller(closes, job.held_by)
             begins = larger(arrival, opens)
             if begins > arrays.windows[window].close + TOLERANCE or count >= len(labels) - 1:
                 break

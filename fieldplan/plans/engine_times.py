@@ -14,7 +14,7 @@ from fieldmodel.errors import InvalidPlanError
 from fieldmodel.plan import Route
 from fieldmodel.problem import Problem
 from fieldmodel.timing.pins import Pins, pinned
-from fieldplan.plans.sequences import timed_routes
+from fieldplan.plans.sequences import joint_fault, timed_routes
 
 
 def routes_at_engine_times(
@@ -39,7 +39,7 @@ def routes_at_engine_times(
                 f"engine '{engine}' returned times that {worker} cannot keep: {', '.join(given)}"
             )
     if timing.settled(held, sequences) is None and timing.settled(arrays, sequences) is not None:
-        raise InvalidPlanError(f"engine '{engine}' returned times that exceed a worker's max_total_duration")
+        raise InvalidPlanError(f"engine '{engine}' returned times that {joint_fault(held, sequences)}")
     return timed_routes(problem, held, sequences, engine)
 
 

@@ -8,15 +8,17 @@ from fieldmodel.arrays import Arrays
 from fieldmodel.arrays.clock import WorkingClock
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.errors import InputError, InvalidPlanError
-from fieldmodel.insertion.trimming import trimmed, within_hours
+from fieldmodel.insertion.trimming import trimmed, within_links
 from fieldmodel.plan import Plan, Route
 from fieldmodel.problem import Problem
+from fieldmodel.timing.coupling import shared_out
 
 
 def route_cost(task: Task, vehicle: int, jobs: Sequence[int]) -> float:
     """For an engine of your own: the cost of these jobs in this order; infinite if a rule forbids it.
 
     `vehicle` is a row of `task.arrays.vehicles`, and `jobs` are positions in `task.problem.jobs`.
+    Links are not judged, since they are a matter of the whole plan.
     """
     try:
         [(vehicle, rows)] = _in_range(task.arrays, {vehicle: jobs}).items()
@@ -28,7 +30,7 @@ def route_cost(task: Task, vehicle: int, jobs: Sequence[int]) -> float:
 def starting_sequences(problem: Problem, arrays: Arrays, plan: Plan) -> Sequences:
     """Give each route of the plan to a vehicle of its worker, keeping the jobs that still fit."""
     routes = {vehicle: jobs for _, vehicle, jobs in fitted(problem, arrays, plan.routes)}
-    return {vehicle: jobs for vehicle, jobs in within_hours(arrays, routes).items() if jobs}
+    return {vehicle: jobs for vehicle, jobs in within_links(arrays, routes).items() if jobs}
 
 
 def fitted(problem: Problem, arrays: Arrays, routes: list[Route]) -> Iterator[tuple[int, int, list[int]]]:
@@ -102,5 +104,12 @@ def timed_routes(problem: Problem, arrays: Arrays, sequences: Sequences, engine:
             raise InvalidPlanError(f"engine '{engine}' returned a route that {worker} cannot do: {ids}")
         routes[vehicle] = route
     if settled is None:
-        raise InvalidPlanError(f"engine '{engine}' returned routes that exceed a worker's max_total_duration")
+        raise InvalidPlanError(f"engine '{engine}' returned routes that {joint_fault(arrays, sequences)}")
     return routes
+
+
+def joint_fault(arrays: Arrays, sequences: Sequences) -> str:
+    """What is wrong with routes that are feasible apart and not together."""
+    if arrays.links and shared_out(arrays, sequences) is not None:
+        return "break a link"
+    return "exceed a worker's max_total_duration"
