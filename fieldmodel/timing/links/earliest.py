@@ -108,7 +108,9 @@ def _pass_on(arrays: Arrays, links: Links, plan: Layout, index: int, held_by: Ar
             if not follows_from_order(link, tie.is_first, comes_earlier):
                 latest = larger(visit.start, no_later(arrays, other.start, minutes))
                 held_by[visit.job] = smaller(held_by[visit.job], latest)
-        elif (start := no_sooner(arrays, visit.start, minutes)) > other.start + NUDGE:
+            continue
+        start = no_sooner(arrays, visit.start, minutes)
+        if start > other.start + NUDGE:
             other.start = start
             arrays.jobs[tie.other].held_from = larger(start, arrays.jobs[tie.other].held_from)
             plan.routes[place.route].stale = True

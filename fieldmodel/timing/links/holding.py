@@ -10,7 +10,7 @@ from fieldmodel.arrays.clock import NEVER
 from fieldmodel.timing.coupling import Routes, driven_routes, routes_cost
 from fieldmodel.timing.links.cheapest import cheapest_starts
 from fieldmodel.timing.links.earliest import earliest_starts
-from fieldmodel.timing.links.pairing import misplaced_jobs, whereabouts
+from fieldmodel.timing.links.pairing import components, misplaced_jobs, whereabouts
 from fieldmodel.timing.one_route import timetable
 
 MOST_CHOICES = 120
@@ -76,9 +76,6 @@ def _cheapen(loose: Arrays, result: Arrays, routes: Routes, is_small: bool, shor
 
 def _groups(arrays: Arrays, routes: Routes) -> Iterator[tuple[Routes, bool]]:
     """Routes whose times bear on each other, and whether they have few enough choices to weigh them all."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     assert arrays.links and arrays.firm
     fleet, owners = arrays.vehicles, whereabouts(arrays, routes)[0]
     links = arrays.links.rows[arrays.links.rows["timed"]]
@@ -89,8 +86,7 @@ def _groups(arrays: Arrays, routes: Routes) -> Iterator[tuple[Routes, bool]]:
     due = owners[(owners >= 0) & (arrays.jobs["due"] < NEVER) & (arrays.firm.per_worst_minute > 0)]
     shared = np.concatenate([np.zeros(len(due), int), 1 + fleet["account"][capped]]) + len(fleet)
     edges = np.concatenate([pairs, [np.concatenate([due, capped]), shared]], axis=1)
-    size = max(len(fleet), edges.max(initial=0) + 1)
-    numbers = connected_components(coo_array((np.ones(edges.shape[1]), tuple(edges)), (size, size)), False)[1]
+    numbers = components(max(len(fleet), edges.max(initial=0) + 1), *edges)
     groups: dict[int, dict[int, list[int]]] = {number: {} for number in numbers[pairs[0]].tolist()}
     for vehicle, jobs in routes.items():
         groups.get(numbers[vehicle], {})[vehicle] = list(jobs)

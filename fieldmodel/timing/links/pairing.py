@@ -31,3 +31,13 @@ def misplaced_jobs(arrays: Arrays, routes: Mapping[int, Sequence[int]]) -> Array
     return np.concatenate(
         [first[lone_first], second[(other >= 0) & np.where(one < 0, links["needs_first"], clash)]]
     )
+
+
+def components(size: int, ones: Array, others: Array) -> Array:
+    """A number for each of so many nodes, which is the same for those that these edges connect."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    edges = coo_array((np.ones(len(ones)), (ones, others)), (size, size))
+    numbers: Array = connected_components(edges, directed=False)[1]
+    return numbers
