@@ -17,6 +17,7 @@ from fieldmodel.series import booked, new_series, not_kept
 from fieldmodel.wording import did_you_mean, shown
 from fieldplan.outputs.cargo import Cargo
 from fieldplan.outputs.link_notes import LinkNotes
+from fieldplan.outputs.promises import promise_text
 from fieldplan.outputs.rows import calendar_of, windows_text
 from fieldplan.wording import capital, visible_lines
 from instances.vroom import time_zone_of
@@ -131,6 +132,8 @@ class _Calendars:
         lines = [f"Worker: {name}"]
         if job.windows:
             lines.append(f"Window: {windows_text(job, self.times)}")
+        if promise := promise_text(job.promised, self.times.span):
+            lines.append(f"Promised: {promise}")
         if job.due is not None:
             lines.append(f"Due: {self.times.time(job.due)}")
         lines += map(capital, self.links.of_job(job.id, self.times.time))

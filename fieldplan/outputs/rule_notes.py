@@ -1,4 +1,4 @@
-"""What the plan's text says of due times, overtime, absences, priorities, fair shares, links and loads."""
+"""What the plan's text says of the firms' rules, links, loads, facts and promises."""
 
 from collections.abc import Mapping
 
@@ -6,8 +6,10 @@ from fieldmodel import checker
 from fieldmodel.checker.facts import SLACK
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
+from fieldplan.outputs.actuals import progress_text
 from fieldplan.outputs.cargo import Cargo
 from fieldplan.outputs.link_notes import LinkNotes
+from fieldplan.outputs.promises import promise_text, standings
 from fieldplan.outputs.rows import numbered
 from fieldplan.outputs.timekeeping import Absences, delays, overrun, uses_of, weight_text
 from fieldplan.wording import Calendar, counted, table
@@ -21,15 +23,19 @@ class RuleNotes:
         self.absences = Absences(problem).on_the_way
         self.jobs = {job.id: job for job in problem.jobs} if problem else {}
         self.links, self.cargo = LinkNotes(plan, problem), Cargo(plan, problem)
-        verdict = checker.check(problem, plan) if problem and any(self.uses) else None
+        promised = any(job.promised for job in self.jobs.values())
+        verdict = checker.check(problem, plan) if problem and (promised or any(self.uses)) else None
+        self.standings = standings(plan, problem, verdict) if problem and verdict is not None else []
         self.routes, self.workloads = (verdict.routes, verdict.workloads) if verdict is not None else ((), ())
 
     def of_stop(self, route: int, position: int) -> list[str]:
         own = self.plan.routes[route]
         if (stop := own.stops[position]).kind == "start":
             return self.cargo.of_start(next(iter(own.jobs), None))
-        notes = []
-        if (job := self.jobs.get(stop.job or "")) and job.due is not None:
+        job = self.jobs.get(stop.job or "")
+        promise = promise_text(job.promised if job else None, self.calendar.span)
+        notes = [note for note in (progress_text(job), promise and f"promised {promise}") if note]
+        if job and job.due is not None:
             late = self.routes[route].late[position]
             notes += [f"due {self.calendar.time(job.due)}", *[f"{overrun(late)} late"] * (late > SLACK)]
         return notes + self.links.of_job(stop.job, self.calendar.time) + self.cargo.of_job(stop.job)
@@ -44,6 +50,12 @@ class RuleNotes:
         """One cell, or none where no job has a priority. That of an outsourced job has no effect."""
         job = self.jobs.get(name)
         return [f"priority {job.priority}" if job and job.outsource_cost is None else ""] * self.uses.priority
+
+    def promises(self) -> str:
+        rows = [(each.job.id, each.state, each.why) for each in self.standings if each.state != "kept"]
+        if not rows:
+            return "Promises: all kept" if self.standings else ""
+        return "Promises\n" + table(rows, indent="  ")
 
     def totals(self) -> str:
         lines = []

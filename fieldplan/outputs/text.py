@@ -33,7 +33,7 @@ def plan_text(plan: Plan, problem: Problem | None, every_stop: bool = True) -> s
         parts.append("Changes\n" + table(rows, indent="  "))
     elif plan.now is not None:
         parts.append("Changes: none")
-    parts += [notes.fair_shares(names), notes.totals()]
+    parts += [notes.promises(), notes.fair_shares(names), notes.totals()]
     if plan.breakdown is not None:
         parts.append(breakdown_text(plan.breakdown.model_dump(), plan.cost))
     return "\n\n".join([*filter(None, parts), summary(plan)])

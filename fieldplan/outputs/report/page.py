@@ -9,6 +9,7 @@ from fieldmodel.checker.facts import SLACK
 from fieldmodel.errors import InputWarning
 from fieldmodel.plan import COST_NAMES, Plan
 from fieldmodel.problem import Problem
+from fieldplan.outputs.promises import standings
 from fieldplan.outputs.report import staff
 from fieldplan.outputs.report.map import SIZE, fetch_roads, lay_out
 from fieldplan.outputs.report.shares import shares
@@ -66,6 +67,8 @@ def report_html(
         costs=[(COST_NAMES[name], amount) for name, amount in vars(verdict.breakdown).items() if amount],
         uses=uses_of(problem),
         late=_late_visits(team),
+        promises=standings(plan, problem, verdict),
+        told=_with_news(team, content),
         shares=shares(problem, verdict, team),
         map=layout,
         margin=SIZE / 20,
@@ -80,6 +83,15 @@ def _late_visits(team: list[Person]) -> list[tuple[int, Entry]]:
     """The worst first, each with its worker's position in the team."""
     visits = ((at, visit) for at, who in enumerate(team) for sheet in who.sheets for visit in sheet.visits)
     return sorted((pair for pair in visits if pair[1].late > SLACK), key=lambda pair: -pair[1].late)
+
+
+def _with_news(team: list[Person], content: Content) -> list[tuple[int | None, Person]]:
+    """Each with their position in the team. Those who have lost all their jobs have none."""
+    at_work = {person.id for person in team}
+    others = [
+        (None, Person(name, content.workers.get(name))) for name in content.news.lost if name not in at_work
+    ]
+    return [(at, who) for at, who in (*enumerate(team), *others) if content.news.of(who.id, who.copy)]
 
 
 def _usable(tiles: Tiles | None, on_earth: bool) -> Tiles | None:

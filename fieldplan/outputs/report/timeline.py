@@ -135,7 +135,9 @@ def _at_stops(sheet: Sheet, axis: Axis, content: Content, calendar: Calendar) ->
             late = f", {overrun(entry.late)} late" if entry.late > SLACK else ""
             due = "" if job.due is None else f"\nDue: {calendar.time(job.due)}{late}"
             title = f"{entry.number}. {content.job_line(job.id)}\n{when}{windows}{due}"
-            notes = [*content.links.of_job(job.id, calendar.time), ", ".join(content.cargo.of_job(job.id))]
+            promise, outcome = content.promise(job.id, sheet.day), content.outcomes.get(job.id)
+            notes = [content.progress(job.id), promise and f"promised {promise}"]
+            notes += [*content.links.of_job(job.id, calendar.time), ", ".join(content.cargo.of_job(job.id))]
             title = "\n".join([title, *map(capital, filter(None, notes))])
             work = axis.bar("work", stop.start, stop.end, title)
             yield work._replace(visit=entry, partners=tuple(content.links.partners(job.id)))
@@ -143,6 +145,16 @@ def _at_stops(sheet: Sheet, axis: Axis, content: Content, calendar: Calendar) ->
                 if opens < last and closes >= first:
                     title = f"{job.id}: {calendar.span(opens, None if closes == math.inf else closes)}"
                     yield axis.bar("window", max(opens, first), min(closes, last), title)._replace(turn=turn)
+            if job.promised and job.promised.window:
+                opens, closes = span(job.promised.window)
+                if opens < last and closes >= first:
+                    yield axis.bar(
+                        "promise", max(opens, first), min(closes, last), f"{job.id}: promised {promise}"
+                    )
+            if outcome and (was := outcome.planned).start is not None and was.end is not None:
+                if first <= was.start < last:
+                    title = f"{job.id}: planned {calendar.span(was.start, was.end)} with {was.worker}"
+                    yield axis.bar("planned", was.start, was.end, title)
             if late:
                 yield axis.bar("delay", max(stop.start - entry.late, first), stop.start, job.id + due)
             turn += bool(job.windows)

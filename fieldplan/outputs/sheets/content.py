@@ -7,17 +7,19 @@ from urllib.parse import quote
 from fieldmodel.checker.facts import SLACK, overhang
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Place, Problem
-from fieldmodel.problem.details import Contact, contact, job_details
+from fieldmodel.problem.details import Contact, contact, job_details, worker_name
+from fieldplan.outputs.actuals import outcomes, progress_text
 from fieldplan.outputs.cargo import Cargo
 from fieldplan.outputs.link_notes import LinkNotes
+from fieldplan.outputs.promises import promise_text
 from fieldplan.outputs.sheets.days import Person, day_of
+from fieldplan.outputs.sheets.news import Item, News
 from fieldplan.wording import DAY, Calendar, clock
 
 DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="
 """Unlike a geo: link, this opens on every phone, in the app where there is one."""
 MAP_SEARCH = "https://www.google.com/maps/search/?api=1&query="
 LONGEST_QUERY = 200
-CHANGE_LABELS = {"added": "new", "moved": "new", "retimed": "new time"}
 
 
 class Site(NamedTuple):
@@ -37,7 +39,8 @@ class Content:
         self.start_date = problem.start_date
         self.jobs = {job.id: job for job in problem.jobs}
         self.places = {place.id: place for place in problem.places}
-        self.changes = {change.job: CHANGE_LABELS.get(change.kind, "") for change in plan.changes}
+        self.workers = {worker.id: worker for worker in problem.workers}
+        self.news, self.outcomes = News(plan, problem, team), outcomes(plan, problem)
         self.replanned = "" if plan.now is None else Calendar(self.start_date).time(plan.now)
         names = {position: person.name for person in team for position in person.positions}
         self.links, self.cargo = LinkNotes(plan, problem, names), Cargo(plan, problem)
@@ -62,6 +65,32 @@ class Content:
 
     def link_notes(self, job_id: str | None, day: int) -> list[str]:
         return self.links.of_job(job_id, lambda minute: self.time(minute, day))
+
+    def worker_name(self, worker: str) -> str:
+        return worker_name(self.workers[worker]) if worker in self.workers else worker
+
+    def progress(self, job_id: str | None) -> str:
+        return progress_text(self.jobs.get(job_id or ""))
+
+    def promise(self, job_id: str | None, day: int | None) -> str:
+        job = self.jobs.get(job_id or "")
+        return promise_text(job.promised if job else None, lambda start, end: self.span(start, end, day))
+
+    def news_text(self, item: Item, day: int | None) -> str:
+        """What follows the job's time and name."""
+        change = item.change
+        if item.kind != "off":
+            stays = change.old_start is not None and change.old_worker == change.new_worker
+            return f"was {self.time(change.old_start or 0, day)}" if stays else ""
+        if change.new_worker is None or change.new_start is None:
+            fate = "no longer planned" if change.job in self.jobs else "cancelled"
+        elif change.new_worker == change.old_worker:
+            fate = f"moved to {self.time(change.new_start, day)}"
+        else:
+            verb = "taken over by" if self.progress(change.job) else "goes to"
+            fate = f"{verb} {self.worker_name(change.new_worker)}"
+        worker = self.workers.get(change.old_worker or "")
+        return f"{fate}, if it was yours" if worker and worker.count > 1 else fate
 
     def night_site(self, place_id: str) -> Site:
         """A worker's start or end may be their home, so it gives away no more than its id."""
@@ -88,7 +117,7 @@ class Content:
         own_day = day_of(minute)
         return clock(minute) if own_day == day else f"{self.short_day(own_day)} {clock(minute)}"
 
-    def span(self, start: float, end: float | None, day: int) -> str:
+    def span(self, start: float, end: float | None, day: int | None) -> str:
         if end is None:
             return f"from {self.time(start, day)}"
         if round(end) == round(start):

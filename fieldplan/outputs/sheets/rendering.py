@@ -7,6 +7,7 @@ import jinja2
 
 from fieldmodel.checker.facts import SLACK
 from fieldplan import wording
+from fieldplan.outputs.actuals import difference
 from fieldplan.outputs.timekeeping import overrun, weight_text
 
 
@@ -26,6 +27,7 @@ def _environment() -> jinja2.Environment:
         "duration": wording.duration,
         "counted": wording.counted,
         "capital": wording.capital,
+        "difference": difference,
         "km": _kilometres,
         "overrun": overrun,
         "weight": weight_text,

@@ -109,11 +109,11 @@ addEventListener("click", ({ target, pointerType }) => {
   if (day !== undefined) choose(dayMenu, day === dayMenu.value ? "" : day);
 });
 
-// A job's windows and its delay follow its bar in the page, and light up with it.
+// A job's windows, promise, planned time and delay follow its bar in the page, and light up with it.
 for (const type of ["pointerover", "pointerout"]) {
   addEventListener(type, ({ target }) => {
     let next = target.matches?.(".lane .work") && target.nextElementSibling;
-    for (; next && next.matches(".window, .delay"); next = next.nextElementSibling) {
+    for (; next && next.matches(".window, .delay, .promise, .planned"); next = next.nextElementSibling) {
       next.classList.toggle("lit", type === "pointerover");
     }
   });

@@ -17,7 +17,7 @@ function createSearch(panel, onPick) {
   }
 
   function describe({ element, sheet, job }) {
-    if (job === undefined) return [element.querySelector(".name").textContent, element.lastChild.textContent.split(" ").pop()];
+    if (job === undefined) return [element.querySelector(".name").textContent, element.lastChild.textContent.replace(/^[\d,]+ /, "")];
     if (!sheet) return [textsOf(element, "[data-text]").slice(0, 3).join(", "), "left out"];
     const what = new Set([job, ...textsOf(element, "h4, .address a")]);
     const [name, date] = textsOf(sheet, "h3 bdi, .date"), [turn, time] = textsOf(element, ".turn, .when b");

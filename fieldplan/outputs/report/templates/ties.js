@@ -3,7 +3,7 @@ function createTies(chart) {
   const SVG = "http://www.w3.org/2000/svg";
   const linked = new Map([...(chart?.querySelectorAll("[data-partners]") ?? [])].map((bar) => [bar.dataset.job, bar]));
   if (!linked.size) return () => {};
-  const layer = chart.appendChild(document.createElementNS(SVG, "svg"));
+  const layer = chart.insertBefore(document.createElementNS(SVG, "svg"), chart.querySelector(".row"));
   layer.classList.add("ties");
 
   function startOf(bar) {
