@@ -54,7 +54,8 @@ class Auto:
     def solve(self, task: Task) -> Outcome:
         read_params(Params, task.params)
         size = len(task.arrays.jobs)
-        pools = RoutePools() if size <= MOST_RECOMBINED else None
+        waits = task.arrays.links and task.arrays.links.has_gaps  # such routes are no use apart
+        pools = RoutePools() if size <= MOST_RECOMBINED and not waits else None
         run = Run(task, None if pools is None else pools.collect)
         bound, polish = None, False
         if size <= MOST_PROVED:

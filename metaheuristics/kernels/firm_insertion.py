@@ -12,10 +12,12 @@ from fieldmodel.timing.work import own_work, preference_cost, setup_after
 from metaheuristics.kernels.firm_totals import (
     account_weight,
     last_place,
+    minutes_late,
     over_caps,
     paid_limit,
     worst_penalty,
 )
+from metaheuristics.kernels.knock_on import knock_on_cost
 from metaheuristics.kernels.routes import NOWHERE, Accounts, Routes, excess
 from metaheuristics.kernels.windows import earliest_start, last_chance, latest_start
 
@@ -34,15 +36,7 @@ def firm_assignment_cost(
 
 
 @inline
-def minutes_late(arrays: Arrays, firm: Firm, job: Record, begins: float) -> float:
-    day = len(arrays.periods) - 1
-    while day and arrays.periods[day].open > begins:
-        day -= 1
-    return larger(0.0, begins + firm.offsets[day] - job.due)
-
-
-@inline
-def _push_back(
+def push_back(
     arrays: Arrays, firm: Firm, routes: Routes, route: int, position: int, arrival: float
 ) -> tuple[float, float]:
     """The extra lateness from this position on, given a new arrival there, and the worst of it.
@@ -67,12 +61,13 @@ def _push_back(
 
 @inner
 def firm_detour_cost(
-    arrays: Arrays, routes: Routes, route: int, job: Record, position: int, bound: float
+    arrays: Arrays, routes: Routes, route: int, index: int, position: int, bound: float
 ) -> float:
     """`detour_cost`, with lateness and overtime. With `exact_timing` it is an estimate."""
     if not (arrays.firm and routes.firm):
         return math.inf
     firm, vehicle, row = arrays.firm, arrays.vehicles[route], routes.visits[route]
+    job = arrays.jobs[index]
     before, after, penalties, total = (
         row[position],
         row[position + 1],
@@ -111,6 +106,9 @@ def firm_detour_cost(
     if vehicle.timed:
         busy, busy_after = before.busy + there + work + back, after.busy_after + more_setup
         leave_by = smaller(smaller(before.leave_by, closes - before.busy - there), arrive_by - busy)
+        if routes.links:
+            held_by = larger(routes.links.jobs[index].limit, begins)
+            leave_by = leave_by if vehicle.exact_timing else smaller(leave_by, held_by - before.busy - there)
         finish = larger(smaller(arrival, arrive_by) + busy_after, after.finish + smaller(0.0, more_setup))
         paid = larger(busy + busy_after + total.break_minutes, finish - leave_by)
         late += excess(paid, paid_limit(vehicle, routes, routes.firm, route))
@@ -121,9 +119,13 @@ def firm_detour_cost(
         if finish > vehicle.overtime_from:
             finished = row[total.size].ready + row[total.size].minutes
             cost += larger(0.0, overtime_cost(vehicle, finish) - overtime_cost(vehicle, finished))
+    if arrays.links:
+        if penalties.looks_ahead and cost < bound:
+            new = (int(index), int(route), int(position), there, begins, work)
+            return cost + knock_on_cost(arrays, routes, new, arrival, bound - cost)
     if firm.has_lateness and cost < bound:
         own = minutes_late(arrays, firm, job, begins)
-        others, worst = _push_back(arrays, firm, routes, route, position + 1, arrival)
+        others, worst = push_back(arrays, firm, routes, route, position + 1, arrival)
         cost += job.per_late_minute * own + others - worst_penalty(penalties, total.worst)
         cost += worst_penalty(penalties, larger(total.worst, larger(own, worst)))
     if penalties.relaxed:

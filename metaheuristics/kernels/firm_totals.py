@@ -2,12 +2,13 @@
 
 import math
 
-from fieldmodel.arrays import Array, Arrays, Firm, Record
+from fieldmodel.arrays import Array, Arrays, Firm, Links, Record
 from fieldmodel.arrays.clock import NEVER
 from fieldmodel.compiler import inline
 from fieldmodel.timing.costs import balance_cost
 from fieldmodel.timing.driving import larger, smaller
 from fieldmodel.timing.endings import least_paid, level_cost
+from fieldmodel.timing.links.earliest import loose_cost
 from fieldmodel.timing.schedule import schedule_cost
 from fieldmodel.timing.work import own_work, preference_cost, setup_after
 from metaheuristics.kernels.routes import Accounts, Routes, excess
@@ -25,6 +26,14 @@ def note_visit(firm: Firm, vehicle: Record, job: Record, row: Array, position: i
     visit.setup = setup_after(firm.terms, vehicle, job, last_place(vehicle, row, position - 1))
     visit.work = own_work(firm.terms, vehicle, job) + visit.setup
     visit.preference = preference_cost(firm.terms, vehicle, job)
+
+
+@inline
+def minutes_late(arrays: Arrays, firm: Firm, job: Record, begins: float) -> float:
+    day = len(arrays.periods) - 1
+    while day and arrays.periods[day].open > begins:
+        day -= 1
+    return larger(0.0, begins + firm.offsets[day] - job.due)
 
 
 @inline
@@ -80,19 +89,62 @@ def sum_up_jobs(arrays: Arrays, firm: Firm, routes: Routes, accounts: Accounts, 
 
 
 @inline
+def add_up_lateness(arrays: Arrays, firm: Firm, total: Record, row: Array) -> None:
+    """For a route that is cheapest at its earliest times."""
+    total.worst = 0.0
+    for position in range(1, total.size + 1):
+        visit = row[position]
+        late = minutes_late(arrays, firm, arrays.jobs[visit.job], visit.ready - visit.work)
+        total.extras += arrays.jobs[visit.job].per_late_minute * late
+        total.worst = larger(total.worst, late)
+
+
+@inline
+def _note_timing(routes: Routes, vehicle: Record, total: Record, cost: float) -> None:
+    best = routes.labels[len(routes.labels) - 1]
+    total.wages, total.worst = vehicle.per_paid_minute * best.busy, best.worst
+    total.extras = cost - total.driving - total.wages - level_cost(vehicle, best.worst)
+    total.paid = least_paid(routes.labels) if routes.penalties[0].least_hours else best.busy
+
+
+@inline
+def _is_linked(arrays: Arrays, links: Links, jobs: Array) -> bool:
+    for job in jobs:
+        if arrays.jobs[job].end_tie > arrays.jobs[job].first_tie:
+            return links.has_gaps
+    return False
+
+
+@inline
 def time_exactly(arrays: Arrays, routes: Routes, accounts: Accounts, route: int, jobs: Array) -> None:
-    """Set the route's wages, extras, hours and worst lateness from its cheapest timing."""
-    total, penalties = routes.totals[route], routes.penalties[0]
+    """Set the route's wages, extras, hours and worst lateness from its cheapest timing, and its `ready`."""
+    total, penalties, row = routes.totals[route], routes.penalties[0], routes.visits[route]
     accounts.vehicle[0] = arrays.vehicles[route]
-    vehicle, best = accounts.vehicle[0], routes.labels[len(routes.labels) - 1]
-    vehicle.max_paid = paid_limit(vehicle, routes, accounts, route)
-    vehicle.late_level = penalties.late_level
+    vehicle, is_linked = accounts.vehicle[0], False
+    vehicle.late_level, total.extras = penalties.late_level, math.inf
     vehicle.per_minute_above = penalties.per_minute_above + penalties.per_minute_beyond
-    total.extras = schedule_cost(arrays, vehicle, jobs, routes.labels, routes.ready, False)
-    if total.extras < math.inf:
-        total.wages, total.worst = vehicle.per_paid_minute * best.busy, best.worst
-        total.extras -= total.driving + total.wages + level_cost(vehicle, best.worst)
-        total.paid = least_paid(routes.labels) if penalties.least_hours else best.busy
+    if arrays.links and routes.links:
+        is_linked = _is_linked(arrays, arrays.links, jobs)
+        if is_linked:
+            cost = loose_cost(arrays, vehicle, jobs, routes.labels, routes.ready)
+            if cost == math.inf:
+                return
+            _note_timing(routes, vehicle, total, cost)
+            is_held = vehicle.max_total < NEVER
+            for position in range(len(jobs)):
+                visit, limit = row[position + 1], routes.links.jobs[jobs[position]].limit
+                visit.ready, is_held = routes.ready[position], is_held or limit < NEVER
+                arrays.jobs[visit.job].held_by = larger(limit, visit.ready - visit.work)
+            if not is_held:
+                return
+    vehicle.max_paid = paid_limit(vehicle, routes, accounts, route)
+    cost = schedule_cost(arrays, vehicle, jobs, routes.labels, routes.ready, False)
+    if cost < math.inf:
+        _note_timing(routes, vehicle, total, cost)
+        for position in range(0 if is_linked else len(jobs)):
+            row[position + 1].ready = routes.ready[position]
+    if arrays.links:
+        total.strained = is_linked and cost == math.inf
 
 
 @inline

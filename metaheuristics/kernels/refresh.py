@@ -9,7 +9,9 @@ from fieldmodel.timing.costs import required_break_minutes, standing_cost
 from fieldmodel.timing.driving import larger, least_cost, least_drive, leg_km, smaller
 from fieldmodel.timing.endings import overtime_cost
 from fieldmodel.timing.schedule import schedule_cost
+from metaheuristics.kernels.cargo import peak_load
 from metaheuristics.kernels.firm_totals import (
+    add_up_lateness,
     note_visit,
     over_caps,
     paid_limit,
@@ -43,7 +45,9 @@ def _set_ends(vehicle: Record, row: Array, size: int) -> None:
 
 
 @inline
-def _pass_forward(arrays: Arrays, vehicle: Record, row: Array, size: int, first: int) -> float:
+def _pass_forward(
+    arrays: Arrays, routes: Routes, vehicle: Record, row: Array, size: int, first: int
+) -> float:
     """Update the sums before each visit from `first` on, and return the route's time warp."""
     for position in range(first, size + 1):
         before, visit = row[position - 1], row[position]
@@ -54,6 +58,8 @@ def _pass_forward(arrays: Arrays, vehicle: Record, row: Array, size: int, first:
         visit.late = before.late + excess(begins, closes)
         visit.ready = smaller(begins, closes + TOLERANCE) + work
         if vehicle.timed:
+            if routes.links and not vehicle.exact_timing:
+                closes = smaller(closes, larger(routes.links.jobs[visit.job].limit, begins))
             visit.leave_by = smaller(before.leave_by, closes - before.busy - before.minutes)
             visit.busy = before.busy + before.minutes + work
     return row[size].late + excess(row[size].ready + row[size].minutes, vehicle.latest)
@@ -84,6 +90,8 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
     vehicle, total, row = arrays.vehicles[route], routes.totals[route], routes.visits[route]
     size = int(total.size)
     _set_ends(vehicle, row, size)
+    if arrays.links:
+        total.peak, total.strained = 0.0, False
     if size == 0 and not vehicle.underway:
         row[0].minutes = row[0].leg_cost = 0.0
         total.cost = total.load = total.seats = total.driving = total.wages = total.break_minutes = 0.0
@@ -115,11 +123,17 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
     total.load, total.driving, total.wages, total.cost = load, driving, 0.0, math.inf
     strict = not routes.penalties[0].relaxed
     total.overload = excess(load, vehicle.capacity)
-    total.late = _pass_forward(arrays, vehicle, row, size, first) if routes.time_matters else 0.0
+    if arrays.links:
+        total.peak = peak_load(arrays, arrays.links, routes, route) if arrays.links.has_cargo else load
+        if total.peak == math.inf:
+            return math.inf
+    total.late = _pass_forward(arrays, routes, vehicle, row, size, first) if routes.time_matters else 0.0
     most_paid, firm_cost = vehicle.max_paid, 0.0
     if arrays.firm and routes.firm:
         firm_cost, total.extras = sum_up_jobs(arrays, arrays.firm, routes, routes.firm, route), 0.0
         most_paid = paid_limit(vehicle, routes, routes.firm, route)
+        if arrays.links:  # the hours that other routes claim vary while delays are passed on
+            most_paid = vehicle.max_paid if vehicle.exact_timing else most_paid
         total.late += over_caps(vehicle, total.km, minutes)
     if (strict and total.overload + total.late > 0) or total.late > NEVER:
         return math.inf
@@ -136,6 +150,9 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
         total.break_minutes = required_break_minutes(arrays, vehicle, leave_by, finish, TOLERANCE)
         if arrays.firm and not vehicle.exact_timing:
             total.paid, total.extras = paid, overtime_cost(vehicle, finish)
+    if arrays.links and arrays.firm:
+        if arrays.firm.has_lateness and not vehicle.exact_timing:
+            add_up_lateness(arrays, arrays.firm, total, row)
     standing = vehicle.fixed
     if routes.side_rules or vehicle.exact_timing:
         jobs = routes.sequence[:size]
@@ -154,8 +171,8 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
                 total.wages = (
                     schedule_cost(arrays, vehicle, jobs, routes.labels, routes.ready, False) - driving
                 )
-            for position in range(size):
-                row[position + 1].ready = routes.ready[position]
+                for position in range(size):
+                    row[position + 1].ready = routes.ready[position]
     total.cost = standing + driving + total.wages
     if arrays.firm:
         total.cost += firm_cost + total.extras

@@ -67,6 +67,18 @@ FIRM_ROUTE = extended(
     extras="f8",  # lateness, overtime, nights and detours to waypoints; `wages` is then only that
     shared="f8",  # what it adds to its cost so that those of its account add up to their price of balance
 )
+LINKED_ROUTE = extended(
+    FIRM_ROUTE,
+    peak="f8",  # the most on board, in the first dimension
+    strained="?",  # its jobs cannot all start early enough for those that wait for them, so `cost` is too low
+)
+HOLD = record(
+    limit="f8",  # starting later would delay a job that waits for it, so it does not unless it must
+    position="i8",  # where it was last seen on its route
+    trial="i8",  # the last trial that moved it,
+    start="f8",  # and to when
+)
+DELAY = record(job="i8", start="f8")
 PENALTIES = record(
     driving_penalty="f8",  # a price per minute driven, for problems where driving is free
     relaxed="?",  # tolerate lateness and overload, at the next two prices; not with `exact_timing`
@@ -77,6 +89,7 @@ PENALTIES = record(
     late_top="f8",  # and `per_minute_beyond` more from the plan's worst
     per_minute_beyond="f8",
     least_hours="?",  # a route claims the least hours that it could do with, not those of its cheapest timing
+    looks_ahead="?",  # an insertion's price includes the delays that it passes on through links
 )
 
 
@@ -87,6 +100,16 @@ class Accounts(NamedTuple):
     """The routes of one account form a ring."""
     vehicle: Array
     """Scratch space for one vehicle, with the limits that the other routes leave it."""
+
+
+class Holds(NamedTuple):
+    """What the routes need besides where there are links."""
+
+    jobs: Array
+    trials: Array
+    """One number, which counts the trials of what a delay would do."""
+    delays: Array
+    """Scratch space for those."""
 
 
 class Routes(NamedTuple):
@@ -107,6 +130,7 @@ class Routes(NamedTuple):
     side_rules: bool
     """There are seats, crews, prices on moving, or several kinds of load."""
     firm: Accounts | None = None
+    links: Holds | None = None
 
 
 def _longest_route(arrays: Arrays) -> int:
@@ -119,14 +143,21 @@ def _longest_route(arrays: Arrays) -> int:
     return int(min(by_time, by_load, max(16, MOST_VISITS // max(1, len(vehicles)))))
 
 
-def _accounts(vehicles: Array) -> Accounts:
-    rows = np.arange(len(vehicles))
-    owners = np.where(vehicles["account"] < 0, -1 - rows, vehicles["account"])
+def rings(owners: Array) -> Array:
+    """For each route, the next that has the same owner. A negative one is the route's alone."""
+    rows = np.arange(len(owners))
+    owners = np.where(owners < 0, -1 - rows, owners)
     order = np.argsort(owners, kind="stable")
-    owners, next_route = owners[order], np.empty(len(vehicles), np.int32)
+    owners, next_route = owners[order], np.empty(len(rows), np.int32)
     is_last = np.append(owners[1:] != owners[:-1], True)
     next_route[order] = order[np.where(is_last, np.searchsorted(owners, owners), rows + 1)]
-    return Accounts(next_route, np.zeros(1, vehicles.dtype))
+    return next_route
+
+
+def _holds(arrays: Arrays, ties: int) -> Holds:
+    jobs = np.zeros(len(arrays.jobs), HOLD)
+    jobs["limit"] = NEVER
+    return Holds(jobs, np.zeros(1, np.int64), np.zeros(2 * ties + 16, DELAY))
 
 
 def new_routes(arrays: Arrays) -> Routes:
@@ -135,12 +166,14 @@ def new_routes(arrays: Arrays) -> Routes:
     width = (_longest_route(arrays) + 2) | 1  # an odd stride spreads the rows over the cache
     limits = np.concatenate([jobs["latest"], vehicles["latest"]])
     missing_roads = not arrays.metric and bool(arrays.legs.max(initial=0) >= NEVER)
-    time_matters = missing_roads or arrays.calendar or (limits < NEVER / 2).any()
+    time_matters: object = missing_roads or arrays.calendar or (limits < NEVER / 2).any()
     time_matters = time_matters or vehicles["timed"].any() or vehicles["exact_timing"].any()
+    if arrays.links and arrays.firm:
+        time_matters = time_matters or arrays.links.has_gaps or arrays.firm.has_lateness
     crews = jobs["crew"].any() or vehicles["min_crew"].any() or (vehicles["seats"] < UNLIMITED).any()
     return Routes(
         visits=np.zeros((len(vehicles), width), FIRM_VISIT if arrays.firm else VISIT),
-        totals=np.zeros(len(vehicles), FIRM_ROUTE if arrays.firm else ROUTE),
+        totals=np.zeros(len(vehicles), (ROUTE, FIRM_ROUTE, LINKED_ROUTE)[arrays.variant]),
         route_of=np.full(len(jobs), LEFT_OUT, np.int32),
         penalties=np.zeros(1, PENALTIES),
         sequence=np.zeros(len(jobs) + 1, np.int64),
@@ -148,7 +181,8 @@ def new_routes(arrays: Arrays) -> Routes:
         labels=label_pool(arrays, pool_size(arrays, width)),
         time_matters=bool(time_matters),
         side_rules=bool(crews or jobs["move_cost"].any() or arrays.loads.shape[1] > 1),
-        firm=_accounts(vehicles) if arrays.firm else None,
+        firm=Accounts(rings(vehicles["account"]), np.zeros(1, vehicles.dtype)) if arrays.firm else None,
+        links=_holds(arrays, len(arrays.links.ties)) if arrays.links else None,
     )
 
 
@@ -159,6 +193,15 @@ def position_of(routes: Routes, route: int, job: int) -> int:
     while routes.visits[route, position].job != job:
         position += 1
     return position
+
+
+@inline
+def locate(routes: Routes, holds: Holds, job: int) -> int:
+    """`position_of` for a job on any route, which is quick if it has not moved."""
+    route, hold = routes.route_of[job], holds.jobs[job]
+    if hold.position > routes.totals[route].size or routes.visits[route, hold.position].job != job:
+        hold.position = position_of(routes, route, job)
+    return hold.position
 
 
 @inline

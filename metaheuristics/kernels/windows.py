@@ -51,6 +51,8 @@ def _last_opening(arrays: Arrays, job: Record, work: float, deadline: float) -> 
 def earliest_start(arrays: Arrays, job: Record, work: float, arrival: float) -> float:
     """The first time from the arrival on at which work can begin. Above `job.latest` if there is none."""
     if arrays.calendar:
+        if arrays.links:
+            arrival = larger(arrival, job.held_from)
         return _first_opening(arrays, job, work, arrival)
     return larger(arrival, job.earliest)
 

@@ -6,7 +6,7 @@ from fieldmodel.arrays.build import build_arrays
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.params import Params, read_params
 from fieldmodel.problem.firm_rules import Variant
-from fieldmodel.rules import CORE_RULES, FIRM_RULES
+from fieldmodel.rules import CORE_RULES, FIRM_RULES, LINK_RULES
 from fieldmodel.timing import sample_problem
 from metaheuristics.search.run import Run
 
@@ -15,7 +15,7 @@ class Search:
     """Compiled ruin and recreate under simulated annealing, for every rule and any size."""
 
     name = "search"
-    supported_rules = CORE_RULES | FIRM_RULES
+    supported_rules = CORE_RULES | FIRM_RULES | LINK_RULES
 
     def prepare(self, variant: Variant = Variant.PLAIN) -> None:
         _prepare(variant)

@@ -10,11 +10,14 @@ from fieldmodel.arrays import Array, Arrays, one_of_each_kind
 from fieldmodel.arrays.clock import NEVER, TOLERANCE
 from fieldmodel.arrays.terms import claims, shortfall, shortfall_by_rank
 from fieldmodel.engine import Sequences
+from fieldmodel.insertion.trimming import within_links
+from fieldmodel.timing.links.earliest import ROUNDS_PER_LINK, SPARE_ROUNDS
 from metaheuristics.kernels.routes import LEFT_OUT, new_routes
 from metaheuristics.search import tuning
 from metaheuristics.search.iteration.anneal import anneal
 from metaheuristics.search.iteration.proximity import Proximity
 from metaheuristics.search.iteration.state import ELSEWHERE, FILLING, SERVING_ALL, new_state
+from metaheuristics.search.linked import has_limits
 
 Score = tuple[int, float]
 """The `shortfall` of must-serve jobs, then cost."""
@@ -44,6 +47,9 @@ def from_table(table: Array) -> Sequences:
 
 class Chain:
     def __init__(self, arrays: Arrays, proximity: Proximity, rng: Array) -> None:
+        self.unheld = arrays
+        if arrays.links:  # the kernels write in the jobs how long their links make them wait
+            arrays = arrays._replace(jobs=arrays.jobs.copy())
         self.arrays, self.proximity = arrays, proximity
         self.routes = new_routes(arrays)
         self.state = new_state(arrays, self.routes, proximity, rng)
@@ -74,8 +80,26 @@ class Chain:
         )
         self.shares_hours = bool(arrays.firm and (arrays.vehicles["max_total"] < NEVER).any())
         if arrays.firm and (arrays.firm.per_worst_minute or self.shares_hours):
-            self.configure(jointly=count <= tuning.MOST_TIMED_JOINTLY)
             self.charge_for_worst_lateness(0.0)
+        self.is_loose = False
+        self.loosen(False)
+        if links := self.state.links:
+            links.control["has_limits"], links.control["careful"] = (
+                has_limits(arrays),
+                count <= tuning.MOST_CAREFUL,
+            )
+            self.routes.penalties["looks_ahead"] = (
+                arrays.links and arrays.links.has_gaps and count > tuning.MOST_CAREFUL
+            )
+
+    def loosen(self, loose: bool) -> None:
+        """From the next `load` on, let each route time its linked jobs as suits it, or no longer."""
+        firm, self.is_loose = self.arrays.firm, loose
+        shares = bool(firm and (firm.per_worst_minute or self.shares_hours))
+        is_held = bool(self.arrays.links and self.arrays.links.has_gaps) and not loose
+        self.configure(jointly=shares and not is_held and len(self.arrays.jobs) <= tuning.MOST_TIMED_JOINTLY)
+        if self.state.links:
+            self.state.links.control["loose"] = loose
 
     def configure(self, **settings: Any) -> None:
         for name, value in settings.items():
@@ -102,7 +126,14 @@ class Chain:
         least_only = bool(self.control["jointly"])
         for least_hours in (True, False) if self.shares_hours and not least_only else (least_only,):
             routes.penalties["least_hours"], self.control["stale"] = least_hours, True
-            anneal(self.arrays, routes, state, 0)
+            self._refresh()
+        if self.control["stale"]:  # its links only hold at other times than the earliest
+            sequences = from_table(table * zone.routes[:, None])
+            kept = within_links(self.unheld, sequences, quick=True)
+            if kept == sequences:  # the routes claimed their workers' hours in an unlucky order
+                kept = within_links(self.unheld, {own: jobs[:-1] for own, jobs in kept.items()}, quick=True)
+            self.load(to_table(kept, len(table)), zone)
+            return
         absent = np.flatnonzero(routes.route_of == LEFT_OUT)
         state.absent[: len(absent)] = absent
         state.job_notes["absent_at"] = -1
@@ -112,6 +143,21 @@ class Chain:
         self._visit_in_order(self.proximity.sweep[zone.jobs[self.proximity.sweep]])
         # A large prime makes each round of a zone begin its sweep somewhere else.
         self.control["cursor"] = self.control["iteration"] * 7919 % max(1, self.control["seeds"])
+
+    def _refresh(self) -> None:
+        state, jobs = self.state, self.arrays.jobs
+        if not (state.links and self.routes.links and self.arrays.links):
+            anneal(self.arrays, self.routes, state, 0)
+            return
+        jobs[:], self.routes.links.jobs["limit"], state.links.notes["cause"] = self.unheld.jobs, NEVER, -1
+        control, state.links.stale["queued"] = state.links.control[0], False
+        control["queued"], control["most_delays"] = (
+            0,
+            SPARE_ROUNDS + ROUNDS_PER_LINK * len(self.arrays.links.rows),
+        )
+        anneal(self.arrays, self.routes, state, 0)
+        if not control["careful"]:
+            control["most_delays"] = tuning.MOST_DELAYS
 
     def build(self, at_any_cost: bool, may_go_on: Callable[[], bool]) -> None:
         """Place the jobs left out: must-serve ones first and by priority, the remote before the near."""

@@ -72,7 +72,9 @@ class Cycle:
         chain.load(self.start)
         while (progress := cooling.progress(done)) < 1 and not abandoned.is_set():
             done += self._run_slice(number, progress, cooling.iterations - done)
-            if time.monotonic() > reported + tuning.REPORT_SECONDS:
+            if chain.is_loose and chain.state.links:
+                self.best.sift(chain.state.links)
+            elif time.monotonic() > reported + tuning.REPORT_SECONDS:
                 reported = time.monotonic()
                 self.best.report(chain.best_score())
         return done

@@ -8,6 +8,7 @@ import numpy as np
 
 from fieldmodel.arrays import Array
 from fieldmodel.engine import Outcome, Sequences, Task
+from fieldmodel.timing import is_coupled
 from metaheuristics.kernels.rng import new_rng
 from metaheuristics.search import tuning
 from metaheuristics.search.chain import Chain, from_table, to_table
@@ -15,15 +16,17 @@ from metaheuristics.search.cooling import Cooling, runs_by_clock
 from metaheuristics.search.cycles import Cycle, Watch
 from metaheuristics.search.incumbent import Incumbent
 from metaheuristics.search.iteration.proximity import measure_proximity, renumbered
+from metaheuristics.search.linked import for_search, has_limits
 from metaheuristics.search.penalties import PenaltyManager
 from metaheuristics.search.scale import measure_scale
+from metaheuristics.search.zones import most_zones
 
 
 class Run:
     def __init__(self, task: Task, watch: Watch | None = None) -> None:
         """Build a first plan."""
         self.task, self.watch = task, watch
-        self.arrays = renumbered(task.arrays)
+        self.arrays = for_search(renumbered(task.arrays))
         self.proximity = measure_proximity(self.arrays)
         self.size = len(self.proximity.sweep)
         self.chains = [Chain(self.arrays, self.proximity, new_rng(task.seed))]
@@ -34,6 +37,8 @@ class Run:
         self.budget = min(tuning.BASE_ITERATIONS + tuning.ITERATIONS_PER_JOB * self.size, cap)
         if task.iterations is not None or task.time_limit is not None:
             self.budget = 10**15 if task.iterations is None else task.iterations
+        if task.arrays.links and task.start:  # a chain may not be able to time it
+            self.best.offer(self.best.table, self.best.score)
 
         chain, start = self.chains[0], self._fill(task.start is None, tuning.GRACE_SECONDS)
         self.scale, self.rate = measure_scale(chain), tuning.ASSUMED_RATE
@@ -50,6 +55,7 @@ class Run:
     def _fill(self, at_any_cost: bool, grace: float = 0.0) -> Array:
         """The best plan, with the jobs that it leaves out added where they fit."""
         task, chain, overrun = self.task, self.chains[0], self.task.elapsed() + grace
+        chain.loosen(False)
         chain.load(self.best.table)
         chain.build(at_any_cost, lambda: task.remaining() > 0 or task.elapsed() < overrun)
         self.best.offer(chain.best_table(), chain.best_score())
@@ -57,7 +63,11 @@ class Run:
 
     def adopt(self, sequences: Sequences) -> None:
         """Take a plan found elsewhere, if it is better."""
-        self.chains[0].load(to_table(sequences, len(self.arrays.vehicles)))
+        table = to_table(sequences, len(self.arrays.vehicles))
+        if is_coupled(self.arrays):
+            self.best.offer(table, self.best.score)
+            return
+        self.chains[0].load(table)
         self.best.offer(self.chains[0].best_table(), self.chains[0].best_score())
 
     def outcome(self, bound: float | None = None) -> Outcome:
@@ -92,6 +102,8 @@ class Run:
                     PenaltyManager(chain, self.scale, not zoned and self._is_relaxed(number, length))
                     for number, chain in enumerate(self.chains[:count])
                 ]
+                for number, chain in enumerate(self.chains[:count]):
+                    chain.loosen(self._is_loose(number))
                 spread = map if count == 1 else threads.map
                 self._run_cycle(Cycle(cooling, managers, self.best, start, spread, self.watch), zoned)
                 self.cycles += 1
@@ -108,15 +120,22 @@ class Run:
         count = min(self.task.threads, tuning.MOST_CHAINS)
         routes = int(np.count_nonzero(self.best.table[:, 0]))
         zones = min(count, (2 * self.size - 1) // tuning.SMALL, routes // tuning.ROUTES_PER_ZONE)
+        if zones > 1 and self.arrays.links:
+            zones = min(zones, most_zones(self.arrays, self.best.table))
         count = zones if zones > 1 else count
         for number in range(len(self.chains), count):
             self.chains.append(Chain(self.arrays, self.proximity, new_rng(self.task.seed, number)))
         return count, zones > 1
 
+    def _is_loose(self, number: int) -> bool:
+        """Whether this chain's next cycle looks for plans whose linked jobs are best not started early."""
+        is_tiny = len(self.arrays.jobs) <= tuning.MOST_CAREFUL
+        return is_tiny and has_limits(self.arrays) and (self.cycles + number) % 2 == 0
+
     def _is_relaxed(self, number: int, iterations: float) -> bool:
         """Whether this chain's next cycle may break time and load limits, which needs O(1) time warp."""
         plain = not self.arrays.calendar and not self.arrays.vehicles["exact_timing"].any()
-        plain = plain and not self.chains[0].shares_hours
+        plain = plain and not self.chains[0].shares_hours and not self.arrays.links
         turn = (self.cycles + number) % tuning.RELAXED_OUT_OF
         # A job whose prize outweighs any lateness may stay in, so that the cycle finds no feasible plan.
         risky = self.best.score[0] or self.scale.prizes_dominate

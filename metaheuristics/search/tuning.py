@@ -134,6 +134,15 @@ PRICED_SCAN = 50  # The same holds for a seed that may be outsourced.
 ATTEMPTS, FULL_SCAN_ATTEMPTS = 4, 16  # So many positions are tried while the exact timing rejects them.
 LONGEST_UNTRIMMED = 16  # On a longer route, positions that the job's window rules out are skipped first.
 
+# Links
+PARTNERS_RATE = 0.8  # A ruin also takes out the jobs that are linked to its own at this rate,
+MOST_RUINED = 40  # until it has this many.
+GROUP_ATTEMPTS = 2  # The first job of a group tries so many places while the others find none.
+MOST_DELAYS = 10  # A job that one change delays more often is taken to be in a circle.
+MOST_CAREFUL = 14  # Up to this many jobs, no estimate rules out a place, and cycles take turns to be loose.
+MOST_CANDIDATES = 400  # So many of the plans that loose cycles find get their cheapest times.
+MOST_TIMED_EXACTLY = 100  # With more jobs, plans are compared at their earliest starts.
+
 # The pool of routes for set partitioning
 COLLECT_FROM = 0.3  # Routes are collected after this share of a cycle.
 POOL_SLOTS = 1 << 16  # Each chain's hash table of routes has this many slots.

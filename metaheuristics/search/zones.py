@@ -3,7 +3,39 @@
 import numpy as np
 
 from fieldmodel.arrays import Array, Arrays
+from fieldmodel.timing.links.pairing import components
 from metaheuristics.search.chain import Zone
+
+
+def _units(arrays: Arrays, table: Array) -> tuple[Array, Array]:
+    """By job and by route, the unit that cannot be split: routes of one account or with links between them.
+
+    Any other route is a unit, and so is a job that is on none.
+    """
+    vehicles = len(arrays.vehicles)
+    routes, positions = np.nonzero(np.arange(table.shape[1] - 1) < table[:, :1])
+    served = table[routes, positions + 1]
+    unit_of, unit_of_route = np.arange(len(arrays.jobs)) + vehicles, np.arange(vehicles)
+    if arrays.firm:
+        unit_of_route = _first_of_each(arrays.vehicles["account"])
+    unit_of[served] = unit_of_route[routes]
+    if not arrays.links:
+        return unit_of, unit_of_route
+    ones = np.concatenate([unit_of[arrays.links.rows["first"]], unit_of_route])
+    others = [unit_of[arrays.links.rows["second"]], unit_of_route[_first_of_each(arrays.vehicles["person"])]]
+    joined = _first_of_each(components(vehicles + len(arrays.jobs), ones, np.concatenate(others)))
+    return joined[unit_of], joined[unit_of_route]
+
+
+def _first_of_each(owners: Array) -> Array:
+    """For each row, the first that has the same owner. A negative one is the row's alone."""
+    _, firsts, numbers = np.unique(owners, return_index=True, return_inverse=True)
+    return np.where(owners < 0, np.arange(len(owners)), firsts[numbers])
+
+
+def most_zones(arrays: Arrays, table: Array) -> int:
+    """How many zones of about one size the largest unit leaves room for."""
+    return round(len(arrays.jobs) / int(np.bincount(_units(arrays, table)[0]).max()))
 
 
 def split_zones(
@@ -11,17 +43,7 @@ def split_zones(
 ) -> list[Zone]:
     """Cut the map along random lines, into zones with about as many jobs each. Routes stay whole."""
     vehicles = len(arrays.vehicles)
-    sizes = table[:, 0]
-    routes, positions = np.nonzero(np.arange(table.shape[1] - 1) < sizes[:, None])
-    served = table[routes, positions + 1]
-    job_points = flat_map[arrays.jobs["place"]]
-    # A unit is the routes of one account, any other route, or a job that is on none.
-    unit_of, unit_of_route = np.arange(len(arrays.jobs)) + vehicles, np.arange(vehicles)
-    if arrays.firm:
-        accounts = arrays.vehicles["account"]
-        _, firsts, numbers = np.unique(accounts, return_index=True, return_inverse=True)
-        unit_of_route = np.where(accounts < 0, unit_of_route, firsts[numbers])
-    unit_of[served] = unit_of_route[routes]
+    job_points, (unit_of, unit_of_route) = flat_map[arrays.jobs["place"]], _units(arrays, table)
     weights = np.bincount(unit_of, minlength=vehicles + len(arrays.jobs))
     sums = np.column_stack([np.bincount(unit_of, axis, len(weights)) for axis in job_points.T])
     centres = sums / np.maximum(1, weights)[:, None]

@@ -9,6 +9,10 @@ from metaheuristics.kernels.insertion import open_gap
 from metaheuristics.kernels.refresh import refresh
 from metaheuristics.kernels.rng import below, uniform
 from metaheuristics.kernels.routes import LEFT_OUT, Routes
+from metaheuristics.search.iteration.links.candidates import note_candidate
+from metaheuristics.search.iteration.links.holds import mark, roll_back
+from metaheuristics.search.iteration.links.mending import mend, ruin_partners
+from metaheuristics.search.iteration.links.settling import SETTLED, settle
 from metaheuristics.search.iteration.perturb import perturb, random_vehicle, repair
 from metaheuristics.search.iteration.recreate import recreate
 from metaheuristics.search.iteration.ruin import ruin
@@ -60,13 +64,29 @@ def _retime(arrays: Arrays, routes: Routes, state: State) -> None:
     control.retime_from = math.inf
 
 
+@inline
+def _settle_anew(arrays: Arrays, routes: Routes, state: State) -> bool:
+    control = state.control[0]
+    control.touched = control.saved_visits = 0
+    for route in range(len(arrays.vehicles)):
+        if routes.totals[route].size:
+            mark(routes, state, route, 1, True)
+    settled = settle(arrays, routes, state) == SETTLED
+    for index in range(control.touched):
+        state.route_notes[state.touched[index]].saved_at = -1
+    return settled
+
+
 @kernel
 def anneal(arrays: Arrays, routes: Routes, state: State, iterations: int) -> None:
-    """Run so many iterations at one temperature."""
+    """Run so many iterations at one temperature. A plan that cannot keep its links stays `stale`."""
     control, rng = state.control[0], state.rng
     for route in range(len(arrays.vehicles) if control.stale else 0):
         if state.route_notes[route].own:
             refresh(arrays, routes, route, 1, routes.totals[route].size)
+    if arrays.links:
+        if control.stale and arrays.links.has_gaps and not _settle_anew(arrays, routes, state):
+            return
     if arrays.firm:
         _retime(arrays, routes, state)
     control.stale = False
@@ -79,7 +99,9 @@ def anneal(arrays: Arrays, routes: Routes, state: State, iterations: int) -> Non
         # Seeds sweep the map, so that what one iteration reads is still in the cache for the next.
         control.cursor = control.cursor + 1 if control.cursor + 1 < control.seeds else 0
         seed = state.seeds[control.cursor]
-        allowance = math.inf
+        allowance, reordered = math.inf, False
+        if state.links:
+            state.links.control[0].logged, state.links.control[0].hired = 0, False
         if control.building:
             if routes.route_of[seed] == LEFT_OUT:
                 add_to_pool(routes, state, seed)
@@ -94,17 +116,30 @@ def anneal(arrays: Arrays, routes: Routes, state: State, iterations: int) -> Non
             perturb(arrays, routes, state, seed)
             emptying = EMPTYING_RATE
             if control.touched:
+                reordered = True
                 strings = below(rng, STRINGS_AFTER_PERTURBATION + 1)
                 if _has_hired(arrays, routes, state):
                     strings, emptying = strings + 1, EMPTYING_RATE_AFTER_HIRE
             ruin(arrays, routes, state, seed, strings, emptying)
+            if arrays.links:
+                ruin_partners(arrays, arrays.links, routes, state)
             if uniform(rng) < OPENING_RATE:
                 _open_route(routes, state, seed)
+                reordered = True
             for index in range(control.touched):
                 if routes.totals[state.touched[index]].cost == math.inf:
                     repair(arrays, routes, state, state.touched[index])
-        spares_changed = False
-        if recreate(arrays, routes, state, seed, allowance):
+        spares_changed, is_sound = False, True
+        if arrays.links:
+            is_sound = mend(arrays, routes, state, reordered)
+        if is_sound and recreate(arrays, routes, state, seed, allowance):
             spares_changed = accept(arrays, routes, state)
+            if state.links:
+                if state.links.control[0].loose:
+                    note_candidate(arrays, routes, state, state.links)
         else:
             undo(routes, state)
+            if state.links:
+                roll_back(arrays, routes, state, 0, False)
+        if state.links:
+            spares_changed |= state.links.control[0].hired

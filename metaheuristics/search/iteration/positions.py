@@ -6,16 +6,18 @@ method skips positions at random, and because this search pays penalties and tim
 
 import math
 
-from fieldmodel.arrays import OPEN, Arrays
+from fieldmodel.arrays import OPEN, SAME, Arrays, Links
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline
 from fieldmodel.timing.driving import chord_km, larger, smaller
+from fieldmodel.timing.links.lags import suits_workers
 from fieldmodel.timing.work import own_work
+from metaheuristics.kernels.cargo import span_with_room
 from metaheuristics.kernels.firm_insertion import firm_detour_cost
 from metaheuristics.kernels.firm_totals import paid_limit
 from metaheuristics.kernels.insertion import assignment_cost, detour_cost
 from metaheuristics.kernels.rng import uniform
-from metaheuristics.kernels.routes import Routes
+from metaheuristics.kernels.routes import Routes, locate
 from metaheuristics.search.iteration.perturb import random_vehicle
 from metaheuristics.search.iteration.state import State
 from metaheuristics.search.tuning import LONGEST_UNTRIMMED
@@ -23,7 +25,7 @@ from metaheuristics.search.tuning import LONGEST_UNTRIMMED
 TOUCHED, NEAR, ALL = range(3)
 """Which routes are tried for a job: those that the iteration has changed, the nearby ones too, or all."""
 Insertion = tuple[float, int, int]
-"""A cost, a route's index among the candidates, and the position to follow."""
+"""A cost, a route's index among the candidates (with links, the route itself), and the position to follow."""
 
 
 @inline
@@ -35,6 +37,44 @@ def _note(state: State, route: int, stamp: int, count: int) -> int:
     count += note.seen != stamp
     note.seen = stamp
     return count
+
+
+@inline
+def _note_partners(arrays: Arrays, links: Links, routes: Routes, state: State, job: int, count: int) -> int:
+    """Add the routes that the job's links point to, and those near the other end of its shipment."""
+    stamp = state.control[0].stamp
+    for index in range(arrays.jobs[job].first_tie, arrays.jobs[job].end_tie):
+        tie = links.ties[index]
+        link, first = links.rows[tie.link], int(routes.route_of[tie.other])
+        if first >= 0 and (link.carries or link.worker == SAME) and state.links:
+            count, route = _note(state, first, stamp, count), int(state.links.same_person[first])
+            while route != first:
+                count, route = _note(state, route, stamp, count), int(state.links.same_person[route])
+        elif link.carries:
+            for rank in range(1, state.control[0].near):
+                count = _note(state, routes.route_of[state.near[tie.other, rank]], stamp, count)
+    return count
+
+
+@inline
+def _linked_span(arrays: Arrays, routes: Routes, route: int, job: int) -> tuple[int, int]:
+    """The first and the last position that the job may follow, by its links and what is on board."""
+    first, last = 0, int(routes.totals[route].size)
+    if arrays.links and routes.links:
+        links = arrays.links
+        if links.has_cargo:
+            first, last = span_with_room(arrays, links, routes, route, job)
+        for index in range(arrays.jobs[job].first_tie, arrays.jobs[job].end_tie):
+            tie = links.ties[index]
+            link, other = links.rows[tie.link], routes.route_of[tie.other]
+            if other >= 0 and not suits_workers(arrays, link, route, other):
+                return 1, 0
+            if other >= 0 and link.carries:
+                position = locate(routes, routes.links, tie.other)
+                first, last = (
+                    (first, min(last, position - 1)) if tie.is_first else (max(first, position), last)
+                )
+    return first, last
 
 
 @inline
@@ -59,6 +99,8 @@ def list_candidates(arrays: Arrays, routes: Routes, state: State, job: int, reac
                 count = _note(state, route, stamp, count)
         for kind in range(len(state.spare)):
             count = _note(state, state.spare[kind], stamp, count)
+    if arrays.links:
+        count = _note_partners(arrays, arrays.links, routes, state, job, count)
     able, allowed, load = 0, arrays.allowed[job], -math.inf
     if not routes.penalties[0].relaxed:
         load = arrays.jobs[job].load - TOLERANCE
@@ -131,6 +173,8 @@ def cheapest_position(
         if km_apart:
             rate, least = 0.0, -1e30
         first, last = 0, size
+        if arrays.links:
+            first, last = _linked_span(arrays, routes, route, job)
         slack = (best - assignment) / per_late_minute + TOLERANCE if penalties.relaxed else TOLERANCE
         if routes.time_matters and size > LONGEST_UNTRIMMED:
             while first < last and row[first + 1].latest < opens + work - slack:
@@ -159,10 +203,11 @@ def cheapest_position(
             if least + rate * detour + per_late_minute * larger(0.0, late) >= best:
                 continue
             if arrays.firm:
-                cost = assignment + firm_detour_cost(arrays, routes, route, new, position, best - assignment)
+                cost = assignment + firm_detour_cost(arrays, routes, route, job, position, best - assignment)
             else:
                 cost = assignment + detour_cost(arrays, routes, route, new, position, best - assignment)
-            if cost < best and (cost, index, position) > tried:
+            name = int(route) if arrays.links else index
+            if cost < best and (cost, name, position) > tried:
                 if uniform(state.rng) >= state.control[0].blink:
-                    best, best_index, best_position = cost, index, position
+                    best, best_index, best_position = cost, name, position
     return best, best_index, best_position

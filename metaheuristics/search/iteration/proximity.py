@@ -10,7 +10,7 @@ from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import kernel
 from fieldmodel.timing.driving import larger, least_cost, least_drive
 from fieldmodel.timing.work import own_work, preference_cost
-from metaheuristics.kernels.firm_insertion import minutes_late
+from metaheuristics.kernels.firm_totals import minutes_late
 from metaheuristics.search.tuning import (
     FEWEST_RENUMBERED,
     JOBS_SHARING_FIXED_COST,
@@ -45,6 +45,8 @@ def renumbered(arrays: Arrays) -> Arrays:
     jobs, vehicles = arrays.jobs.copy(), arrays.vehicles.copy()
     jobs["place"], vehicles["start"] = numbers[jobs["place"]], numbers[vehicles["start"]]
     vehicles["end"] = np.where(vehicles["end"] == OPEN, OPEN, numbers[vehicles["end"]])
+    if arrays.firm:
+        vehicles["last_place"] = np.where(vehicles["last_place"] < 0, -1, numbers[vehicles["last_place"]])
     legs = arrays.legs.take(order, axis=1).take(order, axis=2)
     return arrays._replace(jobs=jobs, vehicles=vehicles, legs=legs, points=arrays.points[order])
 

@@ -3,7 +3,7 @@
 import math
 from itertools import accumulate
 
-from fieldmodel.arrays import Arrays
+from fieldmodel.arrays import Array, Arrays
 from fieldmodel.arrays.clock import NEVER
 from fieldmodel.compiler import inline, inner
 from fieldmodel.timing.driving import larger, smaller
@@ -11,6 +11,8 @@ from metaheuristics.kernels.insertion import close_gap, open_gap
 from metaheuristics.kernels.refresh import penalised_cost, refresh
 from metaheuristics.kernels.rng import below, uniform
 from metaheuristics.kernels.routes import LEFT_OUT, Routes
+from metaheuristics.search.iteration.links.groups import gather, insert_group
+from metaheuristics.search.iteration.links.mending import all_have_partners
 from metaheuristics.search.iteration.positions import ALL, NEAR, TOUCHED, cheapest_position, list_candidates
 from metaheuristics.search.iteration.state import SERVING_ALL, State
 from metaheuristics.search.iteration.undo_log import touch
@@ -91,6 +93,19 @@ def _insert(arrays: Arrays, routes: Routes, state: State, job: int, reach: int, 
     return math.inf
 
 
+@inline
+def _followers(arrays: Arrays, state: State, jobs: Array) -> tuple[float, float, float, bool]:
+    """Their penalties, the part of those that is being paid, the others' wages, and whether one is a must."""
+    penalties = prizes = wages = 0.0
+    has_must = False
+    for job in jobs:
+        note = state.job_notes[job]
+        penalties, has_must = penalties + note.penalty, has_must or arrays.jobs[job].must
+        prizes += note.penalty if note.absent_at >= 0 else 0.0
+        wages += 0.0 if note.absent_at >= 0 else note.wages
+    return penalties, prizes, wages, has_must
+
+
 @inner
 def recreate(arrays: Arrays, routes: Routes, state: State, seed: int, allowance: float) -> bool:
     """Insert the pool's jobs, and say whether the plan gets less than `allowance` dearer.
@@ -125,6 +140,9 @@ def recreate(arrays: Arrays, routes: Routes, state: State, seed: int, allowance:
         job = state.pool[index].job
         note = state.job_notes[job]
         was_absent = note.absent_at >= 0
+        if state.links:
+            if state.links.notes[job].turn == control.iteration:  # it went in with another
+                continue
         if was_absent:
             pending_prizes -= note.penalty
             allowance += note.penalty
@@ -135,11 +153,21 @@ def recreate(arrays: Arrays, routes: Routes, state: State, seed: int, allowance:
         # Of the jobs left out that are still to come, one at best is counted on to fit.
         affordable = allowance + smaller(pending_prizes, largest_prize) - wage_share * pending_wages
         bound = affordable if at_a_loss or arrays.jobs[job].must else smaller(affordable, note.penalty)
+        if arrays.links and state.links:
+            size, is_needed = gather(arrays, arrays.links, routes, state, job)
+            state.links.notes[job].turn = control.iteration
+            penalties, prizes, wages, has_must = _followers(arrays, state, state.links.group[1:size])
+            affordable += prizes + wage_share * wages
+            is_forced = at_a_loss or is_needed or has_must or arrays.jobs[job].must
+            bound = affordable if is_forced else smaller(affordable, note.penalty + penalties)
         # A job that was out already is unlikely to fit a route that has not changed.
         reach = TOUCHED if was_absent and job != seed and uniform(rng) > WIDER_RETRY_RATE else NEAR
         cost = math.inf
         while True:
-            cost = _insert(arrays, routes, state, job, reach, bound)
+            if state.links:
+                cost = insert_group(arrays, routes, state, size, reach, bound) if size else math.inf
+            else:
+                cost = _insert(arrays, routes, state, job, reach, bound)
             if cost < math.inf or reach == ALL or not (was_absent and job == seed):
                 break
             # Looking everywhere takes time in proportion to the fleet.
@@ -148,6 +176,17 @@ def recreate(arrays: Arrays, routes: Routes, state: State, seed: int, allowance:
                 break
             reach = ALL
         allowance -= cost if cost < math.inf else note.penalty
+        if state.links:
+            if cost == math.inf and is_needed:
+                return False
+            if cost < math.inf:
+                allowance, pending_prizes, pending_wages = (
+                    allowance + prizes,
+                    pending_prizes - prizes,
+                    pending_wages - wages,
+                )
+                for member in state.links.group[1:size]:
+                    state.links.notes[member].turn = control.iteration
         if arrays.firm and arrays.jobs[job].must:
             if was_absent and cost < math.inf:
                 rank_gained = max(rank_gained, arrays.jobs[job].rank)
@@ -159,4 +198,6 @@ def recreate(arrays: Arrays, routes: Routes, state: State, seed: int, allowance:
             return False
     if state.firm and len(state.firm.tally) > 1:
         allowance += outranked_penalties(arrays, routes, state, state.firm.tally) - forgiven
+    if arrays.links:
+        return allowance > 0 and all_have_partners(arrays, arrays.links, routes, state)
     return allowance > 0

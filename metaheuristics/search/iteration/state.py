@@ -6,9 +6,9 @@ import numpy as np
 
 from fieldmodel.arrays import Array, Arrays, record
 from fieldmodel.timing.joint import Joint, new_joint
-from metaheuristics.kernels.routes import Routes
+from metaheuristics.kernels.routes import Routes, rings
 from metaheuristics.search.iteration.proximity import Proximity
-from metaheuristics.search.tuning import MOST_TIMED_JOINTLY
+from metaheuristics.search.tuning import MOST_CAREFUL, MOST_TIMED_JOINTLY, SLICE
 
 ELSEWHERE = -2
 """The route of a job that this thread must leave alone."""
@@ -71,6 +71,59 @@ class FirmState(NamedTuple):
     joint: Joint
 
 
+LINK_CONTROL = record(
+    logged="i8",  # this and the next three count the used entries of the arrays of `LinkState`
+    queued="i8",
+    passed="i8",
+    found="i8",
+    round="i8",  # marks the jobs and routes seen in one settling
+    most_delays="i8",  # a job that is delayed more often in one settling is taken to be in a circle
+    careful="?",  # nothing is ruled out on an estimate, since the problem is tiny
+    has_limits="?",  # some route may be cheaper, or only feasible, at other times than its earliest
+    loose="?",  # jobs are not held to their limits, so the cost is too low and plans are only candidates
+    hired="?",  # the spare vehicles have changed within this iteration
+    missing="f8",  # a candidate must beat this weight of jobs left out, or match it and beat this cost
+    cost="f8",
+)
+LINK_NOTE = record(
+    opens="f8",  # the job's `earliest` without its links
+    cause="i8",  # the job that its `held_from` is due to, or -1
+    round="i8",  # the last that released or delayed it,
+    delays="i8",  # and how often
+    turn="i8",  # the last iteration in which it had its turn
+    grouped="i8",  # a stamp
+    weight="f8",  # of leaving it out; 0 unless it must be served
+)
+CHANGE = record(job="i8", cause="i8", held_from="f8", limit="f8")
+"""What a job's hold was before."""
+STALE = record(first="i4", last="i4", passed="i8", queued="?", fresh="?")
+"""The positions of a route whose holds have changed, and whether it has been refreshed since."""
+DROP = record(cost="f8", least_on="f8", there="f8", onward="f8", onward_cost="f8", full="?")
+"""A shipment's delivery after one position, and whether the leg from there has no room for its load."""
+
+
+class LinkState(NamedTuple):
+    control: Array
+    notes: Array
+    log: Array
+    stale: Array
+    """[route]."""
+    queue: Array
+    """The routes whose delays have yet to be passed on."""
+    passed: Array
+    """Those for which that has been done in this settling."""
+    same_person: Array
+    """The routes of one person form a ring."""
+    group: Array
+    """Scratch space for jobs, like the next two."""
+    stack: Array
+    drops: Array
+    found: Array
+    """[candidate, job]: route × jobs + position, or -1."""
+    scores: Array
+    """[candidate]: the weight left out, and the cost."""
+
+
 class State(NamedTuple):
     control: Array
     rng: Array
@@ -97,6 +150,7 @@ class State(NamedTuple):
     best: Array
     """[route]: the number of jobs, then the jobs, in the best plan."""
     firm: FirmState | None
+    links: LinkState | None
 
 
 def _firm_state(arrays: Arrays, ranks: int) -> FirmState:
@@ -104,6 +158,28 @@ def _firm_state(arrays: Arrays, ranks: int) -> FirmState:
     joint = new_joint(arrays, jobs + int(arrays.vehicles["underway"].sum()), jobs, jobs)
     by_account = np.argsort(arrays.vehicles["account"], kind="stable")
     return FirmState(np.zeros(ranks, np.int64), np.zeros(ranks, np.int64), by_account, joint)
+
+
+def _link_state(arrays: Arrays, routes: Routes, ties: int) -> LinkState:
+    jobs, vehicles = len(arrays.jobs), len(arrays.vehicles)
+    notes, candidates = np.zeros(jobs, LINK_NOTE), SLICE if jobs <= MOST_CAREFUL else 0
+    notes["opens"] = arrays.jobs["earliest"]
+    if candidates:
+        notes["weight"] = arrays.jobs["must"] * (jobs + 1.0) ** arrays.jobs["rank"]
+    return LinkState(
+        control=np.zeros(1, LINK_CONTROL),
+        notes=notes,
+        log=np.zeros(16 * ties + 4096, CHANGE),
+        stale=np.zeros(vehicles, STALE),
+        queue=np.zeros(vehicles, np.int32),
+        passed=np.zeros(vehicles, np.int32),
+        same_person=rings(arrays.vehicles["person"]),
+        group=np.zeros(jobs, np.int32),
+        stack=np.zeros(jobs, np.int32),
+        drops=np.zeros(routes.visits.shape[1], DROP),
+        found=np.zeros((candidates, jobs), np.int64),
+        scores=np.zeros((candidates, 2)),
+    )
 
 
 def new_state(arrays: Arrays, routes: Routes, proximity: Proximity, rng: Array) -> State:
@@ -126,4 +202,5 @@ def new_state(arrays: Arrays, routes: Routes, proximity: Proximity, rng: Array) 
         changed=np.zeros(vehicles, np.int32),
         best=np.zeros(routes.visits.shape, np.int32),
         firm=_firm_state(arrays, len(arrays.firm.rank_sizes)) if arrays.firm else None,
+        links=_link_state(arrays, routes, len(arrays.links.ties)) if arrays.links else None,
     )

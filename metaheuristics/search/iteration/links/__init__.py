@@ -1,0 +1,1 @@
+"""What links add to an iteration."""
