@@ -30,6 +30,7 @@ def on_dates_of(problem: Problem, plan: AnyPlan) -> AnyPlan:
         changes=[moved(change, "old_start", "new_start") for change in plan.changes],
         withdrawn=[moved(each, "start", "end") for each in plan.withdrawn],
         planned=[moved(each, "start", "end") for each in plan.planned],
+        updates=[each.shifted(minutes) for each in plan.updates],
         worked=[moved(each, "until") for each in plan.worked],
     )
     return shifted

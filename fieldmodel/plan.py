@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from fieldmodel import costs
+from fieldmodel.updates import Update
 
 MOST_REVISIONS = 2**31 - 1
 """The largest SEQUENCE that a calendar holds."""
@@ -100,7 +101,7 @@ class Worked(Part):
     """The `horizon` under which they were worked. They do not count for a problem that begins after it."""
 
 
-STANDING = ("start_date", "horizon", "now", "off_duty", "pinned", "worked", "planned")
+STANDING = ("start_date", "horizon", "now", "off_duty", "pinned", "worked", "planned", "updates")
 """The keys that say how the day stands. The checker and the next replan read them, so files keep them."""
 
 
@@ -119,7 +120,7 @@ class Plan(Part):
     """When it was replanned."""
     changes: list[Change] = []
     engine: str | None = None
-    # These nine are in files, but not in comparisons: equal plans may have come about in different ways.
+    # These ten are in files, but not in comparisons: equal plans may have come about in different ways.
     start_date: datetime.date | None = Field(default=None, exclude=True)
     """That of its problem. A plan that is read against a problem with another date is shifted to match."""
     horizon: float | None = Field(default=None, exclude=True)
@@ -132,6 +133,8 @@ class Plan(Part):
     """The hours of earlier days whose jobs are no longer in the problem."""
     planned: list[Planned] = Field(default=[], exclude=True)
     """For each job with an `actual`, what the last plan before that had in mind."""
+    updates: list[Update] = Field(default=[], exclude=True)
+    """What was filled in on the rows of this plan's table, or of an earlier one's. It counts as the problem's."""
     series: str | None = Field(default=None, exclude=True)
     """Names a first plan and all that were made from it. Calendar events take their ids from it."""
     revision: int = Field(default=0, ge=0, le=MOST_REVISIONS, exclude=True)
@@ -173,4 +176,6 @@ class Plan(Part):
         for name in ("planned", "worked", "withdrawn"):
             if rows := getattr(self, name):
                 tail[name] = [row.model_dump(exclude_none=True) for row in rows]
+        if self.updates:
+            tail["updates"] = [row.model_dump(mode="json", exclude_defaults=True) for row in self.updates]
         return head | {"bound": self.bound, "gap": self.gap} | data | tail

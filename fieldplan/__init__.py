@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from fieldplan.problems import Promise as Promise
     from fieldplan.problems import Travel as Travel
     from fieldplan.problems import Worker as Worker
-    from fieldplan.problems import read as read
+    from fieldplan.reading import read as read
     from fieldplan.solving import solve as solve
     from instances.roads import road_times as road_times
 
@@ -69,8 +69,8 @@ _NAMES = {
         "Promise",
         "Travel",
         "Worker",
-        "read",
     ],
+    "fieldplan.reading": ["read"],
     "fieldplan.plans.sequences": ["route_cost"],
     "fieldplan.solving": ["solve"],
     "fieldplan.dispatch.staffing.result": ["WhatIf"],

@@ -1,6 +1,7 @@
 """From files to a problem. The format is recognised from the content."""
 
 import contextlib
+import dataclasses
 import inspect
 import os
 import re
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from fieldmodel.errors import InputError, Mistake, strictly
 from fieldmodel.problem import Problem
-from fieldmodel.updates.applying import with_travel_of
+from fieldmodel.updates.history import history_of
 from fieldmodel.wording import did_you_mean, shown
 from instances import benchmark
 from instances.doubts import warn_of_doubts
@@ -23,7 +24,7 @@ from instances.tables.layout import TableLayout, layout_of
 from instances.tables.places import addresses
 from instances.tables.rows.habits import Conventions
 from instances.tables.sheets import csv_sheet, is_workbook, workbook_sheets
-from instances.tables.table import is_plan
+from instances.tables.table import PLAN_SHEETS, is_plan
 
 if TYPE_CHECKING:
     from instances.roads.servers import Osrm
@@ -72,7 +73,7 @@ def read_described(
         from instances.roads import road_times
 
         with strictly(strict):
-            problem = with_travel_of(problem, road_times(problem, osrm, progress=osrm_progress))
+            problem = road_times(problem, osrm, progress=osrm_progress)
     return problem, layouts
 
 
@@ -117,6 +118,7 @@ def _read(
         return benchmark.read_benchmark(named + others, **options), []
     conventions = Conventions(options.get("decimal"), options.get("date_order"))
     collected = Collected(conventions, read_declared(options.get("columns"), options.get("encoding")))
+    workbook = False
     for path in named + tables:
         try:
             data = read_bytes(path)
@@ -126,7 +128,8 @@ def _read(
                 text = decode(data, str(path), options.get("encoding"))
                 del data
                 return _read_json(text, str(path), options, roads_follow), []
-            _collect(collected, data, path, path in named, options.get("encoding"))
+            is_alone = [path] == named and not found
+            workbook = _collect(collected, data, path, path in named, options.get("encoding"), is_alone)
         except InputError as error:
             if len(named + tables) == 1 and not documents:
                 raise
@@ -146,6 +149,8 @@ def _read(
         return _read(problems, [], options, str(problems[0]), roads_follow)
     _require_options(options, _TABLE_OPTIONS, "tables")
     problem = assemble(collected, where, lookups=addresses.lookups(**options))
+    if workbook:
+        problem._history = dataclasses.replace(history_of(problem), workbook=os.path.abspath(named[0]))
     return problem, [layout_of(table) for table in (*collected.tables, *collected.links)]
 
 
@@ -163,7 +168,10 @@ def _is_json(data: bytes, path: Path) -> bool:
     return path.suffix.lower() == ".json" and not is_workbook(data) and not re.search(r"^[^{]*,[^{]*$", head)
 
 
-def _collect(collected: Collected, data: bytes, path: Path, named: bool, encoding: str | None) -> None:
+def _collect(
+    collected: Collected, data: bytes, path: Path, named: bool, encoding: str | None, is_alone: bool
+) -> bool:
+    """Whether the file is a plan's workbook, which may hold its problem."""
     hidden = []
     if is_workbook(data):
         sheets = workbook_sheets(data, str(path))
@@ -173,10 +181,14 @@ def _collect(collected: Collected, data: bytes, path: Path, named: bool, encodin
         raise refusal(path, "is HTML or XML; open it in a spreadsheet program and save it as .xlsx or CSV")
     else:
         sheets = [csv_sheet(decode(data, str(path), encoding), str(path))]
-    if any(map(is_plan, sheets)):
-        if named:
-            raise refusal(path, "is a plan, not a problem")
-        return
+    if has_plan := any(map(is_plan, sheets)):
+        if not named:
+            return False
+        if not is_alone or not {"Jobs", "Workers"} <= {sheet.name for sheet in [*sheets, *hidden]}:
+            raise refusal(
+                path, "is a plan, not a problem; give its problem, and the plan with --from or --plan"
+            )
+        sheets = [sheet for sheet in sheets if sheet.name not in PLAN_SHEETS and not is_plan(sheet)]
     collected.hidden += hidden
     filled = [sheet for sheet in sheets if sheet.rows]
     if is_workbook(data) and len(filled) == 1 and re.fullmatch(r"\w+ ?1", filled[0].name):
@@ -184,6 +196,7 @@ def _collect(collected: Collected, data: bytes, path: Path, named: bool, encodin
         filled[0].name = path.stem
     for sheet in sheets:
         collected.add(sheet, required=named and not is_workbook(data))
+    return has_plan
 
 
 def _read_json(text: str, where: str, options: dict[str, Any], roads_follow: bool) -> Problem:

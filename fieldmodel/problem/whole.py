@@ -70,7 +70,7 @@ class Problem(Record):
     _source: Any = PrivateAttr(None)
     """The request that it was read from, which an answer echoes. A copy made by `replace` has none."""
     _history: Any = PrivateAttr(None)
-    """The updates that it has had, with the jobs that they took out. A copy made by `replace` has none."""
+    """The updates that it has had, with the jobs that they took out."""
 
     if TYPE_CHECKING:
 
@@ -111,6 +111,12 @@ class Problem(Record):
         if not _frame_readers:
             raise ImportError("import fieldplan before calling Problem.from_frames")
         return _frame_readers[0](jobs, workers, places, **settings)
+
+    def replace(self, **changes: Any) -> "Problem":
+        """A checked copy with some values changed."""
+        changed = super().replace(**changes)
+        changed._history = getattr(self, "_history", None)
+        return changed
 
     @property
     def speed_kmh(self) -> float:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-Status = Literal["done", "in progress", "cancelled", "not done"]
+Status = Literal["done", "in progress", "cancelled", "not done", "open"]
 
 
 class Update(BaseModel):
@@ -28,8 +28,12 @@ class Update(BaseModel):
         """A cancelled job has begun only if somebody was there."""
         if self.status == "cancelled":
             return self.start is not None
-        given = (self.status, self.worker, self.start, self.end)
-        return self.status != "not done" and any(part is not None for part in given)
+        is_timed = any(part is not None for part in (self.worker, self.start, self.end))
+        return self.status in ("done", "in progress") or (is_timed and self.status != "not done")
+
+    @property
+    def says_anything(self) -> bool:
+        return bool(self.status or self.has_begun or self.promised_worker or self.promised_window)
 
     def shifted(self, minutes: float) -> "Update":
         def moved(minute: float | None) -> float | None:

@@ -1,70 +1,53 @@
-"""A problem brought up to date. It remembers how, so that an earlier plan can fill the gaps later."""
+"""A problem brought up to date by what its own table says of the jobs, and by what a plan's table says."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from fieldmodel.errors import warn
 from fieldmodel.plan import Appointment
 from fieldmodel.problem import Actual, Job, Problem, Promise
 from fieldmodel.updates import Update
 from fieldmodel.updates.completing import facts_of, warn_of_clashes
+from fieldmodel.updates.history import History, history_of, undone
 from fieldmodel.updates.merging import merged, update_of
 from fieldmodel.updates.removing import without_jobs
 from fieldmodel.wording import shown
 
-
-@dataclass(frozen=True)
-class History:
-    """How a problem came about."""
-
-    base: Problem
-    """It still has the jobs that the updates took out."""
-    own: Sequence[Update] = ()
-    """From the table of jobs."""
-    applied: Mapping[str, Update] = field(default_factory=dict)
-    """By job, those merged with a plan's."""
-    said: frozenset[tuple[str, str]] = frozenset()
-    """The warnings so far, which need no repeating."""
+_NO_TIMES = (
+    "is not planned again, and is left out of the day; to count its time, fill in done by and actual start"
+)
+_EARLIER = "was done before day one, and is not planned again"
 
 
-def history_of(problem: Problem) -> History:
-    # A pickle from an earlier release has none.
-    history: History | None = getattr(problem, "_history", None)
-    return history or History(problem)
-
-
-def with_own_updates(problem: Problem, updates: Sequence[Update], quiet: bool = False) -> Problem:
-    """With what its own table of jobs says."""
-    return _applied(History(problem, updates), (), {}, None, quiet) if updates else problem
+def with_own_updates(problem: Problem, updates: Sequence[Update]) -> Problem:
+    """For a problem that has just been read, or has just gained the jobs that the updates are for."""
+    if not updates:
+        return problem
+    base, own = undone(problem)
+    return _applied(base, replace(history_of(problem), own=[*own, *updates]), {}, None, quiet=False)
 
 
 def with_updates(
     problem: Problem,
-    updates: Sequence[Update],
+    entered: Sequence[Update],
     planned: Mapping[str, Appointment],
     now: float | None,
     quiet: bool = False,
 ) -> Problem:
-    """With what a plan's table says too. The jobs' `planned` workers and times fill the gaps in either."""
+    """With what was entered in a plan. The jobs' `planned` workers and times fill the gaps in any update."""
     history = history_of(problem)
-    return _applied(history, updates, planned, now, quiet) if updates or history.own else problem
-
-
-def with_travel_of(problem: Problem, other: Problem) -> Problem:
-    """The other, which differs in its travel alone, with this problem's history."""
-    if (history := history_of(problem)).base is not problem:
-        other._history = replace(history, base=history.base.replace(travel=other.travel))
-    return other
+    if not entered and not history.own:
+        return problem
+    base, own = undone(problem)
+    # Those of a plan that the problem was read with still hold for the jobs that this plan is silent on.
+    latest = {update.job: update for update in (*history.entered, *entered)}
+    return _applied(base, replace(history, own=own, entered=list(latest.values())), planned, now, quiet)
 
 
 def _applied(
-    history: History,
-    more: Iterable[Update],
-    planned: Mapping[str, Appointment],
-    now: float | None,
-    quiet: bool,
+    base: Problem, history: History, planned: Mapping[str, Appointment], now: float | None, quiet: bool
 ) -> Problem:
-    base, said = history.base, set(history.said)
+    said = set(history.said)
 
     def say(where: str, message: str) -> None:
         if not quiet and (where, message) not in said:
@@ -72,24 +55,35 @@ def _applied(
             warn(where, message)
 
     jobs, workers = {job.id: job for job in base.jobs}, {worker.id for worker in base.workers}
+    entered = [update for update in history.entered if update.job in jobs]
     updates: dict[str, Update] = {}
-    for update in (*history.own, *more):
-        if job := jobs.get(update.job):
-            updates[job.id] = merged(updates.get(job.id) or update_of(job), update, say)
+    for update in (*history.own, *entered):
+        updates[update.job] = merged(updates.get(update.job) or update_of(jobs[update.job]), update, say)
     begun = {name: update for name, update in updates.items() if update.has_begun}
     facts = facts_of(base, begun.values(), planned, now)
     gone = {n: u for n, u in updates.items() if n not in facts and (n in begun or u.status == "cancelled")}
-    for name in [name for name in gone if name in begun and planned and (begun[name].start or 0) >= 0]:
-        remedy = "to count its time, fill in done by and actual start"
-        say(begun[name].where, f"{shown(name)} is not planned again, and is left out of the day; {remedy}")
-    changed = tuple(
-        _updated(job, updates[job.id], facts.get(job.id), workers) if job.id in updates else job
-        for job in base.jobs
-    )
-    under_way = {job.id for job in changed if job.actual}
-    problem = without_jobs(base.model_copy(update={"jobs": changed}), gone, under_way, say)
+    # One that had no place in the earlier plan either has been told of.
+    for name in (name for name in gone if name in begun and (name in planned or begun[name] in entered)):
+        is_earlier = (begun[name].start or (planned[name].start if name in planned else 0)) < 0
+        say(begun[name].where or "the earlier plan", f"{shown(name)} {_EARLIER if is_earlier else _NO_TIMES}")
+    changed = {
+        name: (jobs[name], _updated(jobs[name], own, facts.get(name), workers))
+        for name, own in updates.items()
+    }
+    whole = tuple(changed[job.id][1] if job.id in changed else job for job in base.jobs)
+    under_way = {job.id for job in whole if job.actual}
+    problem = without_jobs(base.model_copy(update={"jobs": whole}), gone, under_way, say)
     warn_of_clashes(problem, updates, say)
-    problem._history = History(base, history.own, updates, frozenset(said))
+    kept = {job.id for job in problem.jobs}
+    problem._history = replace(
+        history,
+        entered=entered,
+        applied=updates,
+        changed=changed,
+        removed=[(position, job) for position, job in enumerate(base.jobs) if job.id not in kept],
+        links=[link for link in base.links if link.first not in kept or link.second not in kept],
+        said=frozenset(said),
+    )
     return problem
 
 

@@ -48,7 +48,10 @@ def merged(old: Update, new: Update, say: Say) -> Update:
         message = f"{columns} of {shown(new.job)} is not as in {old.where or 'the problem'}; this row counts"
         say(new.where or "the earlier plan", message)
     where = strong.where or weak.where
-    return strong.model_copy(update={**parts, "status": status, "where": where, "copied": False})
+    both = strong.model_copy(update={**parts, "status": status, "where": where, "copied": False})
+    if status == "open" and both.has_begun:
+        both.status = None
+    return both
 
 
 def _is_same(one: Any, other: Any) -> bool:

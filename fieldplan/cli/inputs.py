@@ -29,7 +29,7 @@ def read_problem(inputs: list[Path], reading: dict[str, Any], describe: bool = F
                 bars = stack.enter_context(counting(*titles.values()))
                 options |= {f"{name}_progress": bar for name, bar in zip(titles, bars, strict=True)}
             problem: Problem
-            problem, layouts = import_own("instances.read").read_described(*inputs, **options)
+            problem, layouts = import_own("fieldplan.reading").read_described(*inputs, **options)
         if describe:
             from fieldplan.outputs.overview import overview
 

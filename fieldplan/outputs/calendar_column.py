@@ -3,54 +3,66 @@
 A cell holds words of three kinds. The first row of each route has `series:name/revision/checksum`, a job's
 row has `job:id/worker/start/end` in seconds, and `was:` is the same for a job that was withdrawn. They hold
 no comma, point or quote, so no spreadsheet reformats them, and they stay with their rows when sorted.
+Further words say how the day stands.
 """
 
 import re
+from collections.abc import Sequence
 from typing import Any
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 from fieldmodel.errors import warn
 from fieldmodel.plan import MOST_REVISIONS, Appointment, Plan
 from fieldmodel.series import checksum, not_kept, revise
 from fieldplan.outputs.rows import CALENDAR_COLUMN
+from fieldplan.outputs.standing_words import add_word, other_words, quoted, words_for_each_route
 
 LONGEST_CELL = 32_000
+PROBLEM_WORD = "problem:"
+"""With a digest of the sheets that hold the problem, as they were written."""
 _STAMP = re.compile(r"series:([^/]+)/(\d{1,10})/(\w+)")
 _APPOINTMENT = re.compile(r"(job|was):([^/]+)/([^/]+)/(-?\d{1,15})/(-?\d{1,15})")
 
 
-def add_calendar_cells(plan: Plan, rows: list[dict[str, Any]]) -> None:
-    if plan.series is None:
-        return
-    stamp = f"series:{_quoted(plan.series)}/{plan.revision}/{checksum(plan)}"
+def add_calendar_cells(plan: Plan, rows: list[dict[str, Any]], stamps: Sequence[str] = ()) -> None:
+    """The `stamps` go on the first row of each route."""
+
+    def add(row: dict[str, Any], *words: str) -> None:
+        if words:
+            row[CALENDAR_COLUMN] = " ".join((row.get(CALENDAR_COLUMN, ""), *words)).lstrip()
+
+    stamps, loose = [*stamps, *words_for_each_route(plan)], []
     firsts = [row for row in rows if row["kind"] == "start"] or rows
-    for row in rows:
-        if row["kind"] == "job" and row["job"]:
-            row[CALENDAR_COLUMN] = _word("job", row["job"], row["worker"], row["start"], row["end"])
+    if plan.series is not None:
+        stamps.insert(0, f"series:{quoted(plan.series)}/{plan.revision}/{checksum(plan)}")
+        loose = [_word("was", each.job, each.worker, each.start, each.end) for each in plan.withdrawn]
+        for row in rows:
+            if row["kind"] == "job" and row["job"]:
+                add(row, _word("job", row["job"], row["worker"], row["start"], row["end"]))
     for row in firsts:
-        row[CALENDAR_COLUMN] = f"{row.get(CALENDAR_COLUMN, '')} {stamp}".lstrip()
-    # Withdrawn jobs have no rows, so they ride on those that are least likely to be deleted.
+        add(row, *stamps)
+    by_job = {row["job"]: row for row in rows if row.get("job")}
+    for job, word in other_words(plan):
+        if job in by_job:
+            add(by_job[job], word)
+        else:
+            loose.insert(0, word)
+    # What has no row of its own rides on those that are least likely to be deleted.
     carriers = iter([*firsts, *rows])
     carrier = next(carriers, None)
-    for each in plan.withdrawn:
-        word = _word("was", each.job, each.worker, each.start, each.end)
+    for word in loose:
         while carrier is not None and len(carrier.get(CALENDAR_COLUMN, "")) + len(word) >= LONGEST_CELL:
             carrier = next(carriers, None)
         if carrier is None:
-            message = (
-                "the table has too few rows to note every withdrawn job; for calendars, replan from JSON"
+            warn(
+                "", "the table has too few rows to note every withdrawn job; for calendars, replan from JSON"
             )
-            warn("", message)
             return
-        carrier[CALENDAR_COLUMN] = f"{carrier.get(CALENDAR_COLUMN, '')} {word}".lstrip()
+        add(carrier, word)
 
 
 def _word(kind: str, job: str, worker: str, start: float, end: float) -> str:
-    return f"{kind}:{_quoted(job)}/{_quoted(worker)}/{60 * start:.0f}/{60 * end:.0f}"
-
-
-def _quoted(text: str) -> str:
-    return text if text.isascii() and text.isalnum() else quote(text, safe="").replace(".", "%2E")
+    return f"{kind}:{quoted(job)}/{quoted(worker)}/{60 * start:.0f}/{60 * end:.0f}"
 
 
 class Issued:
@@ -59,6 +71,8 @@ class Issued:
     def __init__(self) -> None:
         self.stamps: list[tuple[int, str, str]] = []
         self.appointments: dict[str, list[Appointment]] = {"was": [], "job": []}
+        self.standing: dict[str, Any] = {}
+        self.problem_digest = ""
 
     def add(self, cell: str) -> Appointment | None:
         """Take note of a cell, and return the appointment that its row was written for."""
@@ -71,6 +85,10 @@ class Issued:
                 own = appointment if kind == "job" else own
             elif match := _STAMP.fullmatch(word):
                 self.stamps.append((min(int(match[2]), MOST_REVISIONS), unquote(match[1]), match[3]))
+            elif word.startswith(PROBLEM_WORD):
+                self.problem_digest = word.removeprefix(PROBLEM_WORD)
+            else:
+                add_word(self.standing, word)
         return own
 
     def restore(self, plan: Plan) -> None:

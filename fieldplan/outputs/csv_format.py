@@ -6,9 +6,9 @@ import io
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
 from fieldplan.imports import import_own
-from fieldplan.outputs.calendar_column import add_calendar_cells
+from fieldplan.outputs.fact_columns import table_rows
 from fieldplan.outputs.long_cells import continued
-from fieldplan.outputs.rows import CALENDAR_COLUMN, SHEET_COLUMNS, Details, all_rows
+from fieldplan.outputs.rows import CALENDAR_COLUMN, SHEET_COLUMNS
 from fieldplan.wording import visible_lines
 
 COLUMNS = SHEET_COLUMNS | {"reason": "reason", "code": "code"}
@@ -18,20 +18,19 @@ LONGEST_CELL = 131_000
 
 def plan_csv(plan: Plan, problem: Problem | None) -> str:
     escape = import_own("instances.tables.sheets.escape").escape
-    details = Details(problem)
-    rows = list(all_rows(plan, problem, details))
-    add_calendar_cells(plan, rows)
+    details, facts, rows = table_rows(plan, problem)
+    last = [*details.rule_columns, *facts.columns]
     added = [*details.added_columns, CALENDAR_COLUMN]
     # A file with control characters is not taken for text. Ids keep theirs, so that they read back.
     table = [
         [
             *map(row.get, COLUMNS.values()),
             *(visible_lines(row.get(key) or "") for key in added),
-            *map(row.get, details.rule_columns),
+            *map(row.get, last),
         ]
         for row in rows
     ]
-    heads = [*COLUMNS, *map(visible_lines, added), *details.rule_columns]
+    heads = [*COLUMNS, *map(visible_lines, added), *last]
     heads, lines = continued(heads, table, LONGEST_CELL, "the CSV file")
     text = io.StringIO()
     writer = csv.writer(text)

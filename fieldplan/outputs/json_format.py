@@ -43,7 +43,7 @@ def plan_schema() -> dict[str, Any]:
         key: declared["properties"][key] for key in unseen if Plan.model_fields[key].exclude
     }
     parts = schema["$defs"]
-    parts |= {name: declared["$defs"][name] for name in ("Appointment", "Planned", "Worked")}
+    parts |= {name: declared["$defs"][name] for name in ("Appointment", "Planned", "Worked", "Update")}
     parts["Route"]["properties"][NAME_COLUMN] = {
         "type": "string",
         "description": "The name among the worker's details.",

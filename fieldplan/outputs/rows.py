@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from fieldmodel import checker
@@ -63,11 +63,12 @@ OWN_COLUMNS = {
 class Details:
     """The columns that depend on the problem: the jobs' details, the workers' names, and those of rules."""
 
-    def __init__(self, problem: Problem | None) -> None:
+    def __init__(self, problem: Problem | None, reserved: Iterable[str] = ()) -> None:
+        """No detail is headed like one of the `reserved` columns."""
         self.names = worker_names(problem)
         self.rule_columns = rule_columns(problem)
         """These come last, so that no other column moves."""
-        own = {*OWN_COLUMNS, *map(column_key, self.rule_columns)}
+        own = {*OWN_COLUMNS, *map(column_key, (*self.rule_columns, *reserved))}
         by_job = details_by_job(problem)
         headings = list(dict.fromkeys(heading for details in by_job.values() for heading in details))
         taken, columns = set(headings), {}

@@ -12,7 +12,8 @@ from fieldmodel import checker
 from fieldmodel.errors import InputError
 from fieldmodel.plan import COST_NAMES, Plan, RouteTotals
 from fieldmodel.problem import Problem
-from fieldplan.outputs.calendar_column import add_calendar_cells
+from fieldplan.outputs.calendar_column import PROBLEM_WORD
+from fieldplan.outputs.fact_columns import HINTS, OFF_DUTY, STATUS, table_rows
 from fieldplan.outputs.long_cells import continued
 from fieldplan.outputs.rows import (
     CALENDAR_COLUMN,
@@ -20,11 +21,13 @@ from fieldplan.outputs.rows import (
     NAME_COLUMN,
     SHEET_COLUMNS,
     Details,
-    all_rows,
     calendar_of,
+    column_key,
     numbered,
 )
 from fieldplan.outputs.rule_columns import JOB_COLUMNS, SUMMED_COLUMNS
+from instances.writing.embedding import embedded_sheets, problem_digest
+from instances.writing.problem import BOOK_OPTIONS, add_sheets, write_text
 
 WIDEST = 90
 # These are Excel's limits. XlsxWriter drops what lies beyond them, and says so only in a return code.
@@ -41,20 +44,20 @@ Sums = dict[tuple[str, int], list[float]]
 
 def plan_workbook(plan: Plan, problem: Problem | None) -> bytes:
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        details = Details(problem)
-        rows = list(all_rows(plan, problem, details))
-        add_calendar_cells(plan, rows)
-        added = [*details.added_columns, CALENDAR_COLUMN, *details.rule_columns]
+    with xlsxwriter.Workbook(content, BOOK_OPTIONS) as book:
+        embedded = embedded_sheets(problem) if problem is not None else {}
+        stamps = [f"{PROBLEM_WORD}{problem_digest(embedded)}"] * bool(embedded)
+        details, facts, rows = table_rows(plan, problem, stamps)
+        added = [*details.added_columns, CALENDAR_COLUMN, *details.rule_columns, *facts.columns]
         keys = [*SHEET_COLUMNS.values(), *added]
         stops = [[row.get(key) for key in keys] for row in rows if row["kind"] != LEFT_OUT]
         firsts = {number for number, row in enumerate(stops) if row[2] == "start"}
-        _sheet(book, "Stops", [*SHEET_COLUMNS, *added], stops, ruled=firsts)
+        _sheet(book, "Stops", [*SHEET_COLUMNS, *added], stops, ruled=firsts, frozen=4)
         keys = ["job", "reason", "code", *details.columns]
         left_out = [row for row in rows if row["kind"] == LEFT_OUT]
         keys += [CALENDAR_COLUMN] * any(CALENDAR_COLUMN in row for row in left_out)
-        keys += [name for name in details.rule_columns if name in JOB_COLUMNS]
-        _sheet(book, "Left out", keys, [[row.get(key) for key in keys] for row in left_out])
+        keys += [name for name in details.rule_columns if name in JOB_COLUMNS] + facts.columns
+        _sheet(book, "Left out", keys, [[row.get(key) for key in keys] for row in left_out], frozen=1)
         summed = [name for name in details.rule_columns if name in SUMMED_COLUMNS]
         heads = [*ROUTE_COLUMNS, *[NAME_COLUMN] * bool(details.names), *summed]
         _sheet(book, "Routes", heads, list(_routes(plan, problem, details, _sums(rows, summed))))
@@ -72,7 +75,8 @@ def plan_workbook(plan: Plan, problem: Problem | None) -> bytes:
         if plan.changes:
             changes = [(change.job, change.kind, change.message) for change in plan.changes]
             _sheet(book, "Changes", ["job", "change", "what"], changes)
-        _sheet(book, "Summary", ["figure", "value"], list(_summary(plan)))
+        _sheet(book, "Summary", ["figure", "value"], list(_summary(plan, problem, bool(embedded))))
+        add_sheets(book, embedded)
     return content.getvalue()
 
 
@@ -105,7 +109,7 @@ def _fair_shares(plan: Plan, problem: Problem, details: Details) -> Iterable[Seq
         yield [load.worker, route, load.weight, load.share, load.excess, *name]
 
 
-def _summary(plan: Plan) -> Iterable[Sequence[Any]]:
+def _summary(plan: Plan, problem: Problem | None, is_embedded: bool) -> Iterable[Sequence[Any]]:
     yield "Status", plan.status
     if plan.breakdown is not None:
         parts = vars(plan.breakdown).items()
@@ -114,19 +118,36 @@ def _summary(plan: Plan) -> Iterable[Sequence[Any]]:
     if plan.gap is not None:
         yield "Bound", plan.bound
         yield "Gap (%)", 100 * plan.gap
+    if plan.start_date is not None:
+        yield "Day one", plan.start_date.isoformat()
+    if plan.now is not None:
+        yield "Replanned at", calendar_of(plan, problem).time(plan.now)
+    yield OFF_DUTY, "; ".join(plan.off_duty) or None
+    if not is_embedded:
+        yield "Problem", "It is not in this workbook. To replan, give the problem, and this file with --from."
 
 
 def _sheet(
-    book: Any, name: str, heads: list[str], rows: Sequence[Sequence[Any]], ruled: Collection[int] = ()
+    book: Any,
+    name: str,
+    heads: list[str],
+    rows: Sequence[Sequence[Any]],
+    ruled: Collection[int] = (),
+    frozen: int = 0,
 ) -> None:
+    """The first `frozen` columns stay in sight, so that one can tell whose facts one is filling in."""
     heads, rows = continued(heads, rows, LONGEST_CELL, f"sheet {name} of the workbook")
     if len(rows) >= MOST_ROWS or len(heads) > MOST_COLUMNS:
         size = f"{len(rows):,} rows and {len(heads):,} columns"
         raise InputError(f"the sheet {name} would have {size}, which no workbook holds; write .csv or .json")
     sheet = book.add_worksheet(name)
     bold = book.add_format({"bold": True, "bg_color": "#1F3A5F", "font_color": "white", "num_format": "@"})
+    to_fill = book.add_format({"bold": True, "bg_color": "#FFD966", "num_format": "@"})
     for column, head in enumerate(heads):
-        _write_text(sheet, 0, column, head, bold)
+        hint = frozen and HINTS.get(STATUS if column_key(head) == STATUS else head)
+        write_text(sheet, 0, column, head, to_fill if hint else bold)
+        if hint:
+            sheet.data_validation(0, column, len(rows), column, {"validate": "any", "input_message": hint})
     styles = {
         (top, kind): book.add_format({"top": int(top), "num_format": pattern})
         for top in (False, True)
@@ -138,7 +159,7 @@ def _sheet(
         for column, cell in enumerate(row):
             if isinstance(cell, str):
                 # Some versions of Excel show a long cell in the text format as a row of #.
-                _write_text(sheet, number + 1, column, cell, styles[top, str if len(cell) <= 255 else int])
+                write_text(sheet, number + 1, column, cell, styles[top, str if len(cell) <= 255 else int])
                 widths[column] = max(widths[column], len(cell))
             elif cell is not None:
                 sheet.write_number(
@@ -150,16 +171,7 @@ def _sheet(
         widest = 12 if heads[column] == CALENDAR_COLUMN else WIDEST
         # The column's format keeps what is typed into an empty cell as text.
         sheet.set_column(column, column, min(widest, max(10, width + 2)), styles[False, str])
-    sheet.freeze_panes(1, 0)
+    sheet.freeze_panes(1, frozen)
     sheet.autofilter(0, 0, len(rows), len(heads) - 1)
     # Otherwise Excel offers to turn 0071 into a number.
     sheet.ignore_errors({"number_stored_as_text": xl_range(0, 0, len(rows), len(heads) - 1)})
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    """Not `write`, which would turn =1+1 into a formula and a web address into a link."""
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter would put this into the file unescaped, as the markup of rich text.
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
-    else:
-        sheet.write_string(row, column, text, style)

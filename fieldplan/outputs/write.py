@@ -49,7 +49,8 @@ def write_plan(plan: Plan, problem: Problem | None, path: str | os.PathLike[str]
         content = import_own("instances.vroom").write_answer(problem, plan)
     else:
         module, function, _ = FORMATS[path.suffix.lower()]
-        content = getattr(import_own(module), function)(plan, problem, **(streets if is_report(path) else {}))
+        writer = getattr(import_own(module, ["instances"] * (path.suffix.lower() == ".xlsx")), function)
+        content = writer(plan, problem, **(streets if is_report(path) else {}))
     write_atomically(path, content)
 
 

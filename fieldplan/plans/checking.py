@@ -5,10 +5,12 @@ from typing import Any
 from fieldmodel import checker
 from fieldmodel import plan as model
 from fieldmodel.checker import Verdict
-from fieldmodel.dates import horizon_of, on_dates_of
+from fieldmodel.dates import horizon_of
 from fieldmodel.errors import InputError
 from fieldmodel.problem import Problem
+from fieldmodel.updates.history import history_of
 from fieldplan.plans.plan import Plan
+from fieldplan.plans.updates import up_to_date
 from fieldplan.problems import require_problem
 
 CENT = 0.01
@@ -22,7 +24,7 @@ def check(problem: Problem, plan: model.Plan) -> Verdict:
     """
     require_problem(problem)
     require_plan(plan, "plan")
-    return checker.check(problem, on_dates_of(problem, plan))
+    return checker.check(*up_to_date(problem, plan))
 
 
 def require_plan(plan: object, argument: str) -> None:
@@ -47,6 +49,7 @@ def costed_plan(
     served = {job for route in routes for job in route.jobs}
     complete = all(job.outsource_cost is not None or job.id in served for job in problem.jobs)
     standing = {"start_date": problem.start_date, "horizon": horizon_of(problem)} | standing
+    standing.setdefault("updates", list(history_of(problem).entered))
     status: Any = "feasible" if complete else "incomplete"
     plan = Plan(status=status, routes=routes, unassigned=unassigned, **standing)
     verdict = checker.check(problem, plan)
@@ -67,7 +70,7 @@ def costed_plan(
 
 def recosted(problem: Problem, plan: Plan) -> Plan:
     """A plan that may have been edited, with its figures worked out afresh."""
-    plan = on_dates_of(problem, plan)
+    problem, plan = up_to_date(problem, plan, quiet=True)
     routes = [route.model_copy() for route in plan.routes]
     fresh, verdict = costed_plan(problem, routes, plan.unassigned, plan.bound, **plan.standing())
     for route, totals in zip(fresh.routes, verdict.routes, strict=True):

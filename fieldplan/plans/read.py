@@ -12,17 +12,20 @@ from fieldmodel.dates import on_dates_of
 from fieldmodel.errors import InputError, Mistake
 from fieldmodel.plan import Route, Stop, Unassigned
 from fieldmodel.problem import Problem
+from fieldmodel.updates.history import undone
 from fieldmodel.wording import first_mistakes
 from fieldplan.imports import import_own
 from fieldplan.plans.checking import recosted
 from fieldplan.plans.plan import Plan
+from fieldplan.plans.updates import up_to_date
 from fieldplan.problems import require_problem
 
 
 def read_plan(path: str | os.PathLike[str], problem: Problem | None = None, *, retime: bool = False) -> Plan:
     """Read a plan from JSON, CSV, a workbook or a benchmark's solution file. `check` judges it.
 
-    A table states no cost and may leave times empty, so give its problem, which fills them in.
+    A table states no cost and may leave times empty, so give its problem, which fills them in. A workbook
+    that holds its problem needs none. What was filled in on its rows counts for `solve`, `suggest` and `check`.
     A plan with another `start_date` than the problem is shifted to match.
     With `retime`, only each worker's order of jobs is kept, and times and cost are worked out afresh.
     """
@@ -42,11 +45,15 @@ def read_plan(path: str | os.PathLike[str], problem: Problem | None = None, *, r
         plan = _completed(problem, plan, range(len(plan.routes)))
     else:
         tables = import_own("fieldplan.plans.from_table", ["instances"])
-        plan, untimed, issued = tables.plan_from_table(path, problem, retime)
+        sheets = import_own("fieldplan.plans.from_table.rows").plan_sheets(path, problem)
+        if problem is None and import_own("fieldplan.plans.from_table.other_sheets").holds_problem(sheets):
+            problem = import_own("instances.read").read(path)
+        plan, untimed, issued = tables.plan_from_table(path, sheets, problem, retime)
         plan = _completed(problem, plan, range(len(plan.routes)) if retime else untimed)
         issued.restore(plan)
     if problem is not None:
-        plan.problem, plan.series = problem, plan.series or series.new_series(problem)
+        plan.series = plan.series or series.new_series(problem)
+        plan.problem = up_to_date(problem, plan, quiet=True)[0]
     return plan
 
 
@@ -56,7 +63,7 @@ def _completed(problem: Problem | None, plan: Plan, untimed: Collection[int]) ->
         return plan
     plan = on_dates_of(problem, plan)
     if untimed:
-        plan.routes = import_own("fieldplan.plans.retiming").retimed(problem, plan.routes, untimed)
+        plan.routes = import_own("fieldplan.plans.retiming").retimed(undone(problem)[0], plan.routes, untimed)
     return recosted(problem, plan)
 
 

@@ -13,6 +13,7 @@ from instances.tables.sheets import Cell, Sheet
 
 KINDS = ("jobs", "workers", "places", "periods")
 LOCATION = ("place", "start", "lat", "lon", "x", "y", "coordinates")
+PLAN_SHEETS = ("Stops", "Left out", "Routes", "Fair shares", "Changes", "Summary")
 _MOST_TITLE_ROWS = 40
 _VAGUE_WEIGHT = 0.6
 _NAME_WEIGHT = 1.5

@@ -36,6 +36,7 @@ _TEXT_COLUMNS = {"period", "first", "second", "gap"} | {
     for name, key in COLUMN_KEYS.items()
     if key.kind.name in ("id", "intervals", "worker ids", "durations")
 }
+BOOK_OPTIONS = {"in_memory": True, "default_date_format": "yyyy-mm-dd"}
 _WITH_DETAILS = ("Jobs", "Workers", "Places")
 _LONGEST_CELL = 32_767
 _MOST_MATRIX_CELLS = min(limits.MOST_CELLS, limits.MOST_UNPACKED_BYTES // 60)
@@ -47,13 +48,13 @@ def write_problem(problem: Problem, path: AnyPath) -> None:
     if suffix == ".json":
         write_atomically(path, problem.to_json())
     elif suffix == ".xlsx":
-        write_atomically(path, workbook_bytes(_faithful_sheets(problem, path)))
+        write_atomically(path, workbook_bytes(faithful_sheets(problem, path)))
     else:
         raise refusal(path, "the name must end in .json or .xlsx")
 
 
-def _faithful_sheets(problem: Problem, path: AnyPath) -> Sheets:
-    if sum(matrix.size for _, _, matrix in _matrices(problem)) > _MOST_MATRIX_CELLS:
+def faithful_sheets(problem: Problem, path: AnyPath) -> Sheets:
+    if sum(matrix.size for _, _, matrix in matrices(problem)) > _MOST_MATRIX_CELLS:
         raise refusal(path, "the travel matrices are too large for a workbook; write JSON instead")
     for in_one_cell in (False, True):
         sheets = _sheets(problem, in_one_cell)
@@ -117,13 +118,13 @@ def _sheets(problem: Problem, in_one_cell: bool = False) -> Sheets:
     if profiles := problem.travel.profiles:
         speeds = ([name, own.speed_kmh or ""] for name, own in profiles.items())
         sheets["Profiles"] = [["profile", "speed_kmh"], *speeds]
-    for name, corner, matrix in _matrices(problem):
+    for name, corner, matrix in matrices(problem):
         rows = ([leg if leg < math.inf else "no road" for leg in row.tolist()] for row in matrix)
         sheets[name] = [[corner, *ids], *([id_, *row] for id_, row in zip(ids, rows, strict=True))]
     return sheets
 
 
-def _matrices(problem: Problem) -> Iterator[tuple[str, str, np.ndarray]]:
+def matrices(problem: Problem) -> Iterator[tuple[str, str, np.ndarray]]:
     """Each with the name of its sheet and its corner cell. Not every profile's name can be a sheet's."""
     profiles: list[tuple[str, str, Profile]] = [("", "", problem.travel)]
     profiles += [
@@ -239,24 +240,37 @@ def workbook_bytes(sheets: Sheets, comments: Mapping[str, Mapping[str, str]] | N
     import xlsxwriter
 
     content = io.BytesIO()
-    options = {"in_memory": True, "default_date_format": "yyyy-mm-dd"}
-    with xlsxwriter.Workbook(content, options) as book:
-        bold, as_text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            sheet.freeze_panes(1, 1)
-            for column, header in enumerate(rows[0]):
-                width = max(len(str(row[column])) for row in rows[:100] if column < len(row))
-                # Text format keeps the zeros of 0071, and stops 9-16 from turning into a date.
-                is_text = header in _TEXT_COLUMNS or (
-                    name in _WITH_DETAILS and header.split(" (")[0] not in COLUMN_KEYS
-                )
-                sheet.set_column(column, column, min(110, max(12, width + 2)), as_text if is_text else None)
-                if comment := (comments or {}).get(name, {}).get(header):
-                    sheet.write_comment(0, column, comment, {"x_scale": 2.2, "y_scale": 1.3})
-            for number, row in enumerate(rows):
-                for column, cell in enumerate(row):
-                    if cell != "":
-                        write = sheet.write_string if isinstance(cell, str) else sheet.write
-                        write(number, column, cell, None if number else bold)
+    with xlsxwriter.Workbook(content, BOOK_OPTIONS) as book:
+        add_sheets(book, sheets, comments)
     return content.getvalue()
+
+
+def add_sheets(book: Any, sheets: Sheets, comments: Mapping[str, Mapping[str, str]] | None = None) -> None:
+    bold, as_text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
+    for name, rows in sheets.items():
+        sheet = book.add_worksheet(name)
+        sheet.freeze_panes(1, 1)
+        for column, header in enumerate(rows[0]):
+            width = max(len(str(row[column])) for row in rows[:100] if column < len(row))
+            # Text format keeps the zeros of 0071, and stops 9-16 from turning into a date.
+            is_text = header in _TEXT_COLUMNS or (
+                name in _WITH_DETAILS and header.split(" (")[0] not in COLUMN_KEYS
+            )
+            sheet.set_column(column, column, min(110, max(12, width + 2)), as_text if is_text else None)
+            if comment := (comments or {}).get(name, {}).get(header):
+                sheet.write_comment(0, column, comment, {"x_scale": 2.2, "y_scale": 1.3})
+        for number, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                if not isinstance(cell, str):
+                    sheet.write(number, column, cell)
+                elif cell:
+                    write_text(sheet, number, column, cell, None if number else bold)
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    """Not `write`, which would turn =1+1 into a formula and a web address into a link."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would put this into the file unescaped, as the markup of rich text.
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *[style] * bool(style))
+    else:
+        sheet.write_string(row, column, text, style)

@@ -11,7 +11,8 @@ from fieldmodel.errors import InputError
 from fieldmodel.problem import Problem
 from fieldplan.engines.registry import engine_name
 from fieldplan.imports import import_own
-from fieldplan.problems import read, require_problem
+from fieldplan.problems import require_problem
+from fieldplan.reading import read
 
 Source = Problem | str | os.PathLike[str]
 Problems = Source | Iterable[Source] | Mapping[str, Source]

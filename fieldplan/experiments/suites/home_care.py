@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fieldplan.experiments.suites.other_files import other_files
 from fieldplan.experiments.suites.suite import Case, Suite, published_rows
-from fieldplan.problems import read
+from fieldplan.reading import read
 
 
 def cases(data: Path | None) -> Iterator[Case]:

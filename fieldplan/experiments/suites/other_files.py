@@ -6,7 +6,7 @@ from pathlib import Path
 from fieldmodel.errors import InputError
 from fieldmodel.problem import Problem
 from fieldplan.imports import import_own
-from fieldplan.problems import read
+from fieldplan.reading import read
 
 
 def other_files(

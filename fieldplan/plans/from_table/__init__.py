@@ -1,5 +1,6 @@
 """A plan from the rows of a CSV file or a workbook, as we wrote them or as a person changed them."""
 
+import os
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -7,26 +8,40 @@ from typing import Any
 from fieldmodel.checker.facts import Facts
 from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.checker.whole_plan import check_shifts
-from fieldmodel.errors import InputError, Mistake
+from fieldmodel.errors import InputError, Mistake, warn
 from fieldmodel.plan import Route, Stop, Unassigned
 from fieldmodel.problem import Problem
+from fieldmodel.updates import Update
+from fieldmodel.updates.history import history_of, undone
 from fieldmodel.wording import first_mistakes, shown
 from fieldplan.outputs.calendar_column import Issued
+from fieldplan.outputs.fact_columns import FACT_COLUMNS, OFF_DUTY, REMOVED
 from fieldplan.outputs.rows import CALENDAR_COLUMN, LEFT_OUT
+from fieldplan.plans.from_table.facts import FactReader, Visit
 from fieldplan.plans.from_table.ids import Ids, may_have_been, plain
 from fieldplan.plans.from_table.order import Entry, ordered_routes
+from fieldplan.plans.from_table.other_sheets import off_duty_in, warn_of_edits
 from fieldplan.plans.from_table.rows import STOP_KINDS, Row, plan_rows
 from fieldplan.plans.from_table.times import Time, Times
 from fieldplan.plans.from_table.unrounding import unrounded
 from fieldplan.plans.plan import Plan
+from instances.tables.sheets import Sheet
 
 
-def plan_from_table(path: Path, problem: Problem | None, retime: bool) -> tuple[Plan, set[int], Issued]:
+def plan_from_table(
+    path: Path, sheets: list[Sheet], problem: Problem | None, retime: bool
+) -> tuple[Plan, set[int], Issued]:
     """The plan, the positions of its routes that lack times, and what the table says of its series."""
-    rows = plan_rows(path, problem)
+    if problem is not None:
+        workbook, problem = history_of(problem).workbook, undone(problem)[0]
+    rows = plan_rows(path, sheets, problem)
     reader = _Reader(rows, problem)
     for row in rows:
         reader.add(row)
+    standing = reader.issued.standing | {"updates": reader.updates()}
+    standing["off_duty"] = off_duty_in(sheets, problem, standing.get("off_duty", []), reader.mistakes)
+    if problem is not None and workbook != os.path.abspath(path):
+        warn_of_edits(path, sheets, reader.issued.problem_digest)
     if reader.mistakes:
         raise InputError(first_mistakes(reader.mistakes))
     routes: list[Route] = []
@@ -38,10 +53,11 @@ def plan_from_table(path: Path, problem: Problem | None, retime: bool) -> tuple[
         times = [entry.times for entry in entries if entry.times]
         if len(times) < len(entries):
             untimed.add(len(routes))
-        elif reader.facts and not retime and _needs_unrounding(reader.facts, route, times, ours):
-            route.stops = unrounded(reader.facts, reader.facts.workers[worker], route.stops, times)
+        elif reader.facts and not retime and reader.times.start_date == reader.facts.problem.start_date:
+            if _needs_unrounding(reader.facts, route, times, ours):
+                route.stops = unrounded(reader.facts, reader.facts.workers[worker], route.stops, times)
         routes.append(route)
-    return Plan(routes=routes, unassigned=reader.unassigned), untimed, reader.issued
+    return Plan(routes=routes, unassigned=reader.unassigned, **standing), untimed, reader.issued
 
 
 def _needs_unrounding(facts: Facts, route: Route, times: list[tuple[Time, Time]], ours: bool) -> bool:
@@ -62,15 +78,19 @@ class _Reader:
         known = (problem.workers, problem.jobs, problem.places) if problem else ((), (), ())
         self.worker, self.job, self.place = map(Ids, known)
         self.jobs_named = {row.text("job") for row in rows}
-        self.times = Times(rows, problem)
         self.issued = Issued()
+        self.written = [self.issued.add(row.text(CALENDAR_COLUMN)) for row in rows][::-1]
+        self.problem, day_one = problem, self.issued.standing.get("start_date")
+        self.times = Times(rows, problem, day_one or (problem.start_date if problem else None))
+        self.visits: list[Visit] = []
         self.entries: dict[tuple[str, Any], list[Entry]] = defaultdict(list)
         self.stops = 0
         self.unassigned: list[Unassigned] = []
         self.mistakes: list[Mistake] = []
 
     def add(self, row: Row) -> None:
-        written = self.issued.add(row.text(CALENDAR_COLUMN))
+        """The rows come in their order."""
+        written = self.written.pop()
         worker, job = self.worker(row.text("worker")), self.job(row.text("job"))
         # The job that the row was written for settles whether 1.1 was 1.1 or 1.10.
         if (
@@ -88,7 +108,11 @@ class _Reader:
                 self._wrong(row, "job", "the job's id is missing")
         elif worker is None:
             if kind in ("", LEFT_OUT, "job") and job is not None:
-                self.unassigned.append(Unassigned(job=job, reason=row.text("reason"), code=row.text("code")))
+                self.visits.append((row, job, None, None))
+                if row.text("code") not in REMOVED or (self.facts and job in self.facts.jobs):
+                    self.unassigned.append(
+                        Unassigned(job=job, reason=row.text("reason"), code=row.text("code"))
+                    )
             else:
                 self._wrong(row, "worker", "the worker's id is missing")
         else:
@@ -114,6 +138,23 @@ class _Reader:
         entry = Entry(self.stops, stop, (start, end) if start and end else None, row, written_start)
         self.entries[worker, number].append(entry)
         self.stops += 1
+        if stop.job is not None:
+            self.visits.append((row, stop.job, worker, stop if entry.times else None))
+        elif filled := [name for name in FACT_COLUMNS if row.text(name)]:
+            message = f"only jobs take this, so it is not applied; list a worker who stops under {OFF_DUTY} in Summary"
+            warn(f"{row.where}, column {filled[0]}", f"{message}, or give --off-duty")
+
+    def updates(self) -> list[Update]:
+        if not any(row.text(name) for row, *_ in self.visits for name in FACT_COLUMNS):
+            return []
+        timed = ([entry.stop for entry in own if entry.times] for own in self.entries.values())
+        hours = [(min(stop.start for stop in own), max(stop.end for stop in own)) for own in timed if own]
+        reader = FactReader(
+            self.problem, self.times.start_date, hours, {worker for worker, _ in self.entries}
+        )
+        found = list(reader.updates(self.visits))
+        self.mistakes += reader.mistakes
+        return found
 
     def _time(self, row: Row, column: str) -> Time | None:
         try:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, get_args
 from fieldmodel.errors import warn
 from fieldmodel.plan import Stop
 from fieldmodel.problem import Problem
+from fieldplan.outputs.fact_columns import FACT_COLUMNS
 from fieldplan.outputs.rows import LEFT_OUT, OWN_COLUMNS, column_key
 from instances.files.decode import decode, marked_encoding, read_bytes, refusal
 from instances.tables import cells
@@ -20,6 +21,7 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
     *("mac_roman", "cp850", "cp932", "gbk", "cp949", "big5"),
 )
+_COLUMNS = OWN_COLUMNS | {column_key(name): name for name in FACT_COLUMNS}
 _OWN_HEADER = re.compile(r"worker([,;\t])route\1kind\1")
 _TOTAL = re.compile(
     r"\b((sub|eind)?tota(a?l|ls|ux|les)|sum|suma|som|somme|(gesamt|zwischen)?summe|(ins)?gesamt"
@@ -38,13 +40,13 @@ class Row(NamedTuple):
         return cell if type(cell) is str else cells.text(cell)
 
 
-def plan_rows(path: Path, problem: Problem | None) -> list[Row]:
+def plan_rows(path: Path, sheets: list[Sheet], problem: Problem | None) -> list[Row]:
     workers = {worker.id for worker in problem.workers} if problem else set()
     jobs = {job.id for job in problem.jobs} if problem else set()
     rows, found = [], False
-    for sheet in _sheets(path, problem):
+    for sheet in sheets:
         for position, (_, header) in enumerate(sheet.rows[:HEADER_ROWS]):
-            names = [OWN_COLUMNS.get(column_key(cells.text(cell))) for cell in header]
+            names = [_COLUMNS.get(column_key(cells.text(cell))) for cell in header]
             if "job" in names and ("worker" in names or "reason" in names):
                 found = found or "worker" in names
                 columns = dict(_columns(sheet, header, names))
@@ -59,7 +61,7 @@ def plan_rows(path: Path, problem: Problem | None) -> list[Row]:
     return rows
 
 
-def _sheets(path: Path, problem: Problem | None) -> list[Sheet]:
+def plan_sheets(path: Path, problem: Problem | None) -> list[Sheet]:
     data = read_bytes(path)
     if is_workbook(data):
         return read_sheets(path)

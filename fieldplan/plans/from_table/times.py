@@ -34,9 +34,9 @@ class Time(NamedTuple):
 class Times:
     """Reads the times of one table. What a number or a date means is settled for all its cells together."""
 
-    def __init__(self, rows: list[Row], problem: Problem | None) -> None:
-        self.problem = problem
-        self.start_date = problem.start_date if problem else None
+    def __init__(self, rows: list[Row], problem: Problem | None, start_date: datetime.date | None) -> None:
+        """The table's minutes count from its `start_date`, which need not be the problem's."""
+        self.problem, self.start_date = problem, start_date
         typed = {_typed(row, column) for row in rows for column in COLUMNS} - {""}
         self.numbers = {cell: number for cell in typed if (number := _number(cell)) is not None}
         self.decimals = max(map(_decimals, self.numbers), default=0)

@@ -32,6 +32,8 @@ _TIMES = ("actual_start", "actual_end")
 class JobFacts:
     def __init__(self, columns: FactColumns) -> None:
         self.columns, self.said = columns, columns.said
+        self._is_live = False
+        """Whether the table tells of a day that has begun, so that an open job is news too."""
         self.gone: dict[Draft, Update] = {}
         """The jobs that are no part of the problem."""
 
@@ -61,6 +63,7 @@ class JobFacts:
     def updates(self, days: Days, needed: dict[Draft, int]) -> list[Update]:
         """`needed` has the jobs that several workers do, who each get an update."""
         found = []
+        self._is_live = any(self._has_begun(job) for job in self.said if job not in self.gone)
         for job, own in self.said.items():
             if job not in self.gone and "id" in job.data:
                 parts = self._parts(job, own, days)
@@ -89,7 +92,8 @@ class JobFacts:
                 yield Update(job=name, where=job.where(), **own)
 
     def _parts(self, job: Draft, own: dict[str, Any], days: Days) -> dict[str, Any]:
-        parts = {"status": own["status"]} if own.get("status", "open") != "open" else {}
+        status, is_news = own.get("status"), self._is_live and not self._has_begun(job)
+        parts: dict[str, Any] = {"status": status} if status and (status != "open" or is_news) else {}
         for name in (name for name in (*_TIMES, "promised") if name in own):
             trial, entry = self.columns.trial_of[job, name]
             day, is_sure = _day_of(job, days)
