@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from fieldmodel import costs
-from fieldmodel.updates import Update
+from fieldmodel.job_update import Update
 
 MOST_REVISIONS = 2**31 - 1
 """The largest SEQUENCE that a calendar holds."""
@@ -134,7 +134,7 @@ class Plan(Part):
     planned: list[Planned] = Field(default=[], exclude=True)
     """For each job with an `actual`, what the last plan before that had in mind."""
     updates: list[Update] = Field(default=[], exclude=True)
-    """What was filled in on the rows of this plan's table, or of an earlier one's. It counts as the problem's."""
+    """What was filled in on the rows of this plan's table, or of an earlier one's."""
     series: str | None = Field(default=None, exclude=True)
     """Names a first plan and all that were made from it. Calendar events take their ids from it."""
     revision: int = Field(default=0, ge=0, le=MOST_REVISIONS, exclude=True)

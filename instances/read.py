@@ -150,7 +150,7 @@ def _read(
     _require_options(options, _TABLE_OPTIONS, "tables")
     problem = assemble(collected, where, lookups=addresses.lookups(**options))
     if workbook:
-        problem._history = dataclasses.replace(history_of(problem), workbook=os.path.abspath(named[0]))
+        problem._history = dataclasses.replace(history_of(problem), workbook=str(named[0]))
     return problem, [layout_of(table) for table in (*collected.tables, *collected.links)]
 
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from fieldmodel.errors import warn
+from fieldmodel.job_update import Update
 from fieldmodel.plan import Appointment
 from fieldmodel.problem import Actual, Job, Problem, Promise
-from fieldmodel.updates import Update
 from fieldmodel.updates.completing import facts_of, warn_of_clashes
 from fieldmodel.updates.history import History, history_of, undone
 from fieldmodel.updates.merging import merged, update_of
@@ -36,7 +36,7 @@ def with_updates(
 ) -> Problem:
     """With what was entered in a plan. The jobs' `planned` workers and times fill the gaps in any update."""
     history = history_of(problem)
-    if not entered and not history.own:
+    if not (entered or history.own or history.entered):
         return problem
     base, own = undone(problem)
     # Those of a plan that the problem was read with still hold for the jobs that this plan is silent on.
@@ -55,7 +55,7 @@ def _applied(
             warn(where, message)
 
     jobs, workers = {job.id: job for job in base.jobs}, {worker.id for worker in base.workers}
-    entered = [update for update in history.entered if update.job in jobs]
+    entered = [update for update in history.entered if update.job in jobs and update.says_anything]
     updates: dict[str, Update] = {}
     for update in (*history.own, *entered):
         updates[update.job] = merged(updates.get(update.job) or update_of(jobs[update.job]), update, say)

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from fieldmodel.checker.facts import work_minutes
+from fieldmodel.job_update import Update
 from fieldmodel.plan import Appointment
 from fieldmodel.problem import Actual, Problem
-from fieldmodel.updates import Update
 from fieldmodel.updates.removing import Say
 from fieldmodel.wording import shown
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from fieldmodel.job_update import Update
 from fieldmodel.problem import Job, Link, Problem
-from fieldmodel.updates import Update
 
 
 @dataclass(frozen=True)

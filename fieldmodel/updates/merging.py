@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from fieldmodel.job_update import Update
 from fieldmodel.problem import Job
-from fieldmodel.updates import Update
 from fieldmodel.updates.removing import Say
 from fieldmodel.wording import shown
 

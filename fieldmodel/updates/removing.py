@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 
+from fieldmodel.job_update import Update
 from fieldmodel.problem import Link, Problem
-from fieldmodel.updates import Update
 from fieldmodel.wording import shown
 
 Say = Callable[[str, str], None]

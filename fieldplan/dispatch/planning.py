@@ -11,6 +11,7 @@ from fieldplan.dispatch.replanning.terms import Terms
 from fieldplan.engines.run import finish, prepare_engine, run_engine
 from fieldplan.engines.settings import Settings
 from fieldplan.plans.plan import Plan
+from fieldplan.plans.updates import for_replanning
 
 
 def prepare(problem: Problem, settings: Settings) -> None:
@@ -23,9 +24,11 @@ def prepare(problem: Problem, settings: Settings) -> None:
 def solve_with(
     problem: Problem, settings: Settings, start: model.Plan | None = None, terms: Terms | None = None
 ) -> Plan:
+    earlier = start = None if start is None else on_dates_of(problem, start)
+    if start is not None:
+        problem, start = for_replanning(problem, start, terms.now if terms else None)
     prepare(problem, settings)
     plan: Plan
-    start = None if start is None else on_dates_of(problem, start)
     if start is not None and terms not in (None, Terms()):
         from fieldplan.dispatch.replanning.replan import replan
 
@@ -34,7 +37,7 @@ def solve_with(
         run = run_engine(problem, settings, start)
         unassigned = reasons.explain(problem, run.arrays, run.sequences)
         plan = finish(problem, list(run.routes.values()), unassigned, run)
-    if start is not None:
-        plan.changes = list(list_changes(problem, start, plan))
-    continue_series(problem, start, plan)
+    if earlier is not None:
+        plan.changes = list(list_changes(problem, earlier, plan))
+    continue_series(problem, earlier, plan)
     return plan

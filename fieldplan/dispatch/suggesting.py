@@ -13,7 +13,6 @@ from fieldmodel import timing
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.checker.facts import shift_of
 from fieldmodel.checker.one_route import RouteCheck
-from fieldmodel.dates import on_dates_of
 from fieldmodel.engine import Sequences
 from fieldmodel.errors import InputError, InvalidPlanError, Mistake
 from fieldmodel.insertion.whole_plan import WholePlan
@@ -28,6 +27,7 @@ from fieldplan.dispatch.replanning.whole_day import WholeDay
 from fieldplan.plans.checking import costed_plan, require_plan
 from fieldplan.plans.plan import Plan
 from fieldplan.plans.sequences import accepted_sequences, starting_sequences
+from fieldplan.plans.updates import for_replanning
 from fieldplan.problems import require_problem
 
 
@@ -131,7 +131,7 @@ def _on_roads(problem: Problem) -> bool:
 
 class Adviser:
     def __init__(self, problem: Problem, plan: model.Plan, job: str, terms: Terms) -> None:
-        plan = on_dates_of(problem, plan)
+        problem, plan = for_replanning(problem, plan, terms.now)
         self.plan, self.name, self.booked = plan, job, appointments(plan)
         if job in self.booked:
             raise InputError(f"{job} is in the plan already, with {self.booked[job][0]}")

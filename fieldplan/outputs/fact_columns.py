@@ -4,9 +4,9 @@ import zlib
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from fieldmodel.job_update import Update
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
-from fieldmodel.updates import Update
 from fieldmodel.updates.history import history_of
 from fieldmodel.updates.merging import update_of
 from fieldplan.outputs.calendar_column import add_calendar_cells

@@ -9,6 +9,7 @@ from fieldmodel.errors import InputError, Mistake
 from fieldmodel.files import write_atomically
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
+from fieldmodel.updates.history import history_of
 from fieldplan.imports import import_own
 from fieldplan.outputs.geojson import positions
 from fieldplan.outputs.paths import check_outputs
@@ -45,6 +46,10 @@ def write_plan(plan: Plan, problem: Problem | None, path: str | os.PathLike[str]
     path = Path(path)
     check_outputs([path], SUFFIXES, after_work=True)
     check_formats([path], problem)
+    if problem is not None and os.path.abspath(path) == os.path.abspath(history_of(problem).workbook):
+        if not import_own("instances.writing.embedding").embedded_sheets(problem):
+            message = "holds the problem, which the new workbook could not; choose another name"
+            raise InputError([Mistake(message, where=str(path))])
     if is_vroom(path):
         content = import_own("instances.vroom").write_answer(problem, plan)
     else:

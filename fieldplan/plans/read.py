@@ -25,7 +25,7 @@ def read_plan(path: str | os.PathLike[str], problem: Problem | None = None, *, r
     """Read a plan from JSON, CSV, a workbook or a benchmark's solution file. `check` judges it.
 
     A table states no cost and may leave times empty, so give its problem, which fills them in. A workbook
-    that holds its problem needs none. What was filled in on its rows counts for `solve`, `suggest` and `check`.
+    that holds its problem needs none. What is filled in on its rows counts in `solve`, `suggest` and `check`.
     A plan with another `start_date` than the problem is shifted to match.
     With `retime`, only each worker's order of jobs is kept, and times and cost are worked out afresh.
     """

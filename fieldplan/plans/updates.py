@@ -15,7 +15,7 @@ def up_to_date(
 ) -> tuple[Problem, AnyPlan]:
     """The problem with the plan's updates, and the plan on its dates and with the same jobs left out."""
     plan = on_dates_of(problem, plan)
-    if not plan.updates and not history_of(problem).own:
+    if not plan.updates and not history_of(problem).applied:
         return problem, plan
     problem = with_updates(problem, plan.updates, {stop.job: stop for stop in booked(plan)}, now, quiet)
     removed = {job.id for _, job in history_of(problem).removed}

@@ -4,8 +4,8 @@ import datetime
 from collections.abc import Callable, Collection, Sequence
 
 from fieldmodel.errors import warn
+from fieldmodel.job_update import Update
 from fieldmodel.problem import Problem
-from fieldmodel.updates import Update
 from fieldmodel.updates.applying import with_own_updates
 from fieldmodel.updates.removing import without_jobs
 from instances.tables.cells.entries import Ids

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fieldmodel.errors import InputError, strictly
-from fieldplan.cli.inputs import input_files, read_problem
+from fieldplan.cli.inputs import input_files, read_with_plan, required_plan
 from fieldplan.cli.options import Inputs, Reading
 from fieldplan.cli.plans import Delivering
 from fieldplan.cli.terminal import note, show, table
@@ -18,11 +18,11 @@ if TYPE_CHECKING:
 
 def check(
     inputs: Inputs,
-    plan: Annotated[
-        Path, typer.Option(metavar="FILE", help="The plan, as JSON, CSV, a workbook or a .sol file.")
-    ],
     delivery: Delivering,
     reading: Reading,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The plan, as JSON, CSV, a workbook or a .sol file.")
+    ] = None,
     retime: Annotated[
         bool,
         typer.Option("--retime", help="Keep each worker's order of jobs, and work out the times afresh."),
@@ -31,14 +31,13 @@ def check(
     """Judge a plan by every rule, also one edited by hand."""
     from fieldplan.outputs.write import is_report
     from fieldplan.plans import checking
-    from fieldplan.plans.read import read_plan
 
-    delivery.check_paths([*input_files(inputs, reading), plan])
-    problem = read_problem(inputs, reading)
+    delivery.check_paths([*input_files(inputs, reading), *filter(None, [plan])])
+    problem, found = read_with_plan(inputs, reading, plan, retime=retime)
+    given = required_plan(found)
     delivery.prepare(problem, reading)
     with strictly("strict" in reading):
-        given = read_plan(plan, problem, retime=retime)
-    verdict = checking.check(problem, given)
+        verdict = checking.check(problem, given)
     if not verdict.ok:
         # Only the report shows violations. In any other format a broken plan would pass for a sound one.
         for path in (*delivery.files, delivery.sheets):
@@ -47,6 +46,8 @@ def check(
         delivery.files, delivery.sheets = list(filter(is_report, delivery.files)), None
     mistakes = delivery.save(checking.recosted(problem, given)) if delivery.is_wanted else []
     show(_verdict_text(verdict))
+    if any(row.rule == "actual" for row in verdict.violations):
+        note("The plan is behind the facts. To bring it up to date, replan with solve and --now.")
     if mistakes:
         raise InputError(mistakes)
     if not verdict.ok or verdict.missing:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from fieldmodel.errors import strictly
-from fieldplan.cli.inputs import input_files, read_problem
+from fieldplan.cli.inputs import input_files, read_with_plan
 from fieldplan.cli.options import Inputs, Reading, Searching
 from fieldplan.cli.plans import Delivering, deliver
 from fieldplan.cli.replanning import Earlier, Keeping, MoveCost, terms_of
@@ -34,17 +34,14 @@ def solve(
 ) -> None:
     """Find a plan. Ctrl-C stops the search and keeps the best plan so far."""
     from fieldplan.engines.settings import Settings
-    from fieldplan.plans.read import read_plan
 
-    delivery.check_paths(input_files(inputs, reading))
+    delivery.check_paths(input_files(inputs, reading, replanning=True))
     if bound is None:
         bound = delivery.has_report
     settings = Settings(**searching, bound=bound)
-    problem = read_problem(inputs, reading, describe=not quiet)
+    problem, start = read_with_plan(inputs, reading, earlier, describe=not quiet)
     delivery.prepare(problem, reading)
     strict = "strict" in reading
-    with strictly(strict):
-        start = None if earlier is None else read_plan(earlier, problem)
     terms = terms_of(problem, start, keeping, move_cost)
 
     from fieldplan.cli.progress import watch

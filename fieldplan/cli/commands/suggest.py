@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fieldmodel.errors import InputError, strictly
-from fieldplan.cli.inputs import input_files, read_problem
+from fieldmodel.errors import InputError
+from fieldplan.cli.inputs import input_files, read_with_plan, required_plan
 from fieldplan.cli.options import Inputs, Reading
 from fieldplan.cli.plans import Delivering
 from fieldplan.cli.replanning import Keeping, terms_of
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 def suggest(
     inputs: Inputs,
-    plan: Annotated[Path, typer.Option("--plan", "--from", metavar="FILE", help="The plan to fit it into.")],
     job: Annotated[
         str,
         typer.Option(metavar="JOB", help="The id of a job on no route, or a new job as JSON or a JSON file."),
@@ -30,14 +29,16 @@ def suggest(
     keeping: Keeping,
     delivery: Delivering,
     reading: Reading,
+    plan: Annotated[
+        Path | None, typer.Option("--plan", "--from", metavar="FILE", help="The plan to fit it into.")
+    ] = None,
     count: Annotated[int, typer.Option(metavar="N", help="The most suggestions to show.")] = 3,
     take: Annotated[int, typer.Option(metavar="N", min=1, help="The suggestion whose plan is written.")] = 1,
 ) -> None:
     """Show the best few workers and times for one more job, each with its extra cost."""
-    from fieldplan.plans.read import read_plan
-
-    delivery.check_paths(input_files(inputs, reading))
-    problem = read_problem(inputs, reading)
+    delivery.check_paths(input_files(inputs, reading, replanning=True))
+    problem, found = read_with_plan(inputs, reading, plan)
+    given = required_plan(found)
     delivery.prepare(problem, reading)
 
     from fieldmodel.compiler.cache import compile_notice
@@ -46,8 +47,6 @@ def suggest(
 
     whole, name = with_job(problem, _job(job, problem))
     with compile_notice(lambda: note(COMPILING)):
-        with strictly("strict" in reading):
-            given = read_plan(plan, problem)
         adviser = Adviser(whole, given, name, terms_of(whole, given, keeping))
         suggestions = adviser.best(max(count, take) if count > 0 else count)
     if not suggestions:

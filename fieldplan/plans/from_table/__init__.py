@@ -9,9 +9,9 @@ from fieldmodel.checker.facts import Facts
 from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.checker.whole_plan import check_shifts
 from fieldmodel.errors import InputError, Mistake, warn
+from fieldmodel.job_update import Update
 from fieldmodel.plan import Route, Stop, Unassigned
 from fieldmodel.problem import Problem
-from fieldmodel.updates import Update
 from fieldmodel.updates.history import history_of, undone
 from fieldmodel.wording import first_mistakes, shown
 from fieldplan.outputs.calendar_column import Issued
@@ -32,15 +32,19 @@ def plan_from_table(
     path: Path, sheets: list[Sheet], problem: Problem | None, retime: bool
 ) -> tuple[Plan, set[int], Issued]:
     """The plan, the positions of its routes that lack times, and what the table says of its series."""
-    if problem is not None:
-        workbook, problem = history_of(problem).workbook, undone(problem)[0]
+    history = history_of(problem or Problem())
+    problem = problem and undone(problem)[0]
     rows = plan_rows(path, sheets, problem)
     reader = _Reader(rows, problem)
     for row in rows:
         reader.add(row)
-    standing = reader.issued.standing | {"updates": reader.updates()}
+    updates = reader.updates()
+    # What the problem still has from an earlier table is undone by a row that is empty now.
+    erased = {job for _, job, *_ in reader.visits} - {update.job for update in updates}
+    updates += [Update(job=update.job) for update in history.entered if update.job in erased]
+    standing = reader.issued.standing | {"updates": updates}
     standing["off_duty"] = off_duty_in(sheets, problem, standing.get("off_duty", []), reader.mistakes)
-    if problem is not None and workbook != os.path.abspath(path):
+    if problem is not None and os.path.abspath(history.workbook) != os.path.abspath(path):
         warn_of_edits(path, sheets, reader.issued.problem_digest)
     if reader.mistakes:
         raise InputError(first_mistakes(reader.mistakes))
@@ -141,7 +145,7 @@ class _Reader:
         if stop.job is not None:
             self.visits.append((row, stop.job, worker, stop if entry.times else None))
         elif filled := [name for name in FACT_COLUMNS if row.text(name)]:
-            message = f"only jobs take this, so it is not applied; list a worker who stops under {OFF_DUTY} in Summary"
+            message = f"is not applied, as the row is no job; list a worker under {OFF_DUTY} in Summary"
             warn(f"{row.where}, column {filled[0]}", f"{message}, or give --off-duty")
 
     def updates(self) -> list[Update]:

@@ -9,9 +9,9 @@ from typing import Any
 
 from fieldmodel import limits
 from fieldmodel.errors import Mistake, warn
+from fieldmodel.job_update import Update
 from fieldmodel.plan import Stop
 from fieldmodel.problem import Interval, Problem
-from fieldmodel.updates import Update
 from fieldmodel.wording import did_you_mean, shown
 from fieldplan.outputs.fact_columns import COPIED, FACT_COLUMNS, STATUS, digest
 from fieldplan.outputs.rows import CALENDAR_COLUMN, column_key, details_by_job

@@ -7,8 +7,8 @@ from typing import Any
 
 from fieldmodel import limits
 from fieldmodel.errors import warn
+from fieldmodel.job_update import Update
 from fieldmodel.problem import Interval
-from fieldmodel.updates import Update
 from fieldmodel.wording import shown
 from instances.files.spans import row_spans
 from instances.tables import cells

@@ -47,13 +47,13 @@ def test_seconds_of_lateness_are_not_shown_as_none():
     assert "Late: none" in str(by_hand(line(1, job={"due": 490}), route("w", *stops)))
 
 
-def test_the_rules_columns_come_after_all_others(tmp_path):
+def test_the_rules_columns_come_after_all_but_those_to_fill_in(tmp_path):
     firm_day().save(tmp_path / "firm.csv")
     quick(line()).save(tmp_path / "plain.csv")
     rows, plain = (
         list(csv.reader((tmp_path / name).read_text().splitlines())) for name in ("firm.csv", "plain.csv")
     )
-    assert rows[0] == plain[0] + ADDED
+    assert rows[0] == plain[0][:-5] + ADDED + plain[0][-5:]
     assert rows[3][-5:] == ["0", "09:40", "40.0", "", "09:10-10:10"]
     assert rows[4][-5:] == ["", "", "", "20.0", ""]
     assert rows[-1][-5:] == ["2", "10:00", "", "", ""]
@@ -68,7 +68,7 @@ def test_the_frame_has_them_as_numbers_and_drives_by_profile():
 def test_the_workbook_adds_up_routes_and_lists_shares(tmp_path):
     firm_day().save(tmp_path / "plan.xlsx")
     book = pd.read_excel(tmp_path / "plan.xlsx", sheet_name=None, engine="openpyxl")
-    assert list(book["Stops"])[-5:] == ADDED
+    assert list(book["Stops"])[-10:-5] == ADDED
     assert book["Routes"][["late_minutes", "overtime_minutes"]].to_numpy().tolist() == [[40, 20], [0, 0]]
     assert book["Left out"].priority.tolist() == [-1, 2]
     shares = book["Fair shares"].drop(columns="route").to_numpy().tolist()
