@@ -54,9 +54,9 @@ def test_the_rules_columns_come_after_all_but_those_to_fill_in(tmp_path):
         list(csv.reader((tmp_path / name).read_text().splitlines())) for name in ("firm.csv", "plain.csv")
     )
     assert rows[0] == plain[0][:-5] + ADDED + plain[0][-5:]
-    assert rows[3][-5:] == ["0", "09:40", "40.0", "", "09:10-10:10"]
-    assert rows[4][-5:] == ["", "", "", "20.0", ""]
-    assert rows[-1][-5:] == ["2", "10:00", "", "", ""]
+    assert rows[3][-10:-5] == ["0", "09:40", "40.0", "", "09:10-10:10"]
+    assert rows[4][-10:-5] == ["", "", "", "20.0", ""]
+    assert rows[-1][-10:-5] == ["2", "10:00", "", "", ""]
 
 
 def test_the_frame_has_them_as_numbers_and_drives_by_profile():
