@@ -29,6 +29,7 @@ def solve(
     pin_time: Ids = (),
     off_duty: Iterable[str] = (),
     recall: Ids = (),
+    not_done: Ids = (),
     move_cost: float = 0.0,
     params: Mapping[str, Any] | None = None,
     bound: bool = False,
@@ -44,11 +45,14 @@ def solve(
         seed: The same seed, threads and iterations give the same plan.
         threads: Defaults to the cores that the process may use.
         start: A plan to start from. What no longer fits the problem is dropped from it.
-        now: Replan from this time on, given as "11:20" or in minutes. What has started in `start` stays.
+        now: Replan from this time on, given as "11:20" or in minutes. What has started in `start` stays,
+            as far as the jobs' `actual` times leave room for it.
         pin_worker: Ids of jobs that keep the worker they have in `start`, or True for all.
         pin_time: Ids of jobs that keep the time they have in `start`, or True for all.
-        off_duty: Ids of workers who finish what they have started and take no more.
+        off_duty: Ids of workers who finish what they have started and take no more, in later replans too.
         recall: Ids of workers who may go out again though their route is over, or True for all.
+            A worker who is named is back on duty.
+        not_done: Ids of jobs that have not started as `start` says, or True for all with no `actual`.
         move_cost: A price on taking a job from the worker it has in `start`. It is no part of the cost.
         params: The engine's own settings.
         bound: Work out a lower bound on the cost, even if the engine proves none.
@@ -63,5 +67,5 @@ def solve(
     require_problem(problem)
     if start is not None:
         require_plan(start, "start")
-    terms = read_terms(problem, start, now, pin_worker, pin_time, off_duty, recall, move_cost)
+    terms = read_terms(problem, start, now, pin_worker, pin_time, off_duty, recall, move_cost, not_done)
     return solve_with(problem, settings, start, terms)

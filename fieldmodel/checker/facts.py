@@ -3,8 +3,9 @@
 import bisect
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from fieldmodel.plan import Worked
 from fieldmodel.problem import Break, Interval, Job, Link, Place, Problem, Worker
 
 SLACK = 0.0015
@@ -77,8 +78,15 @@ def shift_of(worker: Worker, leaves: float, arrives: float) -> int:
 
 
 class Facts:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, now: float | None = None, worked: Iterable[Worked] = ()) -> None:
+        """`now` and `worked` are those of the plan that is judged."""
+        self.problem, self.now = problem, now
+        self.worked: dict[str, float] = {}
+        for each in worked:
+            self.worked[each.worker] = self.worked.get(each.worker, 0.0) + each.minutes
+        actuals = sorted((job.actual for job in problem.jobs if job.actual), key=lambda own: own.start)
+        self.last_actual = {actual.worker: actual.start for actual in actuals}
+        """By worker, the latest actual start."""
         self.jobs = {job.id: job for job in problem.jobs}
         self.workers = {worker.id: worker for worker in problem.workers}
         self.places = {place.id: row for row, place in enumerate(problem.places)}
@@ -86,11 +94,16 @@ class Facts:
         for link in problem.links:
             if link.load is not None:
                 self.shipments.setdefault(link.first, []).append(link)
+        self.has_cargo = bool(self.shipments) or any(job.pickup for job in problem.jobs)
         profiles = {None: problem.travel} | problem.travel.profiles
         self._profiles = {name: (own, problem.speed_of(own)) for name, own in profiles.items()}
         self.periods = [span(period) for period in problem.periods] or [(0.0, math.inf)]
         self.nights = [(first[1], second[0]) for first, second in itertools.pairwise(self.periods)]
         self._worked = [0.0, *itertools.accumulate(end - start for start, end in self.periods)]
+
+    def known_until(self) -> float:
+        """The time that has certainly passed."""
+        return max(self.last_actual.values(), default=-math.inf) if self.now is None else self.now
 
     def leg(self, worker: Worker, origin: str, destination: str) -> tuple[float, float] | None:
         """Minutes and kilometres for this worker, or None where there is no road."""

@@ -26,12 +26,6 @@ def visits_of(routes: Sequence[Route]) -> dict[str, Visit]:
     }
 
 
-def check_links(facts: Facts, routes: Sequence[Route]) -> Iterator[Violation]:
-    visits = visits_of(routes) if facts.problem.links else {}
-    for link in facts.problem.links:
-        yield from check_link(facts, link, visits.get(link.first), visits.get(link.second))
-
-
 def check_link(facts: Facts, link: Link, first: Visit | None, second: Visit | None) -> Iterator[Violation]:
     if first and second:
         for text, size in (*_who(facts, link, first, second), *_when(link, first.stop, second.stop)):

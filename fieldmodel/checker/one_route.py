@@ -15,6 +15,7 @@ from fieldmodel.checker.facts import (
     span,
     work_minutes,
 )
+from fieldmodel.checker.past import Past
 from fieldmodel.checker.verdict import RouteTotals, Violation, clock, figure
 from fieldmodel.costs import Costs
 from fieldmodel.plan import Route, Stop
@@ -40,11 +41,18 @@ def _name(stop: Stop) -> str:
 
 
 class RouteCheck:
-    """Judges a route as it is built: read `violations` and `totals`."""
+    """Judges a route as it is built: read `violations`, what the facts have `forced`, and `totals`."""
 
     def __init__(self, facts: Facts, worker: Worker, route: Route) -> None:
         self.facts, self.worker, self.stops = facts, worker, route.stops
         self.violations: list[Violation] = []
+        self.forced: list[Violation] = []
+        self.past: Past | None = None
+        self.timed = self._has_shape()
+        if self.timed and (
+            facts.last_actual or facts.worked or (facts.problem.links and facts.now is not None)
+        ):
+            self.past = Past(facts, worker, route.stops)
         self.visits = [
             (stop, facts.jobs[stop.job])
             for stop in route.stops
@@ -55,15 +63,16 @@ class RouteCheck:
         self.works = [work_minutes(worker, *pair) for pair in zip(jobs, last_places, strict=False)]
         self.absences = absences_of(worker)
         self.crew = crew_of(jobs)
-        for job in jobs:
-            self.violations += qualifications(worker, job)
-        self.violations += room(worker, jobs, facts.shipments)
+        for stop, job in self.visits:
+            for fault in qualifications(worker, job):
+                self._note(fault, stop)
+        for fault in room(worker, jobs, facts.shipments):
+            self._note(fault)
         if "crew" in route.model_fields_set and route.crew != self.crew:
             text = f"has a crew of {route.crew}, but the jobs need {self.crew}"
             self._broken("crew", text, size=abs(route.crew - self.crew))
         zeros = (0.0,) * len(self.stops)
         self.totals = RouteTotals(worker.id, len(jobs), self.crew, drives=zeros, late=zeros)
-        self.timed = self._has_shape()
         if self.timed:
             self.leaves, self.arrives = self.stops[0].end, self.stops[-1].start
             self._check_order()
@@ -75,9 +84,25 @@ class RouteCheck:
             self._check_nights()
             self.totals = self._add_up(*self._check_drives())
 
-    def _broken(self, rule: str, text: str, stop: Stop | None = None, size: float | None = None) -> None:
+    def _note(self, fault: Violation, stop: Stop | None = None, minute: float | None = None) -> None:
+        if self.past is None or not self.past.counts:
+            self.violations.append(fault)
+            return
+        row = next((row for row, own in enumerate(self.stops) if own is stop), None)
+        if not self.past.forgives(fault.rule, row, fault.size):
+            is_forced = self.past.excuses(fault.rule, row, fault.size, minute)
+            (self.forced if is_forced else self.violations).append(fault)
+
+    def _broken(
+        self,
+        rule: str,
+        text: str,
+        stop: Stop | None = None,
+        size: float | None = None,
+        minute: float | None = None,
+    ) -> None:
         job = stop.job if stop is not None and stop.kind == "job" else None
-        self.violations.append(Violation(rule, f"{self.worker.id} {text}.", self.worker.id, job, size))
+        self._note(Violation(rule, f"{self.worker.id} {text}.", self.worker.id, job, size), stop, minute)
 
     def _has_shape(self) -> bool:
         """Whether the stops are sound enough for their times to be judged."""
@@ -109,7 +134,8 @@ class RouteCheck:
                 self._broken("stops", text, size=size)
         for verb, minute in (("leaves", self.leaves), ("ends", self.arrives)):
             if (size := self.facts.outside_one_period(minute, minute)) > SLACK:
-                self._broken("periods", f"{verb} at {clock(minute)}, outside the working periods", size=size)
+                text = f"{verb} at {clock(minute)}, outside the working periods"
+                self._broken("periods", text, size=size, minute=minute)
 
     def _end_place(self) -> str:
         if self.worker.end is not None:
@@ -178,7 +204,7 @@ class RouteCheck:
             text = (
                 f"owes a break of {figure(rest.duration)} min that starts {clock(opens)} to {clock(closes)}"
             )
-            self._broken("breaks", f"{text}, and does not take it", size=size)
+            self._broken("breaks", f"{text}, and does not take it", size=size, minute=closes)
 
     def _check_nights(self) -> None:
         nights = self.facts.nights
@@ -197,7 +223,9 @@ class RouteCheck:
             evening, morning = nights[row]
             # A route may begin or end just where two periods touch, without spanning the night.
             if row not in listed and self.leaves < morning - SLACK and self.arrives > evening + SLACK:
-                self._broken("night", f"is out when the period ends at {clock(evening)}, but lists no night")
+                text = f"is out when the period ends at {clock(evening)}, but lists no night"
+                within = (end for end in (self.leaves, self.arrives) if evening < end < morning)
+                self._broken("night", text, minute=next(within, None))
 
     def _place(self, stop: Stop) -> str | None:
         """Where the worker must be at this stop; None if it may be anywhere."""
@@ -214,7 +242,7 @@ class RouteCheck:
     def _check_drives(self) -> tuple[list[float], float]:
         """The minutes driven to each stop, and the kilometres in all."""
         drives, total_km = [0.0] * len(self.stops), 0.0
-        here, free, pieces = self.worker.start, 0.0, 0
+        here, free, pieces, left = self.worker.start, 0.0, 0, None
         for row, (last, stop) in enumerate(itertools.pairwise(self.stops), start=1):
             free += self.facts.working_minutes(last.end, stop.start)
             if self.absences:
@@ -230,8 +258,13 @@ class RouteCheck:
                 drives[row], total_km = leg[0], total_km + leg[1]
                 if (size := leg[0] - max(0.0, free)) > SLACK * pieces:
                     text = f"is {figure(size)} min short of the {figure(leg[0])} min from {here} to {there}"
-                    self._broken("travel", f"{text}, for {_name(stop)} at {clock(stop.start)}", stop, size)
-            here, free, pieces = there, 0.0, 0
+                    after = (
+                        f" after {left}" if left in self.facts.jobs and self.facts.jobs[left].actual else ""
+                    )
+                    self._broken(
+                        "travel", f"{text}, for {_name(stop)} at {clock(stop.start)}{after}", stop, size
+                    )
+            here, free, pieces, left = there, 0.0, 0, stop.job
         return drives, total_km
 
     def _add_up(self, drives: list[float], km: float) -> RouteTotals:
@@ -242,7 +275,8 @@ class RouteCheck:
             self._broken("max_duration", text, size=size)
         driving = sum(drives)
         self._check_caps(km, driving)
-        work = sum(self.works)
+        pairs = zip(self.visits, self.works, strict=True)
+        work = sum(stop.end - stop.start if job.actual else minutes for (stop, job), minutes in pairs)
         late = tuple(self._minutes_late(stop) for stop in self.stops)
         overtime = self._overtime()
         breaks = sum(stop.end - stop.start for stop in self.stops if stop.kind == "break")

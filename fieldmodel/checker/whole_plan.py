@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from fieldmodel.checker.actuals import altered_facts, clashes, judge_links
 from fieldmodel.checker.facts import SLACK, Facts, outside_shift
 from fieldmodel.checker.fairness import balance_cost, workloads
-from fieldmodel.checker.links import check_links
 from fieldmodel.checker.one_route import RouteCheck
+from fieldmodel.checker.past import Past
 from fieldmodel.checker.promises import broken_promises
 from fieldmodel.checker.verdict import RouteTotals, Verdict, Violation, clock, figure
 from fieldmodel.costs import Costs, add_costs
@@ -17,13 +18,14 @@ from fieldmodel.problem import Problem, Worker
 
 def check(problem: Problem, plan: Plan) -> Verdict:
     """Judge a plan by every rule of the problem, and work out its cost afresh."""
-    facts = Facts(problem)
-    violations: list[Violation] = []
+    facts = Facts(problem, plan.now, plan.worked)
+    violations = list(altered_facts(facts, plan.routes))
+    forced = list(clashes(facts, plan.routes))
+    pasts: dict[int, Past] = {}
     totals = []
-    route_times = defaultdict(list)
+    timed = defaultdict(list)
     hourly = problem.worst_late_cost_per_hour
-    paid: dict[str, float] = defaultdict(float)
-    for route in plan.routes:
+    for row, route in enumerate(plan.routes):
         worker = facts.workers.get(route.worker)
         if worker is None:
             violations.append(
@@ -34,17 +36,20 @@ def check(problem: Problem, plan: Plan) -> Verdict:
             continue
         checked = RouteCheck(facts, worker, route)
         violations += checked.violations
+        forced += checked.forced
         totals.append(checked.totals)
         hourly += worker.cost_per_hour + worker.overtime_cost_per_hour
         hourly += sum(job.late_cost_per_hour for _, job in checked.visits)
-        paid[worker.id] += checked.totals.paid
         if checked.timed:
-            route_times[worker.id].append((checked.leaves, checked.arrives))
-    for name, times in route_times.items():
-        violations += check_shifts(facts.workers[name], times)
-        violations += check_total(facts.workers[name], paid[name], len(times))
+            timed[worker.id].append(checked)
+        if checked.past:
+            pasts[row] = checked.past
+    for name, own in timed.items():
+        for fault, is_forced in judge_hours(facts, facts.workers[name], own):
+            (forced if is_forced else violations).append(fault)
     violations += _every_job_once(facts, plan)
-    violations += check_links(facts, plan.routes)
+    for fault, is_forced in judge_links(facts, plan.routes, pasts):
+        (forced if is_forced else violations).append(fault)
 
     served = {stop.job for route in plan.routes for stop in route.stops if stop.kind == "job"}
     left_out = [job for job in problem.jobs if job.id not in served]
@@ -61,7 +66,31 @@ def check(problem: Problem, plan: Plan) -> Verdict:
         plan, breakdown.total, missing, 0.01 + hourly * SLACK / 60 + 1e-12 * breakdown.total
     )
     broken = tuple(broken_promises(facts, plan.routes))
-    return Verdict(tuple(violations), breakdown, tuple(totals), missing, loads, (), broken)
+    return Verdict(tuple(violations), breakdown, tuple(totals), missing, loads, tuple(forced), broken)
+
+
+def judge_hours(
+    facts: Facts, worker: Worker, routes: Sequence[RouteCheck]
+) -> Iterator[tuple[Violation, bool]]:
+    """Each fault in the shifts and the total hours of a worker's routes, and whether the facts force it."""
+    times = []
+    for route in routes:
+        given = route.leaves, route.arrives
+        judged = route.past.times_to_judge() if route.past and route.past.bound else given
+        if judged != given and not (judged and any(_outside(worker, judged))):
+            yield from ((fault, True) for fault in _outside(worker, given))
+        else:
+            judged = given
+        times += [judged] if judged else []
+    closed = all(route.past and route.past.is_closed for route in routes)
+    for fault in check_shifts(worker, times):
+        yield fault, closed and fault.rule == "count" and not worker.count
+    paid = facts.worked.get(worker.id, 0.0) + sum(route.totals.paid for route in routes)
+    yield from ((fault, closed) for fault in check_total(worker, paid, len(routes)))
+
+
+def _outside(worker: Worker, times: tuple[float, float]) -> Iterator[Violation]:
+    return (fault for fault in check_shifts(worker, [times]) if fault.rule == "shifts")
 
 
 def check_total(worker: Worker, paid: float, routes: int) -> Iterator[Violation]:

@@ -1,11 +1,14 @@
 """The options that say what stays of an earlier plan."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fieldplan.cli.options import Group
+from fieldplan.cli.terminal import note
+from fieldplan.wording import Calendar
 
 if TYPE_CHECKING:
     from fieldmodel.plan import Plan
@@ -34,6 +37,10 @@ def _terms(
     recall: Annotated[
         list[str] | None, typer.Option(metavar="WORKERS", help="Finished workers who may go on: A,B or all.")
     ] = None,
+    not_done: Annotated[
+        list[str] | None,
+        typer.Option(metavar="JOBS", help="Jobs that should have started and have not: A,B or all."),
+    ] = None,
 ) -> dict[str, Any]:
     return dict(locals())
 
@@ -48,9 +55,15 @@ def terms_of(
     from fieldplan.dispatch.replanning.terms import read_terms
 
     jobs, workers = {job.id for job in problem.jobs}, {worker.id for worker in problem.workers}
-    pins = {name: _ids(options[name], jobs) for name in ("pin_worker", "pin_time")}
+    pins = {name: _ids(options[name], jobs) for name in ("pin_worker", "pin_time", "not_done")}
     staff = {name: _ids(options[name], workers) for name in ("off_duty", "recall")}
-    return read_terms(problem, old, options["now"], move_cost=move_cost, **pins, **staff)
+    terms = read_terms(problem, old, options["now"], move_cost=move_cost, **pins, **staff)
+    if terms.now is not None and re.fullmatch(r"[\d\s.,+]+", options["now"]):
+        time = Calendar(problem.start_date).time(terms.now)
+        note(f"--now {options['now'].strip()} is read as minutes after midnight, which is {time}.")
+    if terms.pin_worker or terms.pin_time:
+        note("Pins hold for this plan only. To keep a job's worker or time for good, fill in its 'promised'.")
+    return terms
 
 
 def _ids(texts: list[str] | None, known: set[str]) -> Any:

@@ -1,13 +1,16 @@
 """Planning a day afresh, or again from an earlier plan."""
 
 from fieldmodel import plan as model
+from fieldmodel.checker.facts import Facts
 from fieldmodel.dates import on_dates_of
 from fieldmodel.problem import Problem
 from fieldmodel.problem.firm_rules import variant_of
 from fieldmodel.series import continue_series
 from fieldplan.dispatch import reasons
 from fieldplan.dispatch.replanning.changes import list_changes
-from fieldplan.dispatch.replanning.terms import Terms
+from fieldplan.dispatch.replanning.notices import warn_of_forgotten_pins
+from fieldplan.dispatch.replanning.rolling import rolled
+from fieldplan.dispatch.replanning.terms import Terms, has_facts_or_promises
 from fieldplan.engines.run import finish, prepare_engine, run_engine
 from fieldplan.engines.settings import Settings
 from fieldplan.plans.plan import Plan
@@ -29,14 +32,19 @@ def solve_with(
         problem, start = for_replanning(problem, start, terms.now if terms else None)
     prepare(problem, settings)
     plan: Plan
-    if start is not None and terms not in (None, Terms()):
+    terms = terms or Terms()
+    if start is not None and start.pinned:
+        warn_of_forgotten_pins(Facts(problem, terms.now), start, terms)
+    # The hours of days that are over count even where nothing else is asked of a replan.
+    rolls = start is not None and rolled(Facts(problem), start, None).worked
+    if terms != Terms() or rolls or has_facts_or_promises(problem):
         from fieldplan.dispatch.replanning.replan import replan
 
-        plan = replan(problem, settings, start, terms)
+        plan = replan(problem, settings, start or model.Plan(), terms)
     else:
         run = run_engine(problem, settings, start)
         unassigned = reasons.explain(problem, run.arrays, run.sequences)
-        plan = finish(problem, list(run.routes.values()), unassigned, run)
+        plan, _ = finish(problem, list(run.routes.values()), unassigned, run)
     if earlier is not None:
         plan.changes = list(list_changes(problem, earlier, plan))
     continue_series(problem, earlier, plan)

@@ -13,6 +13,7 @@ from fieldmodel import timing
 from fieldmodel.arrays import Arrays
 from fieldmodel.arrays.build import Commitments, build_arrays
 from fieldmodel.arrays.terms import missing_jobs
+from fieldmodel.checker import Verdict
 from fieldmodel.engine import Engine, Outcome, Progress, Sequences, Task
 from fieldmodel.errors import InvalidPlanError
 from fieldmodel.problem import Problem
@@ -120,7 +121,7 @@ def run_engine(
 
 def finish(
     problem: Problem, routes: list[model.Route], unassigned: list[model.Unassigned], run: Run, **standing: Any
-) -> Plan:
+) -> tuple[Plan, Verdict]:
     """The plan of these routes, checked and costed, with the run's bound if it holds."""
     plan, verdict = costed_plan(problem, routes, unassigned, run.bound, **standing)
     if not verdict.ok:
@@ -128,7 +129,7 @@ def finish(
         raise InvalidPlanError(f"the plan of engine '{run.engine}' did not pass the checker:\n{faults}")
     plan.engine, plan.iterations, plan.seconds = run.engine, run.iterations, time.monotonic() - run.started
     plan.began = run.began
-    return plan
+    return plan, verdict
 
 
 def _search_seconds(time_limit: float | None, arrays: Arrays, build_seconds: float) -> float | None:

@@ -59,17 +59,22 @@ def _verdict_text(verdict: "Verdict") -> str:
     from fieldplan.outputs.text import breakdown_text
 
     parts = []
-    if verdict.violations:
+    for title, faults in (
+        ("What is wrong", verdict.violations),
+        ("Forced by the facts, and no violation", verdict.forced),
+        ("Promise not kept", verdict.broken_promises),
+    ):
         rows = [
             (row.rule, row.worker or "", row.job or "", "" if row.size is None else figure(row.size), row)
-            for row in verdict.violations
+            for row in faults
         ]
-        parts.append(table([("Rule", "Worker", "Job", "Size", "What is wrong"), *rows], right={3}))
+        parts += [table([("Rule", "Worker", "Job", "Size", title), *rows], right={3})] if rows else []
     parts.append(breakdown_text(vars(verdict.breakdown), verdict.cost))
     if verdict.missing:
         parts.append(f"Incomplete: must be served but left out: {', '.join(verdict.missing)}")
     if verdict.ok:
-        parts.append(f"The plan breaks no rule, and costs {money(verdict.cost)}.")
+        apart = " beyond what the facts force" if verdict.forced else ""
+        parts.append(f"The plan breaks no rule{apart}, and costs {money(verdict.cost)}.")
     else:
         parts.append(f"The plan has {counted(len(verdict.violations), 'violation')}.")
     return "\n\n".join(parts)

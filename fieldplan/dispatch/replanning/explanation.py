@@ -34,7 +34,9 @@ def explain_rest(
     finished = list(_finished_early(rest))[:MOST_TO_RECALL]
     reasons = []
     for row in explain(renamed, arrays._replace(jobs=jobs), sequences, only):
-        if row.job in unservable:
+        if (hold := rest.holds.get(row.job)) and hold.barred:
+            row.code, row.reason = "unreachable", hold.barred
+        elif row.job in unservable:
             if lasting := workforce.obstacle(rest.facts.jobs[row.job]):
                 reasons.append(lasting)
                 continue
@@ -54,7 +56,7 @@ def _finished_early(rest: Remainder) -> Iterator[Worker]:
 
 
 def _conditions(rest: Remainder, row: Unassigned, finished: list[Worker]) -> list[str]:
-    notes = []
+    notes = list(rest.holds[row.job].notes) if row.job in rest.holds else []
     worker, start = rest.pins.get(row.job, (None, None))
     if held := [text for text in (worker, None if start is None else clock(start)) if text]:
         notes.append(f"It is pinned to {' at '.join(held)}.")

@@ -1,28 +1,35 @@
 """How far a route of the earlier plan has got, and from where its worker can go on."""
 
+import functools
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from fieldmodel.checker.assignment import crew_of, named, total_load
+from fieldmodel.checker.assignment import crew_of, loads_on_board, named, total_load
 from fieldmodel.checker.facts import (
     SLACK,
     Facts,
     absences_of,
-    breaks_of,
     shift_of,
-    span,
     with_overtime,
     work_minutes,
 )
-from fieldmodel.checker.one_route import RouteCheck, is_break
+from fieldmodel.checker.one_route import RouteCheck
+from fieldmodel.checker.past import shift_near, spare_minutes
 from fieldmodel.plan import Route, Stop
-from fieldmodel.problem import Break, Job, Worker
+from fieldmodel.problem import Job, Worker
+from fieldplan.dispatch.replanning import ways
+from fieldplan.dispatch.replanning.recorded import Course
 
 ROUNDING = 1e-6
+
+
+def from_the_start(name: str) -> str:
+    """A second name for a kind of load. It counts what has had to be on board since the route began."""
+    return f"{name} from the start".strip()
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,12 @@ class Cut:
     def crew(self, facts: Facts) -> int:
         return crew_of(self.jobs(facts))
 
-    def shift(self) -> int:
+    def shift(self, facts: Facts) -> int | None:
+        """None for work that was really done far from every shift."""
+        if self.worker.id in facts.last_actual:
+            for stop in self.stops:
+                if stop.job is not None and facts.jobs[stop.job].actual:
+                    return shift_near(self.worker, stop.start)
         return shift_of(self.worker, self.stops[0].end, self.stops[-1].end)
 
     def paid(self, facts: Facts) -> float:
@@ -51,16 +63,14 @@ class Cut:
 
     def last_place(self, facts: Facts) -> str:
         """Where a next job needs no set-up."""
-        return [self.worker.start, *(job.place for job in self.jobs(facts))][-1]
+        return ways.last_place(facts, self.worker, self.stops)
 
     def stand_in(self, facts: Facts, name: str, paid_elsewhere: float = 0.0) -> Worker:
         """A worker who starts here, with what is left of the shift, breaks, caps and room."""
         worker, jobs = self.worker, self.jobs(facts)
-        carried = total_load(jobs)
-        room = {key: max(0.0, limit - carried.get(key, 0)) for key, limit in named(worker.capacity).items()}
         rest: dict[str, object] = {"id": name, "start": self.place, "count": 1, "fixed_cost": 0.0}
-        rest |= self._hours_left(facts) | {"breaks": tuple(self.breaks_left())}
-        rest["capacity"] = room.get("", room or None)
+        rest |= self._hours_left(facts) | {"breaks": tuple(ways.breaks_left(worker, self.stops))}
+        rest["capacity"] = self._room(facts, jobs)
         if worker.seats is not None:
             rest["seats"] = max(0.0, worker.seats - sum(job.seats for job in jobs))
         if worker.max_jobs is not None:
@@ -73,8 +83,24 @@ class Cut:
                 rest[key] = cap - amount + ROUNDING
         return worker.model_copy(update=rest)
 
+    def _room(self, facts: Facts, jobs: list[Job]) -> float | dict[str, float] | None:
+        limits = named(self.worker.capacity)
+        if not limits or not facts.has_cargo:
+            carried = total_load(jobs)
+            room = {key: max(0.0, limit - carried.get(key, 0)) for key, limit in limits.items()}
+            return room.get("", room or None)
+        # What is on board for a later job counts as that job's load.
+        legs, owed = loads_on_board(jobs, facts.shipments), ways.aboard(facts, self.stops)
+        room = {}
+        for key, limit in limits.items():
+            staying = legs[-1].get(key, 0) - sum(named(link.load).get(key, 0) for link in owed)
+            room[key] = max(0.0, limit - staying)
+            room[from_the_start(key)] = max(0.0, limit - max(leg.get(key, 0) for leg in legs))
+        return room
+
     def _hours_left(self, facts: Facts) -> dict[str, object]:
-        ends, limit = self.worker.shifts[self.shift()][1], with_overtime(self.worker, self.shift())[1]
+        shift = self.shift(facts) or 0
+        ends, limit = self.worker.shifts[shift][1], with_overtime(self.worker, shift)[1]
         if ends is None or not self.worker.overtime:
             return {"shifts": ((self.free_at, ends),)}
         # A route must leave within its shift, so in overtime the stand-in's is the moment of going on.
@@ -101,14 +127,6 @@ class Cut:
     def _path(self, facts: Facts) -> list[str]:
         return list(filter(None, (_place_of(facts, self.worker, stop) for stop in self.stops)))
 
-    def breaks_left(self) -> Iterator[Break]:
-        taken = [stop for stop in self.stops if stop.kind == "break"]
-        for rest in breaks_of(self.worker):
-            if (stop := next((stop for stop in taken if is_break(rest, stop)), None)) is not None:
-                taken.remove(stop)
-            elif self.stops[0].end < rest.window[0] + rest.duration - SLACK:
-                yield rest
-
 
 def _is_located(facts: Facts, stop: Stop) -> bool:
     return stop.kind != "break" and (stop.kind != "night" or facts.problem.overnight == "places")
@@ -124,16 +142,18 @@ def _place_of(facts: Facts, worker: Worker, stop: Stop) -> str | None:
 class StartedRoute:
     """A route whose worker has left, with its stops brought up to date with the problem."""
 
-    def __init__(self, facts: Facts, route: Route, now: float) -> None:
-        self.facts, self.worker, self.now = facts, facts.workers[route.worker], now
+    def __init__(self, facts: Facts, course: Course, linked: Container[str | None] = ()) -> None:
+        """`linked` holds the jobs whose time may have to follow another's."""
+        route, now = course.route, -math.inf if facts.now is None else facts.now
+        self.facts, self.worker, self.now, self.linked = facts, facts.workers[route.worker], now, linked
         self.stops: list[Stop] = []
         self.begun = 0
         """So many of the stops have started."""
         self.abandoned: str | None = None
         """Where the worker is, if that is no stop any more: at a cancelled job, or recalled from home."""
         overrun = False
-        for stop in route.stops:
-            begun = not overrun and (stop.start <= now or not self.stops)
+        for row, stop in enumerate(route.stops):
+            begun = row < course.known or (not overrun and (stop.start <= now or not self.stops))
             if stop.kind == "job" and stop.job not in facts.jobs:
                 self.abandoned = stop.place if begun else self.abandoned
                 continue
@@ -144,22 +164,28 @@ class StartedRoute:
                 # Whatever was planned after a job that is still going on cannot have started.
                 overrun = self.stops[-1].end > now
         self.whole = Cut(self.worker, self.stops)
+        if course.waits:
+            self._wait()
+
+    def _wait(self) -> None:
+        """Stay at the last job, if that has begun."""
+        size = 1 + max(row for row, stop in enumerate(self.stops) if stop.kind in ("start", "job"))
+        if self.begun >= size:
+            stops = self.stops[:size]
+            stops = ways.with_idle_breaks(self.facts, self.worker, stops, ways.free_at(stops), self.now)
+            self.stops, self.begun = [*stops, self.stops[-1]], len(stops)
 
     def recall(self) -> None:
         """Reopen a finished route, since a shift allows only one. Breaks fall into the idle time."""
         end = self.stops[-1]
         if self.begun < len(self.stops):
             return
-        self.stops, free_at = self.stops[:-1], end.start
-        for rest in Cut(self.worker, self.stops).breaks_left():
-            if (start := max(free_at, rest.window[0])) + rest.duration <= self.now:
-                free_at = start + rest.duration
-                self.stops = [*self.stops, Stop(kind="break", start=start, end=free_at)]
+        self.stops = ways.with_idle_breaks(self.facts, self.worker, self.stops[:-1], end.start, self.now)
         self.begun, self.abandoned = len(self.stops), self.worker.end
         self.stops = [*self.stops, end]
 
     def _updated(self, stop: Stop) -> Stop:
-        if stop.kind != "job" or stop.job is None:
+        if stop.kind != "job" or stop.job is None or self.facts.jobs[stop.job].actual:
             return stop
         earlier = (self._place(own) for own in reversed(self.stops) if own.kind == "job")
         end = stop.start + work_minutes(
@@ -180,13 +206,20 @@ class StartedRoute:
             return
         if not on_duty and not any(self.stops[row].kind == "job" for row in ahead):
             yield whole
-        if on_duty and ahead and self._is_on_the_road_to(ahead[0]):
+        owed = {link.second for link in ways.aboard(self.facts, self.stops[: self.begun])}
+        if ahead and (on_duty or self.stops[ahead[0]].job in owed) and self._is_on_the_road_to(ahead[0]):
+            stop = self.stops[ahead[0]]
+            if stop.job in self.linked and stop.job not in owed:
+                # The worker gets there, but when the job starts depends on its partners.
+                there, stops = self._cut(ahead[0], stop.start - ROUNDING, True), self.stops[: ahead[0]]
+                if self._can_go_on_from(place := str(self._place(stop)), there):
+                    yield Cut(self.worker, stops, place, there.free_at, True)
             # The way home may lead through later jobs.
-            yield from (self._cut(row + 1, self.now, True) for row in ahead)
-        if self.abandoned is not None and self._can_go_on_from(self.abandoned):
-            here = self._cut(self.begun, self.now, on_duty)
+            yield from (self._cut(row + 1, self.now, on_duty) for row in ahead)
+        here = self._cut(self.begun, self.now, on_duty)
+        if self.abandoned is not None and self._can_go_on_from(self.abandoned, here):
             yield Cut(self.worker, here.stops, self.abandoned, here.free_at, on_duty)
-        yield self._cut(self.begun, self.now, on_duty)
+        yield here
         # The way home may lead through later jobs, or have to have begun already.
         for row in ahead:
             yield self._cut(row + 1, self.now, on_duty)
@@ -196,18 +229,22 @@ class StartedRoute:
     def _cut(self, size: int, now: float, takes_more: bool) -> Cut:
         stops = self.stops[:size]
         place = next(filter(None, map(self._place, reversed(stops))))
-        free_at = stops[-1].end
+        free_at = ways.free_at(stops)
         if stops[-1].kind == "night" and stops[-1].start == free_at:
             free_at += ROUNDING / 10  # where two periods touch, this is the later one
         elif round(free_at, 2) != free_at == round(free_at, 3):
             free_at -= 0.0005  # a time that was rounded up must not put the next job out of reach
         back = (end for start, end in absences_of(self.worker) if takes_more and start < now < end < math.inf)
-        return Cut(self.worker, stops, place, max(now, free_at, *back), takes_more)
+        return Cut(self.worker, stops, place, max(now, free_at, self._shift_begins, *back), takes_more)
+
+    @functools.cached_property
+    def _shift_begins(self) -> float:
+        """A job may really have been done before that."""
+        shift = self.whole.shift(self.facts) if self.worker.id in self.facts.last_actual else None
+        return -math.inf if shift is None else self.worker.shifts[shift][0]
 
     def _spare_minutes(self, first: int, last: int, since: float, until: float) -> float:
-        breaks = sum(stop.end - stop.start for stop in self.stops[first:last] if stop.kind == "break")
-        absent = self.facts.absent_minutes(absences_of(self.worker), since, until)
-        return self.facts.working_minutes(since, until) - breaks - absent
+        return spare_minutes(self.facts, self.worker, self.stops[first:last], since, until)
 
     def _is_on_the_road_to(self, row: int) -> bool:
         """A worker with time to spare is taken to wait at the last stop, and to leave just in time."""
@@ -218,13 +255,13 @@ class StartedRoute:
         spare = self._spare_minutes(self.begun, row, here.free_at, stop.start)
         return last.end < self.now and leg is not None and spare < leg[0] - ROUNDING / 2
 
-    def _can_go_on_from(self, place: str) -> bool:
+    def _can_go_on_from(self, place: str, here: Cut) -> bool:
         """Whether the plan stays valid without the detour to this place, wherever the worker goes next."""
-        facts, here = self.facts, self._cut(self.begun, self.now, True)
+        facts = self.facts
         if place not in facts.places or (facts.problem.overnight == "places" and facts.nights):
             return False
         last = max(row for row, stop in enumerate(here.stops) if self._place(stop))
-        spare = self._spare_minutes(last, self.begun, here.stops[last].end, here.free_at)
+        spare = self._spare_minutes(last, len(here.stops), here.stops[last].end, here.free_at)
         travel, a, b = facts.problem.profile_of(self.worker), facts.places[here.place], facts.places[place]
         if travel.km is not None and not np.isfinite(travel.km[a]).all():
             return False
@@ -237,7 +274,7 @@ class StartedRoute:
             return bool((travel.minutes[a] <= spare + travel.minutes[b]).all())
         if travel.km is not None:
             return bool((travel.km[a] <= spare / 60 * facts.problem.speed_of(travel) + travel.km[b]).all())
-        return (facts.leg(self.worker, here.place, place) or (math.inf,))[0] <= spare + ROUNDING
+        return (facts.leg(self.worker, here.place, place) or (math.inf,))[0] <= spare + SLACK / 2
 
 
 def joined(facts: Facts, cut: Cut, rest: Route | None) -> Route:
@@ -248,17 +285,4 @@ def joined(facts: Facts, cut: Cut, rest: Route | None) -> Route:
         end = Stop(kind="end", place=stops[last].place, start=stops[last].end, end=stops[last].end)
         stops = [*stops[: last + 1], end]
     jobs = Cut(cut.worker, stops).jobs(facts)
-    return Route(worker=cut.worker.id, crew=crew_of(jobs), stops=_with_every_night(facts, stops))
-
-
-def _with_every_night(facts: Facts, stops: list[Stop]) -> list[Stop]:
-    """Add the night that falls between the two parts, which neither of them lists."""
-    listed = {round(stop.start, 2) for stop in stops if stop.kind == "night"}
-    for evening, morning in map(span, facts.nights):
-        is_out = stops[0].end < morning - SLACK and stops[-1].start > evening + SLACK
-        if is_out and round(evening, 2) not in listed:
-            row = next(row for row, stop in enumerate(stops) if stop.end > evening + SLACK)
-            place = next((stop.place for stop in reversed(stops[:row]) if stop.place), None)
-            place = place if facts.problem.overnight == "places" else None
-            stops = [*stops[:row], Stop(kind="night", place=place, start=evening, end=morning), *stops[row:]]
-    return stops
+    return Route(worker=cut.worker.id, crew=crew_of(jobs), stops=ways.with_every_night(facts, stops))

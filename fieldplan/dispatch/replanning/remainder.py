@@ -1,192 +1,214 @@
 """What is left to plan, as a problem of its own."""
 
-import itertools
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from fieldmodel.arrays.build import Commitments
-from fieldmodel.arrays.firm_vehicles import shift_shares
-from fieldmodel.checker.assignment import qualifications
-from fieldmodel.checker.facts import SLACK, Facts, overhang, span, with_overtime, work_minutes
-from fieldmodel.checker.fairness import weight_of
+from fieldmodel.checker.assignment import named
+from fieldmodel.checker.facts import Facts, overhang
+from fieldmodel.checker.links import check_link, visits_of
+from fieldmodel.checker.one_route import RouteCheck
+from fieldmodel.checker.promises import keeps
+from fieldmodel.checker.whole_plan import judge_hours
 from fieldmodel.dates import on_dates_of
-from fieldmodel.errors import warn
-from fieldmodel.limits import MOST_MINUTES
 from fieldmodel.plan import Plan, Planned, Route
 from fieldmodel.problem import Job, Problem, Worker
-from fieldmodel.series import booked
+from fieldplan.dispatch.replanning import notices, ways
 from fieldplan.dispatch.replanning.changes import appointments
-from fieldplan.dispatch.replanning.history import ROUNDING
+from fieldplan.dispatch.replanning.history import from_the_start
+from fieldplan.dispatch.replanning.holds import Claim, Ease, Hold
+from fieldplan.dispatch.replanning.rolling import rolled
+from fieldplan.dispatch.replanning.stand_ins import StandIns
 from fieldplan.dispatch.replanning.terms import Terms
-from fieldplan.dispatch.replanning.underway import Underway, has_left, paid_minutes, settle
-
-PIN_WIDTH = 0.001
-"""A promised time may have been rounded down by this much."""
+from fieldplan.dispatch.replanning.underway import Underway, has_left, settle
 
 
 class Remainder:
-    """`problem` holds the jobs that have not started, and stand-ins for the rest of each worker's time."""
+    """`problem` holds the jobs that have not started, and stand-ins for the rest of each worker's time.
 
-    def __init__(self, whole: Problem, old: Plan, terms: Terms) -> None:
-        self.whole, self.terms, self.facts = whole, terms, Facts(whole)
+    It has no `actual` and no `promised`. Those, the pins, and the links to jobs that have started
+    have become windows, lists of workers and loads.
+    """
+
+    def __init__(self, whole: Problem, old: Plan, terms: Terms, afresh: bool = False) -> None:
+        """`afresh` tries again for the promises and links that the earlier plan has had to give up."""
+        self.whole, self.terms = whole, terms
         self.old = old = on_dates_of(whole, old)
         """The earlier plan, with its times counted from this problem's day one."""
-        self.settled = settle(self.facts, old, terms)
-        self.real: dict[str, str] = {}
-        """A stand-in's id to its worker's."""
-        self.underway: dict[str, Underway] = {}
-        self.pins: dict[str, tuple[str | None, float | None]] = {}
-        """A job's id to the worker and the time it is held to."""
-        self._stand_ins: dict[str, list[Worker]] = defaultdict(list)
-        self._shifts: dict[str, list[int]] = {}
-        """A stand-in's id to the shifts of its worker that it has."""
-        self._start_by: dict[str, float] = {}
-        self._add_stand_ins()
-        self._promised = appointments(old)
-        done = {job for each in self.settled for job in each.shortest.jobs}
-        released: list[str] = []
-        jobs = [self._job(job, released) for job in whole.jobs if job.id not in done]
-        if released:
-            text = f"the problem no longer allows these pins, so they are released: {', '.join(released)}"
-            warn("", text)
-        workers = [stand_in for worker in whole.workers for stand_in in self._stand_ins[worker.id]]
-        self.problem = whole.model_copy(update={"workers": tuple(workers), "jobs": tuple(jobs)})
-        movable = [job.id for job in jobs if terms.move_cost and job.id in self._promised]
-        assignees = {job: self._ids(self._promised[job][0]) for job in movable}
-        self.commitments = Commitments(
-            underway={name: each.cut.crew(self.facts) for name, each in self.underway.items()},
-            assignees={job: (ids, terms.move_cost) for job, ids in assignees.items() if ids},
-            persons={name: real for name, real in self.real.items() if self.facts.workers[real].count == 1},
-            shares=self._shares_left(),
-            last_places={name: each.cut.last_place(self.facts) for name, each in self.underway.items()},
-            start_by=self._start_by,
-            worst_late=worst_lateness(self.facts, [each.shortest for each in self.settled]),
-        )
-        self.start = Plan(routes=list(self._starting_routes(old)))
-        """The rest of the earlier plan, on the stand-ins."""
+        self.facts = Facts(whole, terms.now)
+        self.rolled = rolled(self.facts, old, terms.now)
+        if self.rolled.worked:
+            self.facts = Facts(whole, terms.now, self.rolled.worked)
+        self.booked = appointments(old)
+        """Each job's worker and start in the earlier plan."""
+        self._afresh, self._eased, self._pressed = afresh, dict[str, Ease](), set[str]()
+        gone = set(map(id, self.rolled.gone))
+        self._routes = [route for route in old.routes if id(route) not in gone]
+        self._settle()
+        if not afresh and self.facts.shipments:
+            self._pressed = {job for each in self.settled for job in self._put_down_in_breach(each)}
+            if self._pressed:
+                self._settle()
+        self._build()
+        notices.warn_of_lost_work(self.facts, self._routes)
+        notices.warn_of_released_pins(self._released)
 
     def standing(self) -> dict[str, Any]:
         """What a plan made from this says of the day, as keyword arguments for `costed_plan`."""
-        planned = {each.job: Planned(**vars(each)) for each in booked(self.old)}
-        planned |= {each.job: each for each in self.old.planned}
+        known = {each.job: each for each in self.old.planned}
+        visits = visits_of(self.old.routes) if self.facts.last_actual else {}
+
+        def planned(job: str) -> Planned:
+            if (visit := visits.get(job)) is None:
+                return Planned(job=job)
+            return Planned(job=job, worker=visit.worker, start=visit.stop.start, end=visit.stop.end)
+
         return {
             "now": self.terms.now,
             "off_duty": [name for name in self.facts.workers if name in self.terms.off_duty],
             "pinned": list(self.pins),
-            "planned": [planned.get(job.id) or Planned(job=job.id) for job in self.whole.jobs if job.actual],
+            "worked": self.rolled.worked,
+            "planned": [known.get(job.id) or planned(job.id) for job in self.whole.jobs if job.actual],
         }
 
-    def _add(self, worker: Worker, shifts: list[int], changes: dict[str, Any]) -> str:
-        own = self._stand_ins[worker.id]
-        names = (f"{worker.id} ({number})" for number in itertools.count(len(own) + 1))
-        name = (
-            next(n for n in names if n not in self.facts.workers and n not in self.real) if own else worker.id
+    def ease(self, lost: Collection[str]) -> bool:
+        """Loosen the terms of these jobs, which found no place. False if there is nothing to loosen."""
+        holds = {job: self.holds[job] for job in lost if job in self.holds}
+        eased = {job: Ease(self._eased.get(job, Ease.KEPT) + 1) for job, own in holds.items() if own.can_ease}
+        pressed = {job for job, own in holds.items() if own.claim == Claim.ON_BOARD and not own.can_ease}
+        self._eased |= eased
+        if pressed := pressed - self._pressed:
+            self._pressed |= pressed
+            self._settle()
+        if eased or pressed:
+            self._build()
+        return bool(eased or pressed)
+
+    def _settle(self) -> None:
+        now = -math.inf if self.terms.now is None else self.terms.now
+        denied = (job for job in self.terms.not_done if job in self.booked and self.booked[job][1] <= now)
+        self.not_done = {*denied, *self.rolled.carried_over}
+        """Jobs that have not started, although the earlier plan says so."""
+        self.settled = settle(self.facts, self._routes, self.terms, self.not_done, self._pressed)
+
+    def _put_down_in_breach(self, each: Underway) -> set[str]:
+        """The jobs at which the earlier plan puts down what is on board, and has to break a rule for it."""
+        facts, worker = self.facts, each.cut.worker
+        if not (loads := ways.aboard(facts, each.cut.stops)):
+            return set()
+        checked, visits = RouteCheck(facts, worker, each.old), visits_of([each.old])
+        bound = {checked.past.jobs[row].id for row in checked.past.bound} if checked.past else set()
+        if not (owed := {link.second for link in loads}) <= bound:
+            return set()
+        faults = [fault for fault in checked.forced if fault.job is None or fault.job in owed]
+        faults += (fault for fault, _ in judge_hours(facts, worker, [checked]))
+        faults += (
+            own for link in loads for own in check_link(facts, link, visits[link.first], visits[link.second])
         )
-        own.append(worker.model_copy(update=changes | {"id": name}))
-        self.real[name], self._shifts[name] = worker.id, shifts
-        return name
+        return owed if faults else set()
 
-    def _add_stand_ins(self) -> None:
-        used: Counter[tuple[str, int]] = Counter()
-        paid: dict[str, float] = defaultdict(float)
-        for each in self.settled:
-            cut = each.cut
-            if cut.takes_more or each.shortest.jobs:
-                used[cut.worker.id, cut.shift()] += 1
-                so_far = cut.paid(self.facts) if cut.takes_more else paid_minutes(self.facts, each.shortest)
-                paid[cut.worker.id] += so_far
-        for each in self.settled:
-            if (cut := each.cut).takes_more:
-                elsewhere = paid[cut.worker.id] - cut.paid(self.facts)
-                stand_in = cut.stand_in(self.facts, cut.worker.id, elsewhere)
-                self.underway[self._add(stand_in, [cut.shift()], {})] = each
-        now = self.terms.now or 0.0
-        for worker in self.whole.workers:
-            by_count = defaultdict(list)
-            for row, shift in enumerate(worker.shifts):
-                if span(shift)[1] >= now and worker.id not in self.terms.off_duty:
-                    by_count[worker.count - used[worker.id, row]].append(row)
-            for count, rows in by_count.items():
-                if count > 0:
-                    self._add(
-                        worker, rows, {"count": count} | _hours_left(worker, rows, now, paid[worker.id])
-                    )
+    def _build(self) -> None:
+        facts, staff = self.facts, StandIns(self.facts, self.settled, self.terms)
+        self.real, self.underway = staff.real, staff.underway
+        """A stand-in's id to its worker's, and to its route so far."""
+        self._ids = {name: tuple(own.id for own in stand_ins) for name, stand_ins in staff.of.items()}
+        self.pins: dict[str, tuple[str | None, float | None]] = {}
+        """A job's id to the worker and the time it is pinned to."""
+        self.holds: dict[str, Hold] = {}
+        """By id, for the jobs that are promised, pinned, or linked to one that has started."""
+        self._released: list[str] = []
+        self._start_by: dict[str, float] = {}
+        done = {job for each in self.settled for job in each.shortest.jobs}
+        self._tie(done)
+        workers = tuple(own for stand_ins in staff.of.values() for own in stand_ins)
+        limits = (own.capacity for own in workers if own.id in self.underway and own.capacity is not None)
+        counts_twice = facts.has_cargo and any(limits)
+        jobs = tuple(self._job(job, counts_twice) for job in self.whole.jobs if job.id not in done)
+        links = tuple(own for own in self.whole.links if own.first not in done and own.second not in done)
+        self.problem = self.whole.model_copy(update={"workers": workers, "jobs": jobs, "links": links})
+        movable = [job.id for job in jobs if self.terms.move_cost and job.id in self.booked]
+        assignees = {job: self._ids.get(self.booked[job][0]) for job in movable}
+        self.commitments = Commitments(
+            underway={name: each.cut.crew(facts) for name, each in self.underway.items()},
+            assignees={job: (ids, self.terms.move_cost) for job, ids in assignees.items() if ids},
+            persons={name: real for name, real in self.real.items() if facts.workers[real].count == 1},
+            pooled={name for name, real in self.real.items() if facts.workers[real].count > 1},
+            shares=staff.shares_left(),
+            last_places={name: each.cut.last_place(facts) for name, each in self.underway.items()},
+            start_by=self._start_by,
+            worst_late=worst_lateness(facts, [each.shortest for each in self.settled]),
+        )
+        self.start = Plan(routes=list(self._starting_routes(staff)))
+        """The rest of the earlier plan, on the stand-ins."""
 
-    def _shares_left(self) -> dict[str, list[float]]:
-        """By stand-in and shift. A person's first has all that is left of theirs, past shifts included."""
-        if (balance := self.whole.balance) is None:
-            return {}
-        shares, left = shift_shares(self.whole), {}
-        for name, rows in self._shifts.items():
-            worker = self.facts.workers[self.real[name]]
-            own = shares.get(worker.id) or [0.0] * len(worker.shifts)
-            left[name] = [0.0 if worker.count == 1 else own[row] for row in rows]
-            if worker.count == 1 and name == worker.id:
-                left[name][0] = sum(own)
+    def _hold(self, job: str) -> Hold:
+        if job not in self.holds:
+            self.holds[job] = Hold(self.facts, self.facts.jobs[job], self._ids)
+        return self.holds[job]
+
+    def _tie(self, done: set[str]) -> None:
+        """Turn each link between a job that stays and one that is still to do into terms for the latter."""
+        links = [link for link in self.whole.links if (link.first in done) != (link.second in done)]
+        visits = visits_of([each.shortest for each in self.settled]) if links else {}
         going_on = {id(each): name for name, each in self.underway.items()}
-        for each in self.settled:
-            worker = each.cut.worker
-            if (debtor := worker.id if worker.count == 1 else going_on.get(id(each))) in left:
-                left[debtor][0] -= sum(weight_of(job, balance.by) for job in each.cut.jobs(self.facts))
-        return left
+        for link in links:
+            job, other = (link.second, link.first) if link.first in done else (link.first, link.second)
+            visit = visits[other]
+            route = going_on.get(id(self.settled[visit.route]))
+            own = self._ids[visit.worker] if self.facts.workers[visit.worker].count <= 1 else (route or "",)
+            is_eased = not self._afresh or job in self._eased
+            self._hold(job).tie(link, visit.stop, visit.worker, tuple(filter(None, own)), route, is_eased)
 
-    def _ids(self, *workers: str) -> tuple[str, ...]:
-        return tuple(stand_in.id for worker in workers for stand_in in self._stand_ins[worker])
+    def _pin(self, job: str) -> None:
+        (worker, start), asked = self.booked[job], (job in self.terms.pin_worker, job in self.terms.pin_time)
+        hold = self._hold(job)
+        to_worker, to_time = asked[0] and hold.pin_worker(worker), asked[1] and hold.pin_time(worker, start)
+        if to_worker or to_time:
+            self.pins[job] = worker if to_worker else None, start if to_time else None
+        if asked != (to_worker, to_time):
+            self._released.append(job)
 
-    def _job(self, job: Job, released: list[str]) -> Job:
-        changes: dict[str, Any] = {} if job.workers is None else {"workers": self._ids(*job.workers)}
+    def _job(self, job: Job, counts_twice: bool) -> Job:
+        name, booked, terms = job.id, self.booked.get(job.id), self.terms
+        changes: dict[str, Any] = {}
+        if booked and (name in terms.pin_worker or name in terms.pin_time):
+            self._pin(name)
+        if job.promised:
+            given_up = not self._afresh and booked and not keeps(job.promised, *booked)
+            self._hold(name).promise(
+                job.promised, Ease.FREE if given_up else self._eased.get(name, Ease.KEPT)
+            )
+            changes["promised"] = None
+        if name in self.holds:
+            job, start_by = self.holds[name].held()
+            self._start_by |= {} if start_by is None else {name: start_by}
+        elif job.workers is not None:
+            changes["workers"] = self._stand_ins(job.workers)
         for key, own in (("setups", job.setups), ("durations", job.durations)):
             if own:
-                changes[key] = {name: minutes for real, minutes in own.items() for name in self._ids(real)}
+                changes[key] = {each: minutes for real, minutes in own.items() for each in self._ids[real]}
         if job.preferred_workers:  # with none of them left, everybody else still has the price
-            changes["preferred_workers"] = self._ids(*job.preferred_workers) or job.preferred_workers
-        if job.id in self._promised:
-            worker, start = self._promised[job.id]
-            to_worker = job.id in self.terms.pin_worker and self._can_keep(job, worker)
-            window = self._window_at(job, worker, start) if job.id in self.terms.pin_time else None
-            if to_worker:
-                changes["workers"] = self._ids(worker)
-            if window:
-                changes["windows"] = (window,)
-                if job.finish_in_window and job.windows:
-                    self._start_by[job.id] = window[0] + PIN_WIDTH
-                else:
-                    changes["finish_in_window"] = False
-            if to_worker or window:
-                changes["outsource_cost"] = None
-                self.pins[job.id] = worker if to_worker else None, start if window else None
-            elif job.outsource_cost is not None and self.terms.move_cost and self._stand_ins[worker]:
-                # Outsourcing a job moves it too.
-                changes["outsource_cost"] = job.outsource_cost + self.terms.move_cost
-            if (job.id in self.terms.pin_worker, job.id in self.terms.pin_time) != (to_worker, bool(window)):
-                released.append(job.id)
+            changes["preferred_workers"] = self._stand_ins(job.preferred_workers) or job.preferred_workers
+        if booked and job.outsource_cost is not None and terms.move_cost and self._ids.get(booked[0]):
+            changes["outsource_cost"] = job.outsource_cost + terms.move_cost  # outsourcing a job moves it too
+        if counts_twice and job.load:
+            loaded = named(self.facts.jobs[name].load)
+            changes["load"] = {**named(job.load), **{from_the_start(key): loaded[key] for key in loaded}}
         return job.model_copy(update=changes) if changes else job
 
-    def _can_keep(self, job: Job, worker: str) -> bool:
-        return bool(self._stand_ins[worker]) and not any(qualifications(self.facts.workers[worker], job))
+    def _stand_ins(self, workers: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(name for worker in workers for name in self._ids[worker])
 
-    def _window_at(self, job: Job, worker: str, start: float) -> tuple[float, float] | None:
-        """It is one instant, unless the job must also finish within it."""
-        finishes = job.finish_in_window and job.windows
-        windows = [span(window) for window in job.windows or [(0, None)]]
-        for opens, closes in sorted(windows, key=lambda window: -window[1]) if finishes else windows:
-            if max(opens, self.terms.now or 0) - SLACK <= start <= closes + SLACK:
-                begins = min(max(start, opens), closes)
-                if not finishes:
-                    return begins, min(begins + PIN_WIDTH, closes)
-                own = self.facts.workers.get(worker)
-                if own is None or start + work_minutes(own, job, job.place) <= closes + SLACK:
-                    return begins, min(closes + PIN_WIDTH / 2, MOST_MINUTES)
-        return None
-
-    def _starting_routes(self, old: Plan) -> Iterator[Route]:
+    def _starting_routes(self, staff: StandIns) -> Iterator[Route]:
         for name, each in self.underway.items():
-            yield Route(worker=name, stops=each.old.stops)
-        for route in old.routes:
-            fresh = [own for own in self._stand_ins[route.worker] if own.id not in self.underway]
-            if fresh and route.stops and not has_left(route, self.terms.now):
+            if each.planned is not None:
+                yield Route(worker=name, stops=each.planned.stops)
+        begun = {id(each.planned) for each in self.settled}
+        others = (route for route in self.old.routes if route.stops and id(route) not in begun)
+        # Routes that were to have left, and did not, get the shifts that the others leave.
+        for route in sorted(others, key=lambda route: has_left(route, self.terms.now or 0.0)):
+            if fresh := [own for own in staff.of.get(route.worker, ()) if own.id not in self.underway]:
                 yield Route(worker=min(fresh, key=lambda own: _outside(own, route)).id, stops=route.stops)
 
 
@@ -194,18 +216,6 @@ def worst_lateness(facts: Facts, routes: list[Route]) -> float:
     visits = (stop for route in routes for stop in route.stops if stop.kind == "job" and stop.job)
     dues = ((stop.start, facts.jobs[str(stop.job)].due) for stop in visits)
     return max([0.0, *(start - due for start, due in dues if due is not None)])
-
-
-def _hours_left(worker: Worker, rows: list[int], now: float, paid: float) -> dict[str, Any]:
-    """For a stand-in who has not left, with these of the worker's shifts."""
-    shifts = [worker.shifts[row] for row in rows]
-    left: dict[str, Any] = {"shifts": tuple((max(now, begins), ends) for begins, ends in shifts)}
-    if worker.overtime and (ends := shifts[-1][1]) is not None:
-        # The next shift, at which overtime ends, may be another stand-in's.
-        left["overtime"] = with_overtime(worker, rows[-1])[1] - ends
-    if worker.max_total_duration is not None:
-        left["max_total_duration"] = worker.max_total_duration - paid + ROUNDING
-    return left
 
 
 def _outside(worker: Worker, route: Route) -> float:

@@ -6,88 +6,79 @@ import time
 
 from fieldmodel import plan as model
 from fieldmodel import timing
+from fieldmodel.arrays.build import build_arrays
 from fieldmodel.engine import Progress, Sequences
-from fieldmodel.problem import Job, Problem
+from fieldmodel.problem import Problem
 from fieldmodel.problem.firm_rules import variant_of
+from fieldmodel.rules import unsupported_rules
 from fieldplan.dispatch import reasons
-from fieldplan.dispatch.replanning.changes import appointments
+from fieldplan.dispatch.replanning import notices
 from fieldplan.dispatch.replanning.explanation import explain_rest
+from fieldplan.dispatch.replanning.holds import Claim
 from fieldplan.dispatch.replanning.remainder import Remainder
+from fieldplan.dispatch.replanning.steering import Steering
 from fieldplan.dispatch.replanning.terms import Terms
 from fieldplan.dispatch.replanning.whole_day import WholeDay
-from fieldplan.engines.run import FINISH_SECONDS_PER_JOB, finish, prepare_engine, run_engine
+from fieldplan.engines.registry import load_engine
+from fieldplan.engines.run import FINISH_SECONDS_PER_JOB, Run, finish, prepare_engine, run_engine
 from fieldplan.engines.settings import Settings
 from fieldplan.plans.plan import Plan
 from fieldplan.plans.sequences import accepted_sequences, starting_sequences, timed_routes
+
+TRIAL_SHARE = 0.3
+"""Of the time that is left, for a run that finds out which promises can be kept."""
 
 
 def replan(problem: Problem, settings: Settings, old: model.Plan, terms: Terms) -> Plan:
     timing.prepare()  # for the ways home, which may be free of the problem's further rules
     started = time.monotonic()
-    rest = Remainder(problem, old, terms)
-    day, remaining = WholeDay(rest, old), _with_pins_first(rest, old)
-    started += _seconds_to_prepare(settings, remaining)
-    run = run_engine(remaining, _for_the_rest(settings, day, started), rest.start, rest.commitments)
-    # The earlier plan stands unless the engine has bettered it, so that nothing changes for nothing.
-    kept = accepted_sequences(
-        run.arrays, starting_sequences(rest.problem, run.arrays, rest.start), run.engine
-    )
-    choices = [(run.sequences, day.routes(run.arrays, run.routes, keep_old=not run.own_constraints))]
-    if kept != run.sequences and not run.own_constraints:
-        timed = timed_routes(rest.problem, run.arrays, kept, run.engine)
-        choices.insert(0, (kept, day.routes(run.arrays, timed)))
-    sequences, routes = _best(day, old, choices)
+    rest = Remainder(problem, old, terms, afresh=True)
+    rest.ease([job for job, hold in rest.holds.items() if hold.barred])
+    unsupported, start, iterations = unsupported_rules(load_engine(settings.engine)), rest.start, 0
+    may_try = settings.time_limit is not None
+    while True:
+        day, steering = WholeDay(rest, rest.old), Steering(rest, unsupported)
+        remaining = steering.problem()
+        started += _seconds_to_prepare(settings, remaining)
+        is_trial = may_try and _is_in_doubt(rest, remaining, start)
+        own = _for_the_rest(settings, day, started, TRIAL_SHARE if is_trial else 1.0)
+        run = run_engine(remaining, own, start, rest.commitments)
+        sequences, routes = _best(day, steering, run)
+        served = {job for route in routes for job in route.jobs}
+        start, iterations = model.Plan(routes=list(run.routes.values())), iterations + (run.iterations or 0)
+        if not rest.ease([job for job in rest.holds if job not in served]):
+            if not is_trial:
+                break
+            may_try = False
     # A bound on what is left, under pins and prices on moves, is no bound on the problem.
-    run = dataclasses.replace(run, bound=None, started=started, began=None)
-    return finish(problem, routes, explain_rest(rest, run.arrays, sequences), run, **rest.standing())
+    total = None if run.iterations is None else iterations
+    run = dataclasses.replace(run, bound=None, started=started, began=None, iterations=total)
+    plan, verdict = finish(problem, routes, explain_rest(rest, run.arrays, sequences), run, **rest.standing())
+    notices.warn_of_guesses(rest.facts, rest.old, plan, rest.not_done, rest.rolled.carried_over)
+    notices.warn_of_verdict(verdict)
+    return plan
 
 
 def _seconds_to_prepare(settings: Settings, remaining: Problem) -> float:
-    """What is left of a problem may use none of its firm's rules, and then needs other kernels."""
+    """What is left of a problem may use other rules than the whole, and then needs other kernels."""
     began, variant = time.monotonic(), variant_of(remaining)
     prepare_engine(settings, variant)
     reasons.prepare(variant)
     return time.monotonic() - began
 
 
-def _rank(rest: Remainder, job: Job) -> tuple[bool, float]:
-    """Pins go before all other must-serve jobs, and among themselves by priority."""
-    is_must = rest.facts.jobs[job.id].outsource_cost is None
-    return job.id in rest.pins, job.priority if is_must else -math.inf
+def _is_in_doubt(rest: Remainder, remaining: Problem, start: model.Plan) -> bool:
+    """Whether the start lacks a job whose terms would have to be loosened if it found no place."""
+    held = {job for job, hold in rest.holds.items() if hold.can_ease or hold.claim == Claim.ON_BOARD}
+    if not held:
+        return False
+    arrays = build_arrays(remaining, rest.commitments, tabulate=False)
+    routes = starting_sequences(remaining, arrays, start).values()
+    return not held <= {remaining.jobs[row].id for jobs in routes for row in jobs}
 
 
-def _with_pins_first(rest: Remainder, old: model.Plan) -> Problem:
-    """A promise outranks other must-serve jobs, by priority or else by a price above any cost of those."""
-    if not rest.pins:
-        return rest.problem
-    if variant_of(rest.problem):
-        ranks = [_rank(rest, job) for job in rest.problem.jobs]
-        levels = {rank: level for level, rank in enumerate(sorted(set(ranks)))}
-        pairs = zip(rest.problem.jobs, ranks, strict=True)
-        ranked = (job.model_copy(update={"priority": levels[rank]}) for job, rank in pairs)
-        return rest.problem.model_copy(update={"jobs": tuple(ranked)})
-    jobs, crew = rest.problem.jobs, max(job.crew for job in rest.problem.jobs)
-    dearest_day = max(
-        (
-            own.fixed_cost
-            + crew * own.cost_per_crew
-            + 24 * (own.cost_per_hour + own.cost_per_driving_hour)
-            + 1000 * own.cost_per_km
-            for own in rest.problem.workers
-        ),
-        default=0.0,
-    )
-    prices = math.fsum(job.outsource_cost or 0 for job in jobs) + len(jobs) * rest.terms.move_cost
-    price = {"outsource_cost": 10 * (1 + abs(old.cost) + prices + dearest_day)}
-    priced = (
-        job.model_copy(update=price) if job.outsource_cost is None and job.id not in rest.pins else job
-        for job in jobs
-    )
-    return rest.problem.model_copy(update={"jobs": tuple(priced)})
-
-
-def _for_the_rest(settings: Settings, day: WholeDay, started: float) -> Settings:
-    """The time that is left, and progress in terms of the whole day."""
+def _for_the_rest(settings: Settings, day: WholeDay, started: float, share: float) -> Settings:
+    """This share of the time that is left, and progress in terms of the whole day."""
     rest = day.rest
     spent = day.cost([each.shortest for each in rest.settled]) - sum(each.to_go for each in rest.settled)
     report, seconds = settings.on_progress, settings.time_limit
@@ -98,25 +89,32 @@ def _for_the_rest(settings: Settings, day: WholeDay, started: float) -> Settings
 
     if seconds is not None:
         joining = 2 * FINISH_SECONDS_PER_JOB * len(rest.whole.jobs)
-        seconds = max(0.0, seconds - (time.monotonic() - started) - joining)
+        seconds = share * max(0.0, seconds - (time.monotonic() - started) - joining)
     return dataclasses.replace(settings, time_limit=seconds, bound=False, on_progress=report and on_progress)
 
 
-def _best(
-    day: WholeDay, old: model.Plan, choices: list[tuple[Sequences, list[model.Route]]]
-) -> tuple[Sequences, list[model.Route]]:
-    """By the whole day's true cost, which the remaining problem only comes close to. The first wins a tie."""
-    if len(choices) == 1:
-        return choices[0]
-    rest, before = day.rest, appointments(old)
-    scores: list[tuple[list[tuple[bool, float]], float]] = []
-    for _, routes in choices:
+def _best(day: WholeDay, steering: Steering, run: Run) -> tuple[Sequences, list[model.Route]]:
+    """The earlier plan stands unless the engine has bettered it, so that nothing changes for nothing.
+
+    They are compared by the whole day's true cost, which the remaining problem only comes close to.
+    """
+    rest = day.rest
+    found = run.sequences, day.routes(run.arrays, run.routes, keep_old=not run.own_constraints)
+    kept = accepted_sequences(
+        run.arrays, starting_sequences(rest.problem, run.arrays, rest.start), run.engine
+    )
+    if kept == run.sequences or run.own_constraints:
+        return found
+    earlier = kept, day.routes(run.arrays, timed_routes(rest.problem, run.arrays, kept, run.engine))
+
+    def score(routes: list[model.Route], handicap: float) -> tuple[list[tuple[Claim, float]], float]:
         after = {job: route.worker for route in routes for job in route.jobs}
         out = [job for job in rest.whole.jobs if job.id not in after]
-        moved = sum(after.get(job) != before[job][0] for job in rest.commitments.assignees)
-        cost = math.fsum([day.cost(routes), *(job.outsource_cost or 0 for job in out)])
-        missing = (_rank(rest, job) for job in out if job.id in rest.pins or job.outsource_cost is None)
-        scores.append(
-            (sorted(missing, reverse=True), cost + moved * rest.terms.move_cost + 1e-4 * len(scores))
+        moved = sum(after.get(job) != rest.booked[job][0] for job in rest.commitments.assignees)
+        cost = math.fsum(
+            [day.cost(routes), steering.penalty(routes), *(job.outsource_cost or 0 for job in out)]
         )
-    return choices[scores.index(min(scores))]
+        missing = filter(None, (steering.rank(job.id) for job in out))
+        return sorted(missing, reverse=True), cost + moved * rest.terms.move_cost + handicap
+
+    return earlier if score(earlier[1], 0) <= score(found[1], 1e-4) else found

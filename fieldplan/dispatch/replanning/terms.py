@@ -25,6 +25,11 @@ class Terms:
     off_duty: frozenset[str] = frozenset()
     recall: frozenset[str] = frozenset()
     move_cost: float = 0.0
+    not_done: frozenset[str] = frozenset()
+
+
+def has_facts_or_promises(problem: Problem) -> bool:
+    return any(job.actual or job.promised for job in problem.jobs)
 
 
 def read_terms(
@@ -36,6 +41,7 @@ def read_terms(
     off_duty: Iterable[str] = (),
     recall: Ids = (),
     move_cost: float = 0.0,
+    not_done: Ids = (),
 ) -> Terms:
     """The replanning arguments of `solve`, checked."""
     mistakes: list[Mistake] = []
@@ -43,9 +49,12 @@ def read_terms(
     jobs = "is on no route of the earlier plan"
     workers = {worker.id for worker in problem.workers}
     if old is None:
-        if now is not None or pin_worker or pin_time or off_duty or recall or move_cost:
+        of_the_day = (now is not None or off_duty or recall) and not has_facts_or_promises(problem)
+        if of_the_day or pin_worker or pin_time or move_cost or not_done:
             raise InputError("replanning needs the earlier plan: give --from, or start= in Python")
-        return Terms()
+        old = Plan()
+    if not_done and now is None:
+        mistakes.append(Mistake("needs the time of day: give --now, or now= in Python", where="not done"))
     if isinstance(move_cost, bool) or not isinstance(move_cost, numbers.Real):
         move_cost = -1
     if not 0 <= move_cost <= limits.MOST_AMOUNT:
@@ -57,6 +66,7 @@ def read_terms(
         _ids(off_duty, workers, Mistake("is not a worker of the problem", where="off duty"), mistakes),
         _ids(recall, workers, Mistake("is not a worker of the problem", where="recall"), mistakes),
         float(move_cost),
+        _ids(not_done, planned, Mistake(jobs, where="not done"), mistakes),
     )
     if mistakes:
         raise InputError(mistakes)

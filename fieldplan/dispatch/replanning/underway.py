@@ -2,165 +2,221 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from fieldmodel import timing
 from fieldmodel.arrays.build import Commitments, build_arrays
 from fieldmodel.checker.facts import SLACK, Facts
+from fieldmodel.checker.links import visits_of
 from fieldmodel.checker.one_route import RouteCheck
+from fieldmodel.checker.past import TO_THE_MINUTE
 from fieldmodel.checker.verdict import clock
-from fieldmodel.checker.whole_plan import check_shifts, check_total
-from fieldmodel.errors import InputError, Mistake, warn
-from fieldmodel.plan import Plan, Route
-from fieldplan.dispatch.replanning.history import Cut, StartedRoute, joined
+from fieldmodel.checker.whole_plan import check_total, judge_hours
+from fieldmodel.errors import InputError, Mistake
+from fieldmodel.plan import Route
+from fieldplan.dispatch.replanning.history import Cut, joined
+from fieldplan.dispatch.replanning.options import Option, Options
+from fieldplan.dispatch.replanning.recorded import Record, records
 from fieldplan.dispatch.replanning.terms import Terms
 
 OFF_DUTY = "To send a worker home, keep them in the problem as they were, and name them with --off-duty."
 STRANDED = "has no way left to end the route within the shift, its breaks and the worker's caps."
+TELL_FACTS = (
+    "If that is how it went, give those jobs their actual worker, start and end, which are never refused."
+)
 
 
 @dataclass(frozen=True)
 class Underway:
     old: Route
+    """The route as it was to go on: that of the earlier plan, as far as the facts allow."""
     cut: Cut
     shortest: Route
-    """The route if it gets no more jobs. It breaks no rule."""
+    """The route if it gets no more jobs. It breaks no rule, but for what the facts force."""
     to_go: float
     """The part of its cost that an engine will count."""
+    planned: Route | None
+    """The earlier plan's own route."""
+    checked: RouteCheck
+    """Of the shortest."""
 
 
 def has_left(route: Route, now: float | None) -> bool:
     return now is not None and bool(route.stops) and route.stops[0].end < now
 
 
-def settle(facts: Facts, old: Plan, terms: Terms) -> list[Underway]:
-    """Raises InputError where what has happened cannot be squared with the problem."""
-    routes = [route for route in old.routes if has_left(route, terms.now)]
-    if terms.now is None or not routes:
+def settle(
+    facts: Facts, old: list[Route], terms: Terms, not_done: Collection[str], pressed: Collection[str]
+) -> list[Underway]:
+    """Raises InputError where what the earlier plan had begun cannot be squared with the problem."""
+    routes = [
+        own for own in old if has_left(own, terms.now) or (own.stops and own.worker in facts.last_actual)
+    ]
+    if not routes and not facts.last_actual:
         return []
-    if mistakes := [mistake for route in routes for mistake in _unusable(facts, route, terms.now)]:
+    not_done = set(not_done)
+    if mistakes := [mistake for route in routes for mistake in _unusable(facts, route, not_done)]:
         raise InputError(mistakes)
-    _warn_of_lost_work(facts, routes, terms.now)
-    routes = [route for route in routes if route.worker in facts.workers]
-    started_routes = [StartedRoute(facts, route, terms.now) for route in routes]
-    for started in started_routes:
-        if started.worker.id in terms.recall and started.worker.id not in terms.off_duty:
-            started.recall()
-    settling = _Settling(facts, old, routes)
-    for rows in _in_turns(facts, routes):
-        on_duty = {row: routes[row].worker not in terms.off_duty for row in rows}
-        settling.choose({row: started_routes[row].cuts(on_duty[row]) for row in rows})
-    settled, faults = settling.settled, settling.faults
-    # A worker who has not begun any job can be taken not to have left.
-    lost = [row for row, route in enumerate(routes) if row not in settled and _begun(facts, route, terms.now)]
-    reasons = [text for row in lost for text in faults.get(row, [f"{routes[row].worker} {STRANDED}"])]
-    reasons += _clashes(list(settled.values()))
-    if reasons:
-        where = f"what has started by {clock(terms.now)} no longer fits the problem"
-        raise InputError(Mistake(text, where=where) for text in reasons)
-    return [settled[row] for row in sorted(settled)]
+    known = records(facts, [route for route in routes if route.worker in facts.workers])
+    while True:
+        settled = _Settling(facts, old, known, Options(facts, terms, not_done, pressed)).settled()
+        held = _held_up(facts, old, settled) if facts.last_actual or not_done else set()
+        if held <= not_done:
+            return settled
+        not_done |= held
 
 
-def _in_turns(facts: Facts, routes: list[Route]) -> list[list[int]]:
-    """Under a cap on a worker's total hours, each route must be settled before their next."""
-    turns, taken = defaultdict(list), Counter[str]()
-    for row, route in sorted(enumerate(routes), key=lambda pair: pair[1].stops[0].end):
-        turns[taken[route.worker]].append(row)
-        taken[route.worker] += facts.workers[route.worker].max_total_duration is not None
-    return list(turns.values())
+def _held_up(facts: Facts, old: list[Route], settled: list[Underway]) -> set[str]:
+    """Jobs that cannot have gone as planned because a linked job has not, and those planned after them."""
+    if not facts.problem.links or facts.now is None:
+        return set()
+    routes, before = [each.shortest for each in settled], visits_of(old)
+    visits, held = visits_of(routes), set[str]()
+    for link in facts.problem.links:
+        first, second = visits.get(link.first), visits.get(link.second)
+        waiting = None
+        if first and second:
+            since = second.stop.start - (first.stop.end if link.from_ == "end" else first.stop.start)
+            too_soon = link.gap is not False and since < link.gap[0] - TO_THE_MINUTE
+            split = link.load is not None and first.route != second.route
+            waiting = second if split or too_soon else None
+        elif second and link.first in before and (link.gap is not False or link.load is not None):
+            waiting = second
+        elif first and link.second in before and link.from_ == "start" and link.gap == (0, 0):
+            waiting = first
+        if waiting and not facts.jobs[str(waiting.stop.job)].actual and waiting.stop.start <= facts.now:
+            later = routes[waiting.route].stops[waiting.position :]
+            held |= {stop.job for stop in later if stop.job and stop.start <= facts.now}
+    return held
 
 
 class _Settling:
-    def __init__(self, facts: Facts, old: Plan, routes: list[Route]) -> None:
-        self.facts, self.routes = facts, routes
-        self.settled: dict[int, Underway] = {}
+    def __init__(self, facts: Facts, old: list[Route], known: list[Record], options: Options) -> None:
+        self.facts, self.records, self.options = facts, known, options
+        self.chosen: dict[int, Underway] = {}
+        self.last_tried: dict[int, Underway] = {}
         self.faults: dict[int, list[str]] = {}
-        self.paid: dict[str, float] = defaultdict(float)
+        self.paid: dict[str, float] = defaultdict(float, facts.worked)
         """By worker, for the routes settled so far."""
-        self.planned: dict[str, float] = defaultdict(float)
+        self.planned: dict[str, float] = defaultdict(float, facts.worked)
         """The same for all the routes of the earlier plan."""
-        for route in old.routes:
+        for route in old:
             self.planned[route.worker] += paid_minutes(facts, route)
 
-    def choose(self, options: dict[int, Iterator[Cut]]) -> None:
+    def settled(self) -> list[Underway]:
+        for rows in self._in_turns():
+            self._choose({row: self.options.of(self.records[row]) for row in rows})
+        reasons = []
+        for row, record in enumerate(self.records):
+            if row in self.chosen:
+                continue
+            if record.done:
+                self.chosen[row] = self.last_tried[row]
+            # A worker who has not begun any job can be taken not to have left.
+            elif record.planned and not self._is_known(record) and _begun(self.facts, record.planned, ()):
+                reasons += self.faults.get(row, [f"{record.worker.id} {STRANDED}"])
+        if reasons := reasons + list(self._clashes()):
+            where = f"what has started by {clock(self.facts.known_until())} no longer fits the problem"
+            raise InputError(Mistake(f"{text} {TELL_FACTS}", where=where) for text in reasons)
+        return [self.chosen[row] for row in sorted(self.chosen)]
+
+    def _is_known(self, record: Record) -> bool:
+        """Whether facts bear on the route. The plan then gives way, and nothing is refused."""
+        return record.worker.id in self.facts.last_actual or self.options.is_off_plan(record)
+
+    def _in_turns(self) -> list[list[int]]:
+        """Under a cap on a worker's total hours, each route must be settled before their next."""
+        turns, taken = defaultdict(list), Counter[str]()
+        begins = [(own.planned.stops if own.planned else own.done)[0].end for own in self.records]
+        for row in sorted(range(len(begins)), key=begins.__getitem__):
+            worker = self.records[row].worker
+            turns[taken[worker.id]].append(row)
+            taken[worker.id] += worker.max_total_duration is not None
+        return list(turns.values())
+
+    def _choose(self, options: dict[int, Iterator[Option]]) -> None:
         """For each of these routes, take the first cut that breaks no rule."""
-        trying = {row: next(cuts) for row, cuts in options.items()}
-        while trying:
-            endings = _straight_home(self.facts, list(trying.values()), self.paid)
-            for (row, cut), (shortest, to_go) in zip(trying.items(), endings, strict=True):
+        unsettled = list(options)
+        while trying := {row: other for row in unsettled if (other := next(options[row], None))}:
+            endings = _straight_home(self.facts, [cut for _, cut in trying.values()], self.paid)
+            for (row, (old, cut)), (shortest, to_go) in zip(trying.items(), endings, strict=True):
                 if shortest is not None:
-                    self._judge(row, Underway(self.routes[row], cut, shortest, to_go))
-            unsettled = (row for row in trying if row not in self.settled)
-            trying = {row: other for row in unsettled if (other := next(options[row], None))}
+                    checked = RouteCheck(self.facts, cut.worker, shortest)
+                    self._judge(row, Underway(old, cut, shortest, to_go, self.records[row].planned, checked))
+            unsettled = [row for row in trying if row not in self.chosen]
 
     def _judge(self, row: int, way: Underway) -> None:
         worker, paid = way.cut.worker, paid_minutes(self.facts, way.shortest) * bool(way.shortest.jobs)
-        broken = [str(fault) for fault in RouteCheck(self.facts, worker, way.shortest).violations]
-        broken = broken or _outside_shift(way.cut, way.shortest) or way.cut.faults_on_the_way(self.facts)
-        broken = broken or list(
-            map(str, check_total(worker, self.paid[worker.id] + paid, len(worker.shifts)))
-        )
+        self.last_tried[row], past = way, way.checked.past
+        broken = [str(fault) for fault in way.checked.violations] or self._outside_shift(way)
+        broken = broken or way.cut.faults_on_the_way(self.facts) or self._fixed_too_soon(way)
+        if not broken and not (past and past.is_closed):
+            broken = list(map(str, check_total(worker, self.paid[worker.id] + paid, len(worker.shifts))))
         if broken:
             if row not in self.faults or len(broken) < len(self.faults[row]):
                 self.faults[row] = broken
         elif not self._wastes_hours(way):
-            self.settled[row] = way
+            self.chosen[row] = way
             self.paid[worker.id] += paid
+
+    def _outside_shift(self, way: Underway) -> list[str]:
+        faults = judge_hours(self.facts, way.cut.worker, [way.checked])
+        own = (fault for fault, is_forced in faults if not is_forced and fault.rule != "max_total_duration")
+        return [f"{fault} The shift must cover it. {OFF_DUTY}" for fault in own]
+
+    def _fixed_too_soon(self, way: Underway) -> list[str]:
+        """A linked job keeps its time only once the worker is on the way to it."""
+        if (past := way.checked.past) is None:
+            return []
+        fixed = {*past.rows, past.next_on_the_road()}
+        early = any(job.id in self.options.linked and row not in fixed for row, job in past.jobs.items())
+        return [f"{way.cut.worker.id} {STRANDED}"] if early else []
 
     def _wastes_hours(self, way: Underway) -> bool:
         """Whether calling a worker back from the way home takes hours that their planned routes need."""
         cut, cap = way.cut, way.cut.worker.max_total_duration
         if cap is None or not cut.takes_more or cut.free_at <= cut.stops[-1].end + SLACK:
             return False
+        if way.old is not way.planned and (way.planned is None or way.planned.jobs != way.old.jobs):
+            return False
         more = max(cut.paid(self.facts), paid_minutes(self.facts, way.shortest))
         more -= paid_minutes(self.facts, way.old)
         return more > SLACK and self.planned[cut.worker.id] + more > cap
+
+    def _clashes(self) -> Iterator[str]:
+        routes = defaultdict(list)
+        for each in self.chosen.values():
+            if each.shortest.jobs or each.cut.takes_more:
+                routes[each.cut.worker.id].append(each.checked)
+        for name, own in routes.items():
+            faults = judge_hours(self.facts, self.facts.workers[name], own) if len(own) > 1 else ()
+            yield from (str(fault) for fault, is_forced in faults if fault.rule == "count" and not is_forced)
+        done = Counter(job for each in self.chosen.values() for job in each.shortest.jobs)
+        yield from (f"{job} is in the plan {times} times." for job, times in done.items() if times > 1)
 
 
 def paid_minutes(facts: Facts, route: Route) -> float:
     return facts.working_minutes(route.stops[0].end, route.stops[-1].start) if route.stops else 0.0
 
 
-def _begun(facts: Facts, route: Route, now: float) -> list[str]:
+def _begun(facts: Facts, route: Route, not_done: Collection[str]) -> list[str]:
+    """The jobs that only the earlier plan says have started."""
+    started = (stop.job for stop in route.stops if facts.now is not None and stop.start <= facts.now)
     return [
-        stop.job
-        for stop in route.stops
-        if stop.kind == "job" and stop.job in facts.jobs and stop.start <= now
+        job for job in started if job in facts.jobs and job not in not_done and not facts.jobs[job].actual
     ]
 
 
-def _unusable(facts: Facts, route: Route, now: float) -> Iterator[Mistake]:
+def _unusable(facts: Facts, route: Route, not_done: Collection[str]) -> Iterator[Mistake]:
     kinds = [stop.kind for stop in route.stops]
     if kinds[0] != "start" or kinds[-1] != "end" or {"start", "end"} & set(kinds[1:-1]):
         yield Mistake(f"the route of {route.worker} must have one start, first, and one end, last")
-    elif route.worker not in facts.workers and (begun := _begun(facts, route, now)):
+    elif route.worker not in facts.workers and (begun := _begun(facts, route, not_done)):
         text = (
-            f"{route.worker} is no longer in the problem, but by {clock(now)} has started {', '.join(begun)}."
+            f"is no longer in the problem, but by {clock(facts.known_until())} has started {', '.join(begun)}"
         )
-        yield Mistake(f"{text} {OFF_DUTY}")
-
-
-def _warn_of_lost_work(facts: Facts, routes: list[Route], now: float) -> None:
-    stops = (stop for route in routes for stop in route.stops if stop.kind == "job" and stop.start < now)
-    if gone := [str(stop.job) for stop in stops if stop.job not in facts.jobs]:
-        text = f"started by {clock(now)} but no longer in the problem, so their work and load are not counted"
-        warn("", f"{text}: {', '.join(gone)}")
-
-
-def _outside_shift(cut: Cut, route: Route) -> list[str]:
-    faults = check_shifts(cut.worker, [(route.stops[0].end, route.stops[-1].start)])
-    return [f"{fault} The shift must cover it. {OFF_DUTY}" for fault in faults]
-
-
-def _clashes(settled: list[Underway]) -> Iterator[str]:
-    times = defaultdict(list)
-    for each in settled:
-        times[each.cut.worker].append((each.shortest.stops[0].end, each.shortest.stops[-1].start))
-    for worker, own in times.items():
-        yield from map(str, check_shifts(worker, own))
-    done = Counter(job for each in settled for job in each.shortest.jobs)
-    yield from (f"{job} is in the plan {times} times." for job, times in done.items() if times > 1)
+        yield Mistake(f"{route.worker} {text}. {OFF_DUTY}")
 
 
 def _straight_home(
@@ -169,7 +225,7 @@ def _straight_home(
     """Each route as it would be without further jobs, or None, and what its stand-in costs."""
     going = {str(row): cut for row, cut in enumerate(cuts) if cut.free_at < math.inf}
     workers = tuple(cut.stand_in(facts, name, paid[cut.worker.id]) for name, cut in going.items())
-    problem = facts.problem.model_copy(update={"workers": workers, "jobs": ()})
+    problem = facts.problem.model_copy(update={"workers": workers, "jobs": (), "links": ()})
     endings = [(joined(facts, cut, None) if cut.free_at == math.inf else None, 0.0) for cut in cuts]
     if workers:
         crews = {name: cut.crew(facts) for name, cut in going.items()}

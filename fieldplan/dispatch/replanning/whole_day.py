@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 
 from fieldmodel import timing
 from fieldmodel.arrays import Arrays
-from fieldmodel.checker.facts import SLACK, outside_shift, with_overtime
+from fieldmodel.checker.facts import SLACK, outside_shift, overhang, with_overtime
 from fieldmodel.checker.fairness import balance_cost, workloads
+from fieldmodel.checker.links import check_link, visits_of
 from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.checker.whole_plan import check_total
-from fieldmodel.plan import Plan, Route
+from fieldmodel.dates import on_dates_of
+from fieldmodel.plan import Plan, Route, Stop
 from fieldmodel.problem import Worker
 from fieldplan.dispatch.replanning.history import joined
 from fieldplan.dispatch.replanning.remainder import Remainder, worst_lateness
@@ -23,7 +25,9 @@ class WholeDay:
         self.rest, self.facts = rest, rest.facts
         self.over = [each.shortest for each in rest.settled if not each.cut.takes_more]
         """The routes that take no more jobs."""
-        self._old = {(route.worker, *route.jobs): route for route in old.routes}
+        earlier = (*on_dates_of(rest.whole, old).routes, *(each.old for each in rest.settled))
+        self._old = {(route.worker, *route.jobs): route for route in earlier}
+        self._terms = {job.id: job for job in rest.problem.jobs if job.id in rest.holds} if rest.holds else {}
         # Plans that are compared have most routes in common, so what is known of a route is kept.
         self._last: dict[int, tuple[Route, Route, Route | None]] = {}
         self._costs: dict[int, tuple[Route, float]] = {}
@@ -53,8 +57,23 @@ class WholeDay:
             self.facts.workers[route.worker].max_total_duration is not None for route in new.values()
         )
         if not old or not (capped or timing.is_coupled(arrays)):
-            return new | no_dearer
-        return self._kept_together(new, no_dearer, old)
+            return self._linked(new, new | no_dearer, old)
+        return self._linked(new, self._kept_together(new, no_dearer, old), old)
+
+    def _linked(
+        self, new: dict[int, Route], mixed: dict[int, Route], old: dict[int, Route]
+    ) -> dict[int, Route]:
+        """The mix of old and new times, with the new ones wherever the old would break a link."""
+        links = [link for link in self.rest.problem.links if link.gap is not False] if old else []
+        while links:
+            vehicles, visits = list(mixed), visits_of(list(mixed.values()))
+            pairs = ((link, visits.get(link.first), visits.get(link.second)) for link in links)
+            broken = ((a, b) for link, a, b in pairs if a and b and any(check_link(self.facts, link, a, b)))
+            stale = {vehicles[visit.route] for pair in broken for visit in pair}
+            if all(mixed[vehicle] is new[vehicle] for vehicle in stale):
+                break
+            mixed = mixed | {vehicle: new[vehicle] for vehicle in stale}
+        return mixed
 
     def _whole(self, arrays: Arrays, vehicle: int, route: Route) -> tuple[Route, Route | None]:
         """A stand-in's route as its worker's, at the new times and at the old."""
@@ -79,10 +98,30 @@ class WholeDay:
         else:
             holds = leaves >= stand_in.shifts[shift][0]
             holds &= outside_shift(stand_in, shift, leaves, arrives) <= SLACK
+        fixed = {stop.job for stop in underway.cut.stops} if underway else set()
+        visits = zip(*([stop for stop in own.stops if stop.job] for own in (old, new)), strict=True)
+        begins = stand_in.shifts[shift][0]
+        if not holds or not all(
+            own == other if own.job in fixed else self._suits(own, other, begins) for own, other in visits
+        ):
+            return None
         before = RouteCheck(self.facts, self.facts.workers[new.worker], old)
-        if holds and not before.violations:
-            return Route(worker=new.worker, crew=before.crew, stops=old.stops)
-        return None
+        if before.violations or len(before.forced) > (len(underway.checked.forced) if underway else 0):
+            return None
+        return Route(worker=new.worker, crew=before.crew, stops=old.stops)
+
+    def _suits(self, old: Stop, new: Stop, begins: float) -> bool:
+        """Whether a job that is still to do may keep its old time, under the terms that now hold it."""
+        if old.start < begins - SLACK:
+            return False
+        if (job := self._terms.get(str(old.job))) is None:
+            return True
+        hold = self.rest.holds[job.id]
+        latest = hold.start_by if hold.due is None else max(hold.due, new.start)
+        inside = (
+            overhang(old.start, old.start, window) <= SLACK / 3 for window in job.windows or [(0, None)]
+        )
+        return old.start <= min(latest, hold.start_by) + SLACK / 3 and any(inside)
 
     def _kept_together(
         self, new: dict[int, Route], no_dearer: dict[int, Route], old: dict[int, Route]
@@ -113,8 +152,9 @@ class WholeDay:
         paid = defaultdict(list)
         for route in routes:
             paid[route.worker].append(paid_minutes(self.facts, route) * bool(route.jobs))
-        workers = self.facts.workers
-        return not any(any(check_total(workers[name], sum(own), len(own))) for name, own in paid.items())
+        workers, worked = self.facts.workers, self.facts.worked
+        totals = ((workers[name], sum(own, worked.get(name, 0.0)), len(own)) for name, own in paid.items())
+        return not any(any(check_total(*total)) for total in totals)
 
     def _route_cost(self, route: Route) -> float:
         if id(route) not in self._costs:
