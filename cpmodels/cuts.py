@@ -4,11 +4,13 @@ import math
 from collections import defaultdict
 from typing import Any
 
+from fieldmodel.timing.links.holding import weighs_all_times
 from ortools.sat.python.cp_model import LinearExpr
 
 from cpmodels.exact.model import Driven, drives_exactly
 from cpmodels.exact.objective import Cost
 from cpmodels.exact.variables import Term, Variables
+from fieldmodel.engine import Sequences
 from fieldmodel.timing import is_coupled, plan_cost, route_cost
 from fieldmodel.timing.nights import FEW_PLACES
 
@@ -16,9 +18,18 @@ Route = tuple[int, tuple[int, ...]]
 """The row of a fleet, and jobs."""
 
 
+def _plan(routes: list[Driven]) -> Sequences:
+    return {vehicle: jobs for _, vehicle, jobs in routes}
+
+
 class Cuts:
     def __init__(self, model: Variables) -> None:
         self.model, self.arrays = model, model.arrays
+        self._without_needs = self.arrays
+        if links := self.arrays.links:
+            rows = links.rows.copy()
+            rows["needs_first"] = rows["needs_second"] = False
+            self._without_needs = self.arrays._replace(links=links._replace(rows=rows))
         self.bound_holds = True
         """No cut can have excluded a feasible plan."""
         self._infeasible: list[list[Route]] = []
@@ -27,15 +38,33 @@ class Cuts:
         self._plan_costs: dict[tuple[Route, ...], float] = {}
 
     def note_infeasible(self, routes: list[Driven]) -> bool:
-        """Find those that break a rule alone, or else together with the same worker's. True if any wait."""
+        """Find those that break a rule alone, or else together with others. True if any wait."""
         broken = [own for own in routes if route_cost(self.arrays, own.vehicle, own.jobs) == math.inf]
         for row, _, jobs in broken:
             self._infeasible += [[(other, tuple(jobs))] for other in self._alike(row)]
         accounts = defaultdict(list)
         for own in routes if is_coupled(self.arrays) and not broken else ():
             accounts[self.arrays.vehicles["account"][own.vehicle]].append(own)
-        self._infeasible += [self._key(own) for own in accounts.values() if self._cost(own) == math.inf]
+        clashes = [own for own in accounts.values() if self._clash(own)]
+        if self.arrays.links and not (broken or clashes) and self._clash(routes):
+            clashes = [self._fewest_that_clash(routes)]
+        for own in clashes:
+            self.bound_holds &= self.is_timed_exactly(own)
+            self._infeasible.append(self._key(own))
         return bool(self._infeasible)
+
+    def is_timed_exactly(self, routes: list[Driven]) -> bool:
+        return weighs_all_times(self.arrays, _plan(routes))
+
+    def _clash(self, routes: list[Driven]) -> bool:
+        """Whether these routes cannot be driven together, whoever serves the other jobs."""
+        return plan_cost(self._without_needs, _plan(routes))[1] == math.inf
+
+    def _fewest_that_clash(self, routes: list[Driven]) -> list[Driven]:
+        for route in routes:
+            if self._clash(others := [own for own in routes if own is not route]):
+                routes = others
+        return routes
 
     def forbid_infeasible(self) -> bool:
         found, self._infeasible = self._infeasible, []
@@ -48,7 +77,8 @@ class Cuts:
         known, arrays = len(self._route_costs) + len(self._plan_costs), self.arrays
         if arrays.firm:
             # What ties routes together shows only in the cost of the whole plan.
-            self._plan_costs[tuple(self._key(routes))] = self._cost(routes)
+            if self.is_timed_exactly(routes):
+                self._plan_costs[tuple(self._key(routes))] = plan_cost(arrays, _plan(routes))[1]
             arrays = arrays._replace(firm=arrays.firm._replace(per_excess=0.0))
         for row, vehicle, jobs in routes:
             # A shared fleet's cost is that of several routes.
@@ -74,9 +104,6 @@ class Cuts:
             cut = cp.add(total >= cost.units(true_cost - cost.settled))
             cut.only_enforce_if([*self._all_driven(list(routes)), *left_out])
         return total
-
-    def _cost(self, routes: list[Driven]) -> float:
-        return plan_cost(self.arrays, {vehicle: jobs for _, vehicle, jobs in routes})[1]
 
     def _all_driven(self, routes: list[Route]) -> list[Any]:
         model = self.model

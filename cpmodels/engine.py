@@ -21,7 +21,7 @@ from fieldmodel.errors import InputError, Mistake, RefusedError
 from fieldmodel.insertion.repair import Repairer
 from fieldmodel.params import Params, read_params
 from fieldmodel.problem.firm_rules import Variant
-from fieldmodel.rules import CORE_RULES, FIRM_RULES
+from fieldmodel.rules import CORE_RULES, FIRM_RULES, LINK_RULES
 from fieldmodel.subproblems import vehicle_of
 from fieldmodel.timing.pins import timed_outcome
 
@@ -58,7 +58,7 @@ class CpSat:
     """An exact CP-SAT model of every rule, which proves small problems optimal."""
 
     name = "cpsat"
-    supported_rules = CORE_RULES | FIRM_RULES
+    supported_rules = CORE_RULES | FIRM_RULES | LINK_RULES
     proves_bound = True
 
     def prepare(self, variant: Variant = Variant.PLAIN) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from cpmodels.exact.fleets import DEPOT, Fleet, Legs
 from cpmodels.priorities import most_firm_costs, priority_weights
-from fieldmodel.arrays import Array, Arrays, one_of_each_kind, travel
+from fieldmodel.arrays import SAME, Array, Arrays, one_of_each_kind, travel
 from fieldmodel.engine import Sequences
 from fieldmodel.subproblems import minutes_apart, vehicle_of, with_prices
 from fieldmodel.timing import plan_cost, route_cost
@@ -37,6 +37,10 @@ def free_jobs(arrays: Arrays, routes: Sequences, centre: int, count: int, draw: 
     free = vehicle_of(arrays, routes) < 0
     served = np.flatnonzero(~free)
     free[served[np.argsort(minutes[served], kind="stable")[: max(count // 2, count - free.sum())]]] = True
+    if arrays.links:  # one end of a shipment can change routes only with the other
+        rows = arrays.links.rows[arrays.links.rows["carries"] | (arrays.links.rows["worker"] == SAME)]
+        together = rows[free[rows["first"]] | free[rows["second"]]]
+        free[together["first"]] = free[together["second"]] = True
     return free
 
 
@@ -79,6 +83,8 @@ def _kept_legs(arrays: Arrays, routes: Sequences, free: Array) -> Array:
     rows = np.flatnonzero(free)[:, None]
     kept[rows, np.argsort(apart, axis=1, kind="stable")[free, :NEAREST]] = True
     kept[np.argsort(apart.T, axis=1, kind="stable")[free, :NEAREST], rows] = True
+    if arrays.links:
+        kept[arrays.links.rows["first"], arrays.links.rows["second"]] |= free[arrays.links.rows["first"]]
     # A near job is of use only with the one that then lies on the other side.
     near = kept.copy()
     for route in routes.values():

@@ -7,15 +7,19 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from cpmodels.coupled import tied
 from cpmodels.linear import Draft, Program, Relaxed, relax, solve_integer, solve_linear
+from cpmodels.linked_columns import add_link_rows, keeps_own_links
 from cpmodels.priorities import most_firm_costs, priority_weights
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import Array, Arrays
+from fieldmodel.arrays.clock import NEVER
 from fieldmodel.engine import Sequences
-from fieldmodel.subproblems import vehicle_of
-from fieldmodel.timing import is_coupled, plan_cost, route_cost
+from fieldmodel.subproblems import linked_to, vehicle_of
+from fieldmodel.timing import held, plan_cost, route_cost
+from fieldmodel.timing.coupling import has_shared_terms
 
 FIRST_SIZE = 200
 """Routes in the first integer program."""
@@ -63,16 +67,21 @@ def recombine(
     """A plan of these routes that beats the incumbent, whose own routes are among them; or None.
 
     With `deterministic`, `seconds` sets an amount of work and the clock plays no part. With `cover`, the
-    routes chosen may share jobs, which are then taken out of all but one.
+    routes chosen may share jobs, which are then taken out of all but one. Jobs with a gap between them
+    keep to the incumbent's times while routes are chosen, so that any choice keeps the gap.
     """
     deadline = Deadline(math.inf if deterministic else seconds, cancel)
     columns = Columns(*map(np.asarray, columns))
     if not len(columns.jobs) or not deadline.left():
         return None
-    score = plan_cost(arrays, incumbent)
+    whole, score = arrays, plan_cost(arrays, incumbent)
+    if arrays.links and len(arrays.links.rows):
+        cover &= bool(arrays.links.rows["carries"].all())
+        arrays = held(arrays, incumbent) or arrays
+        columns = columns._replace(costs=_linked_costs(arrays, columns, incumbent, deadline.part(0.3)))
     routes, own = _distinct(arrays, columns, incumbent)
     # What coupled routes cost together is in no column, so a plan of dearer columns may yet be better.
-    coupled = arrays.firm if is_coupled(arrays) else None
+    coupled = arrays.firm if has_shared_terms(arrays) else None
     surplus = _surplus(arrays, incumbent) if coupled else 0.0
     program, current = _program(arrays, columns, routes, own, surplus, cover)
     bound, reduced = _price(program, current, len(routes), seconds, deadline.part(0.4))
@@ -97,10 +106,10 @@ def recombine(
         values[kept] = solved[0][: len(kept)]
         plan = _assign(arrays, columns, routes[values[: len(routes)] > 0])
         plan = _without_second_visits(arrays, plan) if cover else plan
-        missing, cost = plan_cost(arrays, plan)
+        missing, cost = plan_cost(whole, plan)
         if better := cost < math.inf and (missing, cost + 1e-7) < score:
             found, score = plan, (missing, cost)
-        if better if coupled else program.costs @ values < program.costs @ best:
+        if better if coupled or cost == math.inf else program.costs @ values < program.costs @ best:
             best, surplus = values, _surplus(arrays, plan) if coupled else 0.0
         if len(promising) < size or (deterministic and 2 * size > FIRST_SIZE + 1000 * seconds):
             break
@@ -108,6 +117,22 @@ def recombine(
             break
         size *= 2
     return found
+
+
+def _linked_costs(arrays: Arrays, columns: Columns, incumbent: Sequences, deadline: Deadline) -> Array:
+    """The routes' costs with their jobs held; infinite if they break a link, or time ran out first."""
+    assert arrays.links
+    sound = keeps_own_links(arrays, arrays.links, columns.starts, columns.jobs)
+    costs = np.where(sound, columns.costs, np.inf)
+    is_held = (arrays.jobs["held_from"] > 0) | (arrays.jobs["held_by"] < NEVER)
+    changed = np.diff(np.append(0, np.cumsum(is_held[columns.jobs]))[columns.starts]) > 0
+    # The newest go first.
+    routes = np.flatnonzero(sound & changed)[::-1]
+    own = {tuple(jobs) for jobs in incumbent.values()}
+    for route, (vehicle, jobs) in zip(routes.tolist(), _driven(arrays, columns, routes), strict=True):
+        in_time = deadline.left() or tuple(jobs.tolist()) in own
+        costs[route] = route_cost(arrays, vehicle, jobs) if in_time else np.inf
+    return costs
 
 
 def _surplus(arrays: Arrays, plan: Sequences) -> float:
@@ -200,6 +225,9 @@ def _program(
     draft.put(once[members], used[route_of])
     draft.put(once[spare], skipped)
     draft.put(available[kinds], used)
+    if arrays.links:
+        visits = sparse.csc_matrix((np.ones(len(members)), (route_of, members)), (len(routes), len(jobs)))
+        add_link_rows(draft, arrays, arrays.links, kinds, visits)
     return draft.program(), np.concatenate([own, left_out[spare]]).astype(float)
 
 
@@ -213,14 +241,15 @@ def _assign(arrays: Arrays, columns: Columns, routes: Array) -> Sequences:
 
 
 def _without_second_visits(arrays: Arrays, plan: Sequences) -> Sequences:
-    """Each job stays in the route that would save least without it."""
+    """Each job or shipment stays in the route that would save least without it."""
     visitors = defaultdict(list)
     for vehicle, jobs in plan.items():
         for job in jobs:
             visitors[job].append(vehicle)
     for job, vehicles in visitors.items():
-        if len(vehicles) > 1:
-            without = {own: [other for other in plan[own] if other != job] for own in vehicles}
+        if len(vehicles) > 1 and all(job in plan[own] for own in vehicles):
+            gone = linked_to(arrays, [job])
+            without = {own: [other for other in plan[own] if other not in gone] for own in vehicles}
             costs = [
                 (route_cost(arrays, own, plan[own]), route_cost(arrays, own, without[own]))
                 for own in vehicles

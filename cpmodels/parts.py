@@ -15,9 +15,9 @@ from cpmodels.proof import Proof
 from cpmodels.solver import ITERATIONS_PER_SECOND, Solver
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import Array
+from fieldmodel.borders import bordered
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.subproblems import Part, PartSize, joined, part_around, vehicle_of, with_own_places
-from fieldmodel.timing import debited
 
 FIRST_FREE, FEWEST_FREE, MOST_FREE = 12, 4, 60
 """Free jobs in a part. Their number rises after a part that is solved, and falls after one that is not."""
@@ -83,7 +83,7 @@ class PartSearch:
         if stay := self.draw.random() < STAYING_SHARE:
             size = size._replace(jobs=int(2.5 * count), routes=int(self.draw.integers(3, 6)))
         part = part_around(arrays, routes, centre, size, self.draw, taken)
-        own, start = part.arrays(debited(arrays, routes, part.vehicles)), part.cut(routes)
+        own, start = part.arrays(bordered(arrays, routes, part)), part.cut(routes)
         free = neighbourhoods.free_jobs(own, start, part.jobs.index(centre), count, self.draw)
         if stay:
             own = neighbourhoods.with_others_staying(own, start, free)

@@ -6,7 +6,7 @@ or dearer is corrected by a cut, and the search runs again.
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -38,7 +38,8 @@ class Proof:
         self.task, self.solver, self.customized = task, solver, customized
         self.best: Sequences | None = None
         self.pins = NO_PINS
-        """The best plan's times for the jobs whose start the user's constraints read."""
+        """The best plan's times for the jobs whose start the user's constraints read, or that only the model
+        could time."""
         self.missing, self.cost = math.inf, math.inf
         """The best plan's `shortfall` and cost."""
         self.least = -math.inf
@@ -93,7 +94,7 @@ class Proof:
         cp.minimize(sum(model.starts[job] for job in model.constrained_starts))
 
         def take(value: Callable[[Any], int]) -> bool:
-            pins = self._pins(value)
+            pins = self._pins(value, self.pins.starts)
             if (cost := self._priced(self.best or {}, pins)[1]) <= self.cost + SOLVER_GAP:
                 self.pins, self.cost = pins, cost
             return True
@@ -167,7 +168,9 @@ class Proof:
         if creeping := self._is_creeping():
             self._crept.append(self._latest)
             self._cuts.note_costs(self._latest)
-            self.solver.bisects = bool(self.model.constrained_starts)  # no cut knows the user's times
+            # No cut knows the user's times, or those that the timing cannot find.
+            exact = self._cuts.is_timed_exactly(self._latest)
+            self.solver.bisects = bool(self.model.constrained_starts) or not exact
         return creeping
 
     def _hint(self) -> None:
@@ -179,7 +182,9 @@ class Proof:
     def _on_solution(self, value: Callable[[Any], int]) -> bool:
         before, self._latest = self._latest, list(read_routes(self.model, value))
         plan = {vehicle: jobs for _, vehicle, jobs in self._latest if jobs}
-        feasible = self.offer(plan, self._pins(value))
+        feasible = self.offer(plan, self._pins(value, self.model.constrained_starts))
+        if not self._cuts.is_timed_exactly(self._latest):  # the model's own times may be better
+            feasible |= self.offer(plan, self._pins(value, self.model.constrained_starts | self.model.gapped))
         self._repeats = self._repeats + 1 if self._latest == before else 0
         if feasible:
             if self.best is plan:
@@ -189,11 +194,8 @@ class Proof:
         # Where only the times failed, the routes may yet be right.
         return not self._cuts.note_infeasible(self._latest)
 
-    def _pins(self, value: Callable[[Any], int]) -> Pins:
-        model = self.model
-        return Pins(
-            {job: model.grid.instant(value(model.starts[job])) for job in model.constrained_starts}, {}
-        )
+    def _pins(self, value: Callable[[Any], int], jobs: Iterable[int]) -> Pins:
+        return Pins({job: self.model.grid.instant(value(self.model.starts[job])) for job in jobs}, {})
 
     def _priced(self, plan: Sequences, pins: Pins) -> tuple[int, float]:
         return plan_cost(pinned(self.task.arrays, plan, pins), plan)

@@ -40,6 +40,13 @@ def least_leg(arrays: Arrays, origins: Array, destinations: Array, vehicle: Reco
     return Leg(minutes, km)
 
 
+def least_by_any_way(arrays: Arrays, vehicle: Record, places: Array) -> Array:
+    """[from, to]: minutes that no way between these places beats, whatever jobs lie along it."""
+    if not arrays.metric:
+        return np.zeros((len(places), len(places)))
+    return least_leg(arrays, places[:, None], places, vehicle).minutes
+
+
 def leg_home(arrays: Arrays, vehicle: Record, origins: Array) -> Leg:
     ends = origins if vehicle["end"] == OPEN else np.asarray(vehicle["end"])
     return least_leg(arrays, origins, ends, vehicle)
@@ -139,6 +146,9 @@ def _reach(arrays: Arrays, vehicles: Array, from_anywhere: bool) -> Reach:
     latest = np.minimum(arrays.jobs["latest"][jobs], vehicle["latest"] - back - work)
     if arrays.firm:
         latest = np.minimum(latest, arrays.jobs["finish_by"][jobs] - work)
+    if arrays.links:
+        earliest = np.maximum(earliest, arrays.jobs["held_from"][jobs])
+        latest = np.minimum(latest, arrays.jobs["held_by"][jobs])
     fits = (earliest <= latest + SLACK) & (there + work + back <= vehicle["max_paid"] + SLACK)
     fits &= work <= (arrays.periods["close"] - arrays.periods["open"]).max() + SLACK
     if arrays.firm:

@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldmodel.arrays import OPEN, Array, Arrays, one_of_each_kind, travel
+from fieldmodel.arrays.links import with_links
 from fieldmodel.engine import Sequences
 
 WAIT_WEIGHT = 0.1
 """A minute between two jobs' windows puts them as far apart as this many minutes of driving."""
 UNABLE_FACTOR = 2.0
 """A route that may not take the central job counts as this many times further away."""
+MOST_PARTNERS = 7
+"""Of the jobs that one job is linked to, however indirectly, so many come along with it."""
 
 
 class PartSize(NamedTuple):
@@ -32,13 +35,21 @@ class Part:
     vehicles: list[int]
 
     def arrays(self, whole: Arrays) -> Arrays:
-        return whole._replace(
+        """Links out of the part are dropped. `borders.bordered` makes up for them."""
+        own = whole._replace(
             jobs=whole.jobs[self.jobs],
             allowed=whole.allowed[self.jobs],
             loads=whole.loads[self.jobs],
             vehicles=whole.vehicles[self.vehicles],
             capacities=whole.capacities[self.vehicles],
         )
+        if not whole.links:
+            return own
+        numbers, rows = np.full(len(whole.jobs), -1), whole.links.rows.copy()
+        numbers[self.jobs] = np.arange(len(self.jobs))
+        rows["first"], rows["second"] = numbers[rows["first"]], numbers[rows["second"]]
+        inside = (rows["first"] >= 0) & (rows["second"] >= 0)
+        return with_links(own, rows[inside], whole.links.loads[inside], whole.links.pickups[self.jobs])
 
     def cut(self, whole: Sequences) -> Sequences:
         row = {job: number for number, job in enumerate(self.jobs)}
@@ -89,6 +100,20 @@ def vehicle_of(arrays: Arrays, routes: Sequences) -> Array:
     return vehicles
 
 
+def linked_to(arrays: Arrays, jobs: Sequence[int]) -> list[int]:
+    """These jobs, and then those that links lead to from them: the nearest, and only a few for each."""
+    found = dict.fromkeys(jobs)
+    for start in jobs if arrays.links else ():
+        assert arrays.links
+        group = [start]
+        for job in group:
+            ties = arrays.links.ties[arrays.jobs["first_tie"][job] : arrays.jobs["end_tie"][job]]
+            new = [other for other in dict.fromkeys(ties["other"].tolist()) if other not in found]
+            group += new[: MOST_PARTNERS + 1 - len(group)]
+            found |= dict.fromkeys(group)
+    return list(found)
+
+
 def minutes_apart(arrays: Arrays, centre: int) -> Array:
     """How far each job is from this one, on the road and by the clock."""
     jobs = arrays.jobs
@@ -111,6 +136,7 @@ def part_around(
     minutes = travel(arrays, places[centre], places, quick=True)[0] * (1 + draw.random(len(places)))
     able = arrays.allowed[centre, arrays.vehicles["kind"][owners]] | (owners < 0)
     minutes = np.where(able, minutes, UNABLE_FACTOR * minutes)
+    minutes[linked_to(arrays, [centre])] = -0.5
     minutes[centre] = -1
     nearest = np.lexsort((draw.random(len(places)), minutes))
     taken = taken or Part([], [])
@@ -126,6 +152,8 @@ def part_around(
         if len(part.jobs) >= size.jobs and len(part.vehicles) >= size.routes:
             break
     part.jobs += left_out
+    partners = linked_to(arrays, left_out)[len(left_out) :]
+    part.jobs += [job for job in partners if owners[job] < 0 and job not in taken.jobs]
     part.vehicles += _idle(arrays, [*routes, *taken.vehicles], centre, draw)[: size.idle].tolist()
     return part
 

@@ -22,7 +22,8 @@ MOST_OF = ("latest", "max_paid", "seats")
 def coarsen(arrays: Arrays) -> Arrays:
     """Merge kinds whose work costs about the same into one that has the best of each.
 
-    Its routes end with their last job, and its start is not to be counted. The firms' rules are relaxed away.
+    Its routes end with their last job, and its start is not to be counted. The firms' rules and links are
+    relaxed away.
     """
     vehicles, jobs = arrays.vehicles.copy(), arrays.jobs.copy()
     capacities, kinds = arrays.capacities.copy(), arrays.vehicles["kind"]
@@ -38,4 +39,6 @@ def coarsen(arrays: Arrays) -> Arrays:
                 vehicles[name][members] = best(vehicles[name][members])
     vehicles["end"], vehicles["underway"], jobs["move_cost"] = OPEN, False, 0.0
     allowed = np.column_stack([arrays.allowed[:, group].any(axis=1) for group in groups])
-    return arrays._replace(vehicles=vehicles, jobs=jobs, capacities=capacities, allowed=allowed, firm=None)
+    return arrays._replace(
+        vehicles=vehicles, jobs=jobs, capacities=capacities, allowed=allowed, firm=None, links=None
+    )

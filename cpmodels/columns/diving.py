@@ -33,6 +33,8 @@ def dive(arrays: Arrays, fleets: list[Fleet], solver: Solver) -> Sequences:
     """It spends the solver's limits, and where they run out it fixes the routes that it has."""
     if not fleets or any(fleet.nights or fleet.vehicle["underway"] for fleet in fleets):
         return {}
+    if arrays.links and len(arrays.links.rows):  # its routes are made one by one, and know of no partner
+        return {}
     return _Dive(arrays, fleets, solver).run()
 
 

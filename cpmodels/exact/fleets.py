@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpmodels.reach import SLACK, Reach, job_sizes, reaches
+from cpmodels.exact.shipments import possible_legs
+from cpmodels.reach import SLACK, Reach, job_sizes, least_by_any_way, reaches
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, own_travel
 from fieldmodel.arrays.clock import NEVER
@@ -204,6 +205,9 @@ def _legs(
     possible &= (minutes < NO_ROAD) & (busy[:, None] + minutes + busy <= vehicle["max_paid"] + SLACK)
     for size, room in sizes:
         possible[:-1, :-1] &= size[jobs, None] + size[jobs] <= room + SLACK
+    if arrays.links and arrays.links.rows["carries"].any():
+        apart = busy[:-1, None] + least_by_any_way(arrays, vehicle, places)
+        possible &= possible_legs(arrays.links, jobs, first.min(axis=0)[:-1], last.max(axis=0)[:-1], apart)
     idles = possible[-1, -1] and vehicle["underway"]
     np.fill_diagonal(possible, False)
     possible[-1, -1] = idles

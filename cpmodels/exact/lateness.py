@@ -1,7 +1,5 @@
 """Lateness, which runs on the wall clock, while the model's times skip the nights."""
 
-from collections import defaultdict
-
 import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
@@ -23,12 +21,7 @@ def count_lateness(model: Variables, firm: Firm) -> None:
 def _count(model: Variables, firm: Firm, job: int) -> None:
     cp, grid, start = model.cp, model.grid, model.starts[job]
     able = [own for own in model.fleets if job in own.serves]
-    intervals = defaultdict(set)
-    for own in able:
-        for interval in own.fleet.intervals[job]:
-            intervals[interval[2]].add(interval)
-    domains = {period: grid.domain(intervals[period]) for period in sorted(intervals)}
-    domains = {period: domain for period, domain in domains.items() if not domain.is_empty()}
+    domains = model.domains_by_period(job)
     # The start plus this is the lateness.
     shifts = {
         period: grid.ticks(grid.origin + firm.offsets[period] - model.arrays.jobs["due"][job])
@@ -40,13 +33,11 @@ def _count(model: Variables, firm: Firm, job: int) -> None:
     served = ~model.left_out[job]
     cp.add(late >= start + min(shifts.values())).only_enforce_if(served)
     if len(domains) > 1:
-        chosen = [cp.new_bool_var("") for _ in domains]
-        cp.add_exactly_one([~served, *chosen])
-        for (period, domain), then in zip(domains.items(), chosen, strict=True):
-            cp.add_linear_expression_in_domain(start, domain).only_enforce_if(then)
+        chosen = model.periods_of(job)
+        for period, then in chosen.items():
             cp.add(late >= start + shifts[period]).only_enforce_if(then)
         least = [max(0, domains[period].min() + shifts[period]) for period in domains]
-        cp.add(late >= LinearExpr.weighted_sum(chosen, least))
+        cp.add(late >= LinearExpr.weighted_sum(list(chosen.values()), least))
     # Implied, but only in this form does the LP see it.
     least = [min(most, grid.ticks(max(0.0, own.fleet.late[job] - SLACK))) for own in able]
     cp.add(late >= LinearExpr.weighted_sum([own.serves[job] for own in able], least))

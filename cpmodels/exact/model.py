@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import IntVar
 
-from cpmodels.exact import caps, lateness, nights, routes, setups, times
+from cpmodels.exact import caps, cargo, gaps, lateness, nights, pairing, routes, setups, times
 from cpmodels.exact.fleets import DEPOT, Fleet
 from cpmodels.exact.variables import FleetVariables, Variables
 from cpmodels.stopping import Deadline
@@ -33,6 +33,10 @@ def build_model(arrays: Arrays, fleets: list[Fleet], customized: bool, deadline:
     if arrays.firm:
         caps.limit_total_hours(model)
         lateness.count_lateness(model, arrays.firm)
+        if arrays.links:
+            pairing.pair_jobs(model, arrays.links)
+            gaps.keep_gaps(model, arrays.firm, arrays.links)
+            cargo.limit_running_loads(model, arrays.links)
     if customized or times.can_bind(model):
         times.leave_time_to_drive(model)
     return model

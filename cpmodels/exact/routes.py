@@ -51,7 +51,7 @@ def balance_legs(model: Variables, own: FleetVariables) -> None:
             model.cp.add_exactly_one([~visited, *legs[node]])
 
 
-def _whole(sizes: Array, room: float) -> tuple[list[int], int, float]:
+def whole_loads(sizes: Array, room: float) -> tuple[list[int], int, float]:
     """Sizes and room in whole units, and the units to one of the user's."""
     finest = 10.0 ** math.floor(math.log10(LOAD_UNITS / (room + SLACK)))
     scale = next((s for s in (1, 10, 100) if s < finest and not (sizes * s % 1).any()), finest)
@@ -61,7 +61,7 @@ def _whole(sizes: Array, room: float) -> tuple[list[int], int, float]:
 def limit_loads(model: Variables, own: FleetVariables) -> None:
     cp, jobs = model.cp, list(own.serves)
     for all_sizes, capacity in own.fleet.sizes:
-        sizes, room, _ = _whole(all_sizes[jobs], capacity)
+        sizes, room, _ = whole_loads(all_sizes[jobs], capacity)
         cp.add(LinearExpr.weighted_sum(list(own.serves.values()), sizes) <= room * own.used)
         if own.shared:
             size = dict(zip(jobs, sizes, strict=True))
@@ -83,7 +83,7 @@ def seat_the_crew(model: Variables, own: FleetVariables) -> None:
         if crew > least:
             cp.add(own.crew >= crew * serves)
     if most + jobs["seats"].sum() > vehicle["seats"]:
-        sizes, room, scale = _whole(jobs["seats"], max(1.0, vehicle["seats"]))
+        sizes, room, scale = whole_loads(jobs["seats"], max(1.0, vehicle["seats"]))
         taken = LinearExpr.weighted_sum(list(own.serves.values()), sizes) + math.floor(scale) * own.crew
         seated = cp.add(taken <= min(room, math.floor((vehicle["seats"] + SLACK) * scale)))
         if least > vehicle["seats"]:  # whoever is aboard already may still be driven home

@@ -18,6 +18,8 @@ def can_bind(model: Variables) -> bool:
     by_job = (intervals for own in model.fleets for intervals in own.fleet.intervals.values())
     if model.arrays.firm and model.arrays.firm.has_lateness:
         return True
+    if (links := model.arrays.links) and (links.has_gaps or links.rows["carries"].any()):
+        return True
     ends = (closes for intervals in by_job for _, closes, _ in intervals)
     return any(own.time_matters for own in model.fleets) or min(ends, default=NEVER) < NEVER / 2
 

@@ -1,9 +1,12 @@
 """The model's variables."""
 
+import functools
+import itertools
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, IntVar
+from ortools.sat.python.cp_model import CpModel, Domain, IntVar
 
 from cpmodels.exact.fleets import DEPOT, Fleet, night_node
 from cpmodels.exact.grid import Grid
@@ -75,6 +78,17 @@ def _night_arcs(fleet: Fleet) -> list[Arc]:
     return arcs
 
 
+def _ways_between_jobs(own: FleetVariables) -> Iterator[tuple[Arc, list[IntVar]]]:
+    """Two jobs, and legs that lead from the one to the other, directly or through nights."""
+    yield from ((arc, [driven]) for arc, driven in own.arcs.items() if min(arc) >= 0)
+    nights = list(map(night_node, own.fleet.nights))
+    for first, last in itertools.combinations_with_replacement(range(len(nights)), 2):
+        for tail, head in itertools.permutations(own.serves, 2):
+            way = list(itertools.pairwise([tail, *nights[first : last + 1], head]))
+            if all(arc in own.arcs for arc in way):
+                yield (tail, head), [own.arcs[arc] for arc in way]
+
+
 class Variables:
     """All the variables of the model. A job that no vehicle can do has no variables."""
 
@@ -94,8 +108,49 @@ class Variables:
         self.starts = {job: cp.new_int_var_from_domain(domain, "") for job, domain in self.domains.items()}
         self.constrained_starts: set[int] = set()
         """The jobs whose start the user's constraints read."""
+        self.gapped: set[int] = set()
+        """The jobs whose start a link's gap reads."""
         self.late: dict[int, IntVar] = {}
         """By job, the ticks of lateness where that can cost something."""
+        self._periods: dict[int, dict[int, Term]] = {}
+
+    def domains_by_period(self, job: int) -> dict[int, Domain]:
+        intervals = defaultdict(set)
+        for own in self.fleets:
+            for interval in own.fleet.intervals.get(job, ()):
+                intervals[interval[2]].add(interval)
+        domains = {period: self.grid.domain(intervals[period]) for period in sorted(intervals)}
+        return {period: domain for period, domain in domains.items() if not domain.is_empty()}
+
+    def periods_of(self, job: int) -> dict[int, Term]:
+        """For each period in which the job can start, whether it does."""
+        if job not in self._periods:
+            domains = self.domains_by_period(job)
+            chosen = self._periods[job] = dict.fromkeys(domains, ~self.left_out[job])
+            if len(domains) > 1:
+                for period, domain in domains.items():
+                    then = chosen[period] = self.cp.new_bool_var("")
+                    self.cp.add_linear_expression_in_domain(self.starts[job], domain).only_enforce_if(then)
+                self.cp.add_exactly_one([self.left_out[job], *chosen.values()])
+        return self._periods[job]
+
+    @functools.cached_property
+    def successions(self) -> dict[Arc, IntVar]:
+        """For two jobs, a literal that holds if anyone does the one next after the other."""
+        ways: dict[Arc, list[list[IntVar]]] = defaultdict(list)
+        for own in self.fleets:
+            self.deadline.check()
+            for arc, way in _ways_between_jobs(own):
+                ways[arc].append(way)
+        follows = {}
+        for arc, own_ways in ways.items():
+            if len(own_ways) == len(own_ways[0]) == 1:
+                follows[arc] = own_ways[0][0]
+                continue
+            follows[arc] = self.cp.new_bool_var("")
+            for way in own_ways:
+                self.cp.add_bool_or([follows[arc], *(~driven for driven in way)])
+        return follows
 
     def accounts(self) -> list[list[FleetVariables]]:
         """The fleets in groups, each with one fair share and one cap on hours. Only with the firms' rules."""

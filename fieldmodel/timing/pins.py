@@ -11,7 +11,7 @@ import numpy as np
 
 from fieldmodel.arrays import Arrays
 from fieldmodel.engine import Outcome, Sequences, Task
-from fieldmodel.timing import route_cost, settled, time_route
+from fieldmodel.timing import plan_cost, route_cost, settled, time_route
 
 LEEWAYS = (0.0, 2e-5, 1e-3)
 """Minutes by which a pin may give, since engines round. The least that fits a route is taken."""
@@ -33,10 +33,21 @@ def pinned(arrays: Arrays, routes: Mapping[int, Sequence[int]], pins: Pins) -> A
     """The arrays with these routes held to the pins. A route that cannot keep its own is then infeasible."""
     if not any(pins):
         return arrays
+    # A gap may fail by rounding where each route holds, and then every pin gives more.
+    for least in range(len(LEEWAYS)):
+        held = _pinned_apart(arrays, routes, pins, LEEWAYS[least:])
+        if not (arrays.links and arrays.links.has_gaps) or plan_cost(held, routes)[1] < math.inf:
+            break
+    return held
+
+
+def _pinned_apart(
+    arrays: Arrays, routes: Mapping[int, Sequence[int]], pins: Pins, leeways: Sequence[float]
+) -> Arrays:
     windows = np.concatenate([arrays.windows, np.zeros(len(arrays.jobs), arrays.windows.dtype)])
     held = arrays._replace(jobs=arrays.jobs.copy(), vehicles=arrays.vehicles.copy(), windows=windows)
     for vehicle, jobs in routes.items():
-        for leeway in LEEWAYS:
+        for leeway in leeways:
             for job in jobs:
                 if job in pins.starts:
                     _pin_start(arrays, held, job, pins.starts[job], leeway)

@@ -48,6 +48,14 @@ def held(arrays: Arrays, routes: Routes, quick: bool = False, shortest: bool = F
     return result._replace(links=arrays.links._replace(rows=rows, has_gaps=False))
 
 
+def weighs_all_times(arrays: Arrays, routes: Routes) -> bool:
+    """Whether `held` tries every choice of these routes, so that none has cheaper times than it finds."""
+    if not (arrays.links and arrays.links.has_gaps):
+        return True
+    groups = _groups(arrays, driven_routes(arrays, routes))
+    return all(not arrays.nights_at_places and (small or not _choices(arrays, own)) for own, small in groups)
+
+
 def _cheapen(loose: Arrays, result: Arrays, routes: Routes, is_small: bool, shortest: bool) -> float:
     """Move the holds of these routes' jobs in `result`, and return what the routes then cost."""
     cost, least = routes_cost(result, routes), routes_cost(loose, routes)
