@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from fieldmodel.timing.links.holding import weighs_all_times
 from ortools.sat.python.cp_model import LinearExpr
 
 from cpmodels.exact.model import Driven, drives_exactly
@@ -12,6 +11,7 @@ from cpmodels.exact.objective import Cost
 from cpmodels.exact.variables import Term, Variables
 from fieldmodel.engine import Sequences
 from fieldmodel.timing import is_coupled, plan_cost, route_cost
+from fieldmodel.timing.links.holding import weighs_all_times
 from fieldmodel.timing.nights import FEW_PLACES
 
 Route = tuple[int, tuple[int, ...]]

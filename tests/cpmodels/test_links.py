@@ -139,7 +139,8 @@ def test_recombining_never_breaks_a_link(cover):
         arrays, plan = three_jobs(seed), {}
         while (better := recombine(arrays, every_route(arrays), plan, 30, cover=cover)) is not None:
             assert plan_cost(arrays, better) < plan_cost(arrays, plan), seed
-            assert plan_cost(arrays, plan := better)[1] < math.inf, seed
+            assert plan_cost(arrays, better)[1] < math.inf, seed
+            plan = better
 
 
 def test_without_gaps_a_pool_of_every_route_gives_the_optimum():
