@@ -25,7 +25,8 @@ from fieldplan.experiments.suites.figures import PRINTED_TO, group_rows, to_cell
 from fieldplan.experiments.suites.running import load_suite
 
 VROOM, PYVRP = "VROOM", "PyVRP 0.14"
-PARAMS: dict[str, dict[str, Any]] = {VROOM: {"exploration": 1}, PYVRP: {}}
+PARAMS: dict[str, dict[str, Any]] = {VROOM: {}, PYVRP: {"max_penalty": 1e7, "penalty_interval": 10}}
+"""With its defaults PyVRP took up to 18 more routes in trials. VROOM gained nothing by exploring."""
 DAY_JOBS, DAY_LINKED, DAY_SECONDS = 5000, 0.2, 10
 
 

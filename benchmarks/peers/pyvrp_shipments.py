@@ -1,7 +1,6 @@
 """PyVRP 0.14, the first release with shipments, as an engine. It may be installed apart from ours."""
 
 import importlib
-import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -21,8 +20,7 @@ class ShipmentParams(Params):
     penalty_interval: int = Field(500, ge=1)
     """Solutions between two updates of the penalties."""
     max_penalty: float = Field(100_000, gt=0.1)
-    most_fixed_cost: float = Field(math.inf, ge=0)
-    """A route's price is cut to this while PyVRP searches. Its plan is still judged at the full price."""
+    """A route with a high price needs more than this default, or saving one pays for being late."""
 
 
 class PyVrpShipments:
@@ -56,7 +54,7 @@ class PyVrpShipments:
         penalty = pyvrp.PenaltyParams(
             solutions_between_updates=params.penalty_interval, max_penalty=params.max_penalty
         )
-        data = _data(pyvrp, layout, params.most_fixed_cost)
+        data = _data(pyvrp, layout)
         stop = stopping_rule(task, lambda _cost: None)
         result = pyvrp.solve(data, stop, task.seed, False, params=pyvrp.SolveParams(penalty=penalty))
         if not result.is_feasible():
@@ -74,7 +72,7 @@ class PyVrpShipments:
         return Outcome(dict(enumerate(routes)), iterations=result.num_iterations)
 
 
-def _data(pyvrp: Any, layout: Layout, most_fixed_cost: float) -> Any:
+def _data(pyvrp: Any, layout: Layout) -> Any:
     vehicle, costs = layout.fleet[0], layout.travel_cost(0)
     money = SCALE * (layout.minutes.mean() / costs.mean() if costs.any() else 1)
 
@@ -96,7 +94,7 @@ def _data(pyvrp: Any, layout: Layout, most_fixed_cost: float) -> Any:
         layout.capacities[0].tolist(),
         layout.starts[0],
         layout.ends[0],
-        fixed_cost=round(min(vehicle["fixed"], most_fixed_cost) * money),
+        fixed_cost=round(vehicle["fixed"] * money),
         tw_early=opens,
         tw_late=closes,
     )

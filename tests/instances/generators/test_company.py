@@ -1,13 +1,16 @@
 """The generated service company."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
 
 import fieldplan as fp
+from fieldmodel.arrays.build import build_arrays
 from fieldmodel.problem.firm_rules import FIRM_RULES
+from fieldmodel.timing import plan_cost
 from instances.generators.company import company
+from instances.generators.linked_jobs import Linker
 
 
 def test_the_seed_decides_the_company():
@@ -111,3 +114,30 @@ def test_a_fifth_of_the_jobs_are_linked_in_four_ways(rules):
 def test_as_many_links_are_made_as_can_be(jobs, workers):
     ends = [job for link in company(jobs, workers, linked=1).links for job in (link.first, link.second)]
     assert len(set(ends)) == len(ends) <= jobs
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"rules": rules, "days": days} for rules in ("all", "plain", "firm") for days in (1, 3)),
+        {"rules": "firm", "days": 3, "tours": True},
+    ],
+    ids=str,
+)
+def test_the_pencilled_days_obey_the_links(options, monkeypatch):
+    diaries, make_links = [], Linker.links
+    monkeypatch.setattr(
+        Linker, "links", lambda own, days, count: diaries.extend(days) or make_links(own, days, count)
+    )
+    problem = company(300, linked=0.6, **options)
+    arrays, rows = build_arrays(problem), {job.id: row for row, job in enumerate(problem.jobs)}
+    vehicles = {
+        (problem.workers[worker].id, shift): row
+        for row, (worker, shift) in enumerate(arrays.vehicles[["worker", "shift"]].tolist())
+    }
+    routes = defaultdict(list)
+    for day in sorted((day for days in diaries for day in days), key=lambda day: day.number):
+        vehicle = vehicles[day.worker["id"], 0 if "tours" in options else day.number]
+        routes[vehicle] += [rows[one.job["id"]] for one in day.bookings if "id" in one.job]
+    assert len(problem.links) == 90
+    assert np.isfinite(plan_cost(arrays, dict(routes))).all()
