@@ -106,6 +106,8 @@ def measure(row: Row, given: argparse.Namespace, out: Path) -> None:
         rows = pd.concat(done, ignore_index=True)
         out.write_text(to_csv(rows))
         print(f"{name}: {row.verdict(own)}; {own['failed'].sum()} runs without a complete plan", flush=True)
+        for note in filter(None, own["notes"].unique()):
+            print(f"  {note}")
     for peer in (name for name in engines[1:] if name in peers):
         print(head_to_head(rows, engines[0], peer))
     print(campaigns.markdown(to_cells(group_rows(suite, rows))))
