@@ -120,7 +120,8 @@ def _crews_without_effect(problem: Problem) -> Iterator[str]:
     if crewed and not any(worker.seats is not None or worker.cost_per_crew for worker in problem.workers):
         yield (
             f"the crew of {_named('job', crewed)} sends no second worker: a crew is staff who ride along "
-            "with one worker, and it changes nothing here, as no worker has seats or a cost_per_crew"
+            "with one worker, and it changes nothing here, as no worker has seats or a cost_per_crew; "
+            "to send several workers, use a column workers needed, or links"
         )
 
 
@@ -215,7 +216,8 @@ def _unknown_skills(problem: Problem) -> Iterator[str]:
 
 def _unlimited_loads(problem: Problem) -> Iterator[str]:
     capped = {name: None for w in problem.workers if isinstance(w.capacity, dict) for name in w.capacity}
-    carried = {name: None for job in problem.jobs if isinstance(job.load, dict) for name in job.load}
+    loads = [*(own for job in problem.jobs for own in (job.load, job.pickup)), *(k.load for k in problem.links)]
+    carried = {name: None for load in loads if isinstance(load, dict) for name in load}
     spare = [name for name in capped if name not in carried]
     for name in carried if spare else ():
         if name not in capped:
