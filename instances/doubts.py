@@ -216,7 +216,10 @@ def _unknown_skills(problem: Problem) -> Iterator[str]:
 
 def _unlimited_loads(problem: Problem) -> Iterator[str]:
     capped = {name: None for w in problem.workers if isinstance(w.capacity, dict) for name in w.capacity}
-    loads = [*(own for job in problem.jobs for own in (job.load, job.pickup)), *(k.load for k in problem.links)]
+    loads = [
+        *(own for job in problem.jobs for own in (job.load, job.pickup)),
+        *(k.load for k in problem.links),
+    ]
     carried = {name: None for load in loads if isinstance(load, dict) for name in load}
     spare = [name for name in capped if name not in carried]
     for name in carried if spare else ():

@@ -73,7 +73,7 @@ def _applied(
     whole = tuple(changed[job.id][1] if job.id in changed else job for job in base.jobs)
     under_way = {job.id for job in whole if job.actual}
     problem = without_jobs(base.model_copy(update={"jobs": whole}), gone, under_way, say)
-    warn_of_clashes(problem, updates, say)
+    clashing = warn_of_clashes(problem, updates, say)
     kept = {job.id for job in problem.jobs}
     problem._history = replace(
         history,
@@ -83,6 +83,7 @@ def _applied(
         removed=[(position, job) for position, job in enumerate(base.jobs) if job.id not in kept],
         links=[link for link in base.links if link.first not in kept or link.second not in kept],
         said=frozenset(said),
+        clashing=clashing,
     )
     return problem
 

@@ -47,6 +47,8 @@ def _one_workers(
             stop = planned.get(update.job)
             if end is not None:
                 start = max([0, end - length, *(until for _, until in busy if until <= end)])
+            elif stop is None and not is_over and now < math.inf:
+                start = now
             elif stop is None or (is_over and stop.start > now):
                 continue
             else:
@@ -65,8 +67,9 @@ def _one_workers(
     return facts
 
 
-def warn_of_clashes(problem: Problem, updates: Mapping[str, Update], say: Say) -> None:
-    """Of a worker who is at two jobs at once, where both have rows to name."""
+def warn_of_clashes(problem: Problem, updates: Mapping[str, Update], say: Say) -> frozenset[str]:
+    """Of a worker who is at two jobs at once, where both have rows to name. Returns the later jobs."""
+    told: set[str] = set()
     alone = {worker.id for worker in problem.workers if worker.count <= 1}
     latest: dict[str, tuple[float, str]] = {}
     facts = [(job.actual, job.id) for job in problem.jobs if job.actual and job.id in updates]
@@ -76,6 +79,8 @@ def warn_of_clashes(problem: Problem, updates: Mapping[str, Update], say: Say) -
             state = "has no actual end" if until == math.inf else "is not over"
             message = f"{shown(actual.worker)} starts {shown(name)} while {shown(other)} {state}"
             say(updates[name].where, f"{message} ({updates[other].where}); both are kept as they stand")
+            told.add(name)
         end = math.inf if actual.end is None else actual.end
         if end >= until or until == math.inf:
             latest[actual.worker] = end, name
+    return frozenset(told)

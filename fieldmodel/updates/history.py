@@ -23,6 +23,8 @@ class History:
     """Those of the removed jobs."""
     said: frozenset[tuple[str, str]] = frozenset()
     """The warnings so far, which need no repeating."""
+    clashing: frozenset[str] = frozenset()
+    """The jobs whose facts contradict another's, of which a warning has named the rows."""
     workbook: str = ""
     """The plan's workbook that the problem was read from, if any."""
 

@@ -2,7 +2,6 @@
 
 from fieldmodel import plan as model
 from fieldmodel.checker.facts import Facts
-from fieldmodel.dates import on_dates_of
 from fieldmodel.problem import Problem
 from fieldmodel.problem.firm_rules import variant_of
 from fieldmodel.series import continue_series
@@ -11,10 +10,10 @@ from fieldplan.dispatch.replanning.changes import list_changes
 from fieldplan.dispatch.replanning.notices import warn_of_forgotten_pins
 from fieldplan.dispatch.replanning.rolling import rolled
 from fieldplan.dispatch.replanning.terms import Terms, has_facts_or_promises
+from fieldplan.dispatch.replanning.updates import for_replanning
 from fieldplan.engines.run import finish, prepare_engine, run_engine
 from fieldplan.engines.settings import Settings
 from fieldplan.plans.plan import Plan
-from fieldplan.plans.updates import for_replanning
 
 
 def prepare(problem: Problem, settings: Settings) -> None:
@@ -27,12 +26,10 @@ def prepare(problem: Problem, settings: Settings) -> None:
 def solve_with(
     problem: Problem, settings: Settings, start: model.Plan | None = None, terms: Terms | None = None
 ) -> Plan:
-    earlier = start = None if start is None else on_dates_of(problem, start)
-    if start is not None:
-        problem, start = for_replanning(problem, start, terms.now if terms else None)
+    problem, old, terms = for_replanning(problem, start or model.Plan(), terms or Terms())
+    start = None if start is None else old
     prepare(problem, settings)
     plan: Plan
-    terms = terms or Terms()
     if start is not None and start.pinned:
         warn_of_forgotten_pins(Facts(problem, terms.now), start, terms)
     # The hours of days that are over count even where nothing else is asked of a replan.
@@ -40,12 +37,12 @@ def solve_with(
     if terms != Terms() or rolls or has_facts_or_promises(problem):
         from fieldplan.dispatch.replanning.replan import replan
 
-        plan = replan(problem, settings, start or model.Plan(), terms)
+        plan = replan(problem, settings, old, terms)
     else:
         run = run_engine(problem, settings, start)
         unassigned = reasons.explain(problem, run.arrays, run.sequences)
         plan, _ = finish(problem, list(run.routes.values()), unassigned, run)
-    if earlier is not None:
-        plan.changes = list(list_changes(problem, earlier, plan))
-    continue_series(problem, earlier, plan)
+    if start is not None:
+        plan.changes = list(list_changes(problem, start, plan))
+    continue_series(problem, start, plan)
     return plan

@@ -23,11 +23,11 @@ from fieldplan.dispatch.replanning.changes import NOTICEABLE_MINUTES, appointmen
 from fieldplan.dispatch.replanning.explanation import explain_rest
 from fieldplan.dispatch.replanning.remainder import Remainder
 from fieldplan.dispatch.replanning.terms import Ids, Moment, Terms, read_terms
+from fieldplan.dispatch.replanning.updates import for_replanning
 from fieldplan.dispatch.replanning.whole_day import WholeDay
 from fieldplan.plans.checking import costed_plan, require_plan
 from fieldplan.plans.plan import Plan
 from fieldplan.plans.sequences import accepted_sequences, starting_sequences
-from fieldplan.plans.updates import for_replanning
 from fieldplan.problems import require_problem
 
 
@@ -131,7 +131,7 @@ def _on_roads(problem: Problem) -> bool:
 
 class Adviser:
     def __init__(self, problem: Problem, plan: model.Plan, job: str, terms: Terms) -> None:
-        problem, plan = for_replanning(problem, plan, terms.now)
+        problem, plan, terms = for_replanning(problem, plan, terms)
         self.plan, self.name, self.booked = plan, job, appointments(plan)
         if job in self.booked:
             raise InputError(f"{job} is in the plan already, with {self.booked[job][0]}")

@@ -199,7 +199,7 @@ def _fact_columns(items: list[dict[str, Any]], times: _Times) -> list[list[Cell]
     rows = []
     for item in items:
         actual, promise = item.pop("actual", {}), item.pop("promised", {})
-        told = [promise.get("worker"), "window" in promise and times.span(promise["window"])]
+        told = [promise.get("worker"), times.span(promise["window"]) if "window" in promise else None]
         moments = (times.moment(actual[end]) if end in actual else "" for end in ("start", "end"))
         rows.append([actual.get("worker", ""), *moments, "; ".join(filter(None, told))])
     heads = [name if name == "done by" else times.header(name, "moment") for name in FACT_COLUMNS]

@@ -74,8 +74,9 @@ def warn_of_guesses(
     )
 
 
-def warn_of_verdict(verdict: Verdict) -> None:
-    clashes = [each for each in verdict.forced if each.rule == "actual"]
+def warn_of_verdict(verdict: Verdict, told: Collection[str] = ()) -> None:
+    """The clashes of the jobs in `told` have had their warning."""
+    clashes = [each for each in verdict.forced if each.rule == "actual" and each.job not in told]
     for title, faults in (
         ("the facts contradict each other", clashes),
         ("forced by the facts", [each for each in verdict.forced if each.rule != "actual"]),

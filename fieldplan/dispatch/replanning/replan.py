@@ -11,6 +11,7 @@ from fieldmodel.engine import Progress, Sequences
 from fieldmodel.problem import Problem
 from fieldmodel.problem.firm_rules import variant_of
 from fieldmodel.rules import unsupported_rules
+from fieldmodel.updates.history import history_of
 from fieldplan.dispatch import reasons
 from fieldplan.dispatch.replanning import notices
 from fieldplan.dispatch.replanning.explanation import explain_rest
@@ -55,7 +56,7 @@ def replan(problem: Problem, settings: Settings, old: model.Plan, terms: Terms) 
     run = dataclasses.replace(run, bound=None, started=started, began=None, iterations=total)
     plan, verdict = finish(problem, routes, explain_rest(rest, run.arrays, sequences), run, **rest.standing())
     notices.warn_of_guesses(rest.facts, rest.old, plan, rest.not_done, rest.rolled.carried_over)
-    notices.warn_of_verdict(verdict)
+    notices.warn_of_verdict(verdict, history_of(problem).clashing)
     return plan
 
 

@@ -11,6 +11,7 @@ from fieldmodel import limits
 from fieldmodel.errors import InputError, Mistake
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
+from fieldmodel.updates.history import history_of
 from fieldplan.imports import import_own
 
 Moment = float | str | datetime.time | datetime.datetime
@@ -50,7 +51,13 @@ def read_terms(
     workers = {worker.id for worker in problem.workers}
     if old is None:
         of_the_day = (now is not None or off_duty or recall) and not has_facts_or_promises(problem)
-        if of_the_day or pin_worker or pin_time or move_cost or not_done:
+        if (
+            (of_the_day and not history_of(problem).applied)
+            or pin_worker
+            or pin_time
+            or move_cost
+            or not_done
+        ):
             raise InputError("replanning needs the earlier plan: give --from, or start= in Python")
         old = Plan()
     if not_done and now is None:

@@ -42,7 +42,7 @@ def plan_from_table(
     # What the problem still has from an earlier table is undone by a row that is empty now.
     erased = {job for _, job, *_ in reader.visits} - {update.job for update in updates}
     updates += [Update(job=update.job) for update in history.entered if update.job in erased]
-    standing = reader.issued.standing | {"updates": updates}
+    standing: dict[str, Any] = reader.issued.standing | {"updates": updates}
     standing["off_duty"] = off_duty_in(sheets, problem, standing.get("off_duty", []), reader.mistakes)
     if problem is not None and os.path.abspath(history.workbook) != os.path.abspath(path):
         warn_of_edits(path, sheets, reader.issued.problem_digest)

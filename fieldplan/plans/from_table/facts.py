@@ -145,8 +145,8 @@ class FactReader:
                 return {}
             if worker is None or (stop is None and word != "worker"):
                 raise ValueError("the row has no worker or no time to promise; write it like 10:00-12:00")
-            window = stop and (math.floor(stop.start), math.ceil(stop.start))
-            told = {"promised_worker": worker, "promised_window": window}
+            minute = (math.floor(stop.start), math.ceil(stop.start)) if stop else None
+            told = {"promised_worker": worker, "promised_window": minute}
             return {name: part for name, part in told.items() if (word, name) not in _NOT_TOLD}
         name, span = promise_in(cell, Clock("hours"), self.workers)
         try:

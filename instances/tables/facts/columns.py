@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from fieldmodel.errors import InputError
 from fieldmodel.problem import Actual
 from fieldmodel.wording import shown
 from instances.tables import cells
@@ -26,6 +27,7 @@ AS_IT_STANDS = "yes"
 _PRECEDENCE = ("open", "in progress", "not done", "done", "cancelled")
 """Where a job has several statuses, the later one counts."""
 _MOST_WORDS = 5
+_NAMES = re.compile(r" ?[;,&|\n] ?")
 
 
 class FactColumns:
@@ -99,7 +101,20 @@ class FactColumns:
 
     def _read_done_by(self, trial: Trial) -> None:
         known = References(trial, self.workers, "worker")
-        for entry in trial.read(lambda entry: known.listed(entry.cell) or None, needs_half=False):
+        names_ours = any(
+            self.workers.knows(name) for e in trial.entries for name in _NAMES.split(cells.text(e.cell))
+        )
+
+        def workers(entry: Entry) -> list[str] | None:
+            try:
+                return known.listed(entry.cell) or None
+            except ValueError as error:
+                if isinstance(error, InputError) or not names_ours:
+                    raise
+                trial.warn(f"{error}, so the job counts as done by an outsider", entry)
+                return None
+
+        for entry in trial.read(workers, needs_half=False):
             self._put(trial, entry, "done_by", entry.value)
         for entry in trial.entries if trial.column in trial.table.columns else ():
             # Somebody who is not among the workers has done it all the same.
@@ -162,7 +177,9 @@ class FactColumns:
     def _add_assigned(self) -> None:
         """Where no column says who did a job, one that says who had it does."""
         for job, own in self.said.items():
-            if "done_by" not in own and (own.keys() & {"actual_start", "actual_end"}):
+            if "done_by" not in own and (
+                own.keys() & {"actual_start", "actual_end"} or own.get("status") == "in progress"
+            ):
                 headers = job.table.details.items()
                 texts = (cells.text(job.row[i]) for i, name in headers if "assigned" in other_terms(name))
                 for text in texts:

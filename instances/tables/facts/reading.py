@@ -23,8 +23,8 @@ from instances.tables.schedule.days import Days
 _CANCELLED = "cancelled, and so not planned"
 _EARLIER = "done before day one, and so not planned"
 _UNTIMED = (
-    "done or under way, and so not planned again; without done by and actual start, "
-    "such a job counts in a worker's day only if an earlier plan has it"
+    "done or under way, and so not planned again; to be sure that the time counts in the worker's day, "
+    "fill in done by and actual start, or replan from the earlier plan"
 )
 _TIMES = ("actual_start", "actual_end")
 
@@ -62,7 +62,7 @@ class JobFacts:
 
     def updates(self, days: Days, needed: dict[Draft, int]) -> list[Update]:
         """`needed` has the jobs that several workers do, who each get an update."""
-        found = []
+        found: list[Update] = []
         self._is_live = any(self._has_begun(job) for job in self.said if job not in self.gone)
         for job, own in self.said.items():
             if job not in self.gone and "id" in job.data:
@@ -81,7 +81,7 @@ class JobFacts:
             message += " counts" if count == 1 else " and the next count"
             warn(job.where("done_by"), f"{message}; a column workers needed can ask for more")
         for number, name in enumerate(copy_ids(job.data["id"], count)):
-            own = parts | {"worker": workers[number] if number < len(workers) else None}
+            own: dict[str, Any] = parts | {"worker": workers[number] if number < len(workers) else None}
             if workers and not own.keys() & {"status", "start", "end"}:
                 own["status"] = "done"
             if number:
@@ -166,9 +166,9 @@ def _day_of(job: Draft, days: Days) -> tuple[JobDay, bool]:
 
 def _promise(job: Draft, given: Any, day: JobDay) -> dict[str, Any]:
     if given == AS_IT_STANDS:
-        if len(windows := job.data.get("windows") or ()) != 1:
+        if len(windows := job.data.get("windows", [])) != 1:
             raise ValueError("does not say what was promised; write it like 10:00-12:00")
-        return {"promised_window": tuple(windows[0])}
+        return {"promised_window": windows[0]}
     worker, span = given
     window = span and day.window(span)
     if window and end_of(window) < 0:

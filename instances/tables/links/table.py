@@ -14,6 +14,7 @@ from instances.tables.columns.contents import sample
 from instances.tables.columns.declared import IGNORE
 from instances.tables.links.columns import RowLink
 from instances.tables.links.gaps import gap_in
+from instances.tables.preparing.extra_rows import drop_extra_link_rows
 from instances.tables.rows.draft import Draft
 from instances.tables.rows.habits import Conventions, Habits
 from instances.tables.sheets import Cell
@@ -33,7 +34,7 @@ _REMARKS = re.compile(pattern(map(key, words("remark", "link_cells"))))
 class LinkTable:
     def __init__(self, table: Table, conventions: Conventions, jobs: entries.Ids, mistakes: list[Mistake]):
         self.table, self.jobs, self.mistakes = table, jobs, mistakes
-        table.rows = [(number, row) for number, row in table.rows if row != table.header]
+        drop_extra_link_rows(table)
         if len(table.rows) > limits.MOST_LINKS:
             message = too_many(len(table.rows), "links", limits.MOST_LINKS)
             raise InputError([Mistake(message, where=table.sheet.where)])

@@ -29,6 +29,14 @@ def drop_extra_rows(table: Table, declared: Declared) -> None:
     _drop_totals_row(table)
 
 
+def drop_extra_link_rows(table: Table) -> None:
+    table.rows = [(number, row) for number, row in table.rows if row != table.header]
+    if not _own(table, slice(1), "first", "second"):
+        _take_units_row(table)
+    if not _own(table, slice(-1, None), "second"):
+        _drop_totals_row(table)
+
+
 def _own(table: Table, rows: slice, *fields: str) -> list[Cell]:
     """The cells of these rows that are surely in one of these fields."""
     columns = [column for column in table.columns if not column.vague]

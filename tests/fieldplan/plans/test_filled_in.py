@@ -13,6 +13,8 @@ from tests.support.tables import heard, read_tables, refused
 
 JOBS = "id,x,y,duration,windows,workers\na,10,0,30,08:30,\nb,20,0,30,10:00-12:00,\nc,30,0,30,13:00-15:00,\n"
 WORKERS = "id,x,y,shifts,fixed_cost,Mobile\nvan-1,0,0,08:00-17:00,10,0612\nvan-2,0,0,08:00-17:00,50,0634\n"
+pytestmark = pytest.mark.filterwarnings("ignore::fieldmodel.errors.InputWarning")
+
 COLUMNS = ["status", "done by", "actual start", "actual end", "promised"]
 
 
@@ -125,6 +127,13 @@ def test_an_export_with_statuses_takes_the_times_from_the_earlier_plan(tmp_path,
     assert "Status" in header and "status" not in header
 
 
+def test_without_an_earlier_plan_a_job_under_way_holds_its_worker(tmp_path):
+    export = "id,x,y,duration,Status,Engineer,workers\na,1,0,30,Done,van-1,\n"
+    export += "b,2,0,60,On site,van-1,\nc,2,0,30,New,,van-1\n"
+    problem, _ = heard(read_tables, tmp_path, jobs=export, workers=WORKERS)
+    assert visits(solved(problem, now="11:00")) == {"b": ("van-1", 660, 720), "c": ("van-1", 720, 750)}
+
+
 def with_fact(problem, start):
     first, *rest = problem.jobs
     return problem.replace(
@@ -193,6 +202,7 @@ def test_facts_that_clash_name_both_rows(problem, book):
     fill(book, "b", actual_start="10:00", actual_end="10:30")
     _, warnings = heard(solved, problem, start=fp.read_plan(book, problem), now="11:00")
     assert f"Stops, row 4: 'van-1' starts 'b' while 'a' is not over ({book}, sheet Stops, row 3)" in warnings
+    assert "contradict" not in warnings
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".csv"])

@@ -114,11 +114,11 @@ def test_a_visit_that_failed_is_planned_again(tmp_path):
 
 
 def test_a_job_that_an_outsider_did_is_not_planned_again(tmp_path):
-    columns = {"Done_by": ["van-1", "Acme Ltd", ""], "actual_start": ["08:10", "08:10", ""]}
+    columns = {"done_by": ["van-1", "Acme Ltd", ""], "actual_start": ["08:10", "08:10", ""]}
     problem, warnings = heard(problem_of, tmp_path, **columns)
     assert (
         list(facts(problem)) == ["J1", "J3"]
-        and "row 3, column Done by: unknown worker 'Acme Ltd'" in warnings
+        and "row 3, column done by: unknown worker 'Acme Ltd'" in warnings
     )
 
 

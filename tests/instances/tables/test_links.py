@@ -178,6 +178,11 @@ def test_a_table_of_links_in_each_language(tmp_path, text):
     assert not warnings
 
 
+def test_rows_of_units_and_totals_are_no_links(tmp_path):
+    problem, _ = heard(problem_of, tmp_path, "first,second,gap,load\n,,h,kg\nJ1,J2,1-2,3\nTotal,,,3\n")
+    assert problem.links == (Link(first="J1", second="J2", gap=(60, 120), load=3),)
+
+
 def test_a_pickup_and_its_delivery_share_a_route(tmp_path):
     assert problem_of(tmp_path, "Pickup,Delivery\nJ1,J2\n").links == (Link(first="J1", second="J2", load=0),)
 
