@@ -40,5 +40,10 @@ def located(mistake: Mistake, where: str) -> Mistake:
 
 def _sentence(fault: Any) -> str:
     plain = {"missing": "is missing", "model_type": "must be an object", "tuple_type": "must be a pair"}
-    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    message = (
+        fault["msg"]
+        .removeprefix("Value error, ")
+        .replace("Input should", "must")
+        .replace("String should", "must")
+    )
     return plain.get(fault["type"]) or ("must be a pair" if message.startswith("Tuple") else message)

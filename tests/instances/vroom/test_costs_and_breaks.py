@@ -76,3 +76,11 @@ def test_without_matrices_a_vehicle_with_no_start_begins_at_its_first_job():
     [route] = answer_to({"vehicles": [{"id": 1, "end": [4, 50]}], "jobs": jobs})["routes"]
     assert [step["location"][1] for step in route["steps"]] == [50.2, 50.2, 50.1, 50]
     assert (route["distance"], route["duration"]) == (22239, 2001)
+
+
+@pytest.mark.filterwarnings("ignore:.*may miss a better one")
+def test_without_any_hours_two_breaks_cause_no_waiting(tmp_path):
+    request = request_of([{}], {"breaks": [{"id": n, "service": 900} for n in range(2)]})
+    answer = answer_to(request)
+    assert answer["routes"][0]["steps"][-1]["arrival"] == HOUR
+    assert_vroom_accepts(request, answer, tmp_path)
