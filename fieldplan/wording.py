@@ -59,6 +59,12 @@ def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
+def listing(names: Sequence[str], most: int = 5) -> str:
+    """As "a, b and c". A long list counts its rest."""
+    *others, last = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def capital(text: str) -> str:
     """Unlike `str.capitalize`, it leaves the ids in the rest as they are."""
     return text[:1].upper() + text[1:]

@@ -76,7 +76,7 @@ def plan_gaps(arrays: Arrays, sequences: Sequences) -> Gaps:
     gaps = np.zeros(routes["room"].sum(), FIRM_GAP if arrays.firm else GAP)
     gaps["job"] = [job for jobs in sequences.values() for job in (*jobs, -1)]
     plan = Gaps(routes, gaps, np.zeros((len(routes), arrays.loads.shape[1])))
-    _sum_up(arrays, plan)
+    sum_up(arrays, plan)
     return plan
 
 
@@ -88,7 +88,7 @@ def replace_route(arrays: Arrays, plan: Gaps, row: int, jobs: list[int]) -> Gaps
         plan = plan._replace(gaps=np.concatenate([plan.gaps, np.zeros(route["room"], plan.gaps.dtype)]))
     route["size"], route["cost"] = len(jobs), timing.route_cost(arrays, route["vehicle"], jobs)
     plan.gaps["job"][route["first_gap"] :][: len(jobs)] = jobs
-    _sum_up(arrays, plan.only(row))
+    sum_up(arrays, plan.only(row))
     return plan
 
 
@@ -142,7 +142,7 @@ def _next_stop(arrays: Arrays, vehicle: Record, gap: Record) -> tuple[float, flo
 
 
 @kernel
-def _sum_up(arrays: Arrays, plan: Gaps) -> None:
+def sum_up(arrays: Arrays, plan: Gaps) -> None:
     for row in range(len(plan.routes)):
         route = plan.routes[row]
         vehicle, gaps = arrays.vehicles[route.vehicle], plan.gaps[route.first_gap :]

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, record
+from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Links, Record, record
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline, inner, kernel
 from fieldmodel.insertion.firm_gaps import LEEWAY, breaks_a_cap, least_ending_cost, least_late_cost
 from fieldmodel.insertion.gaps import Gaps
-from fieldmodel.timing.costs import balance_cost, move_cost, required_break_minutes, sequence_cost
+from fieldmodel.timing.costs import balance_cost, move_cost, peak_load, required_break_minutes, sequence_cost
 from fieldmodel.timing.driving import larger, least_cost, least_drive, smaller
 from fieldmodel.timing.work import own_work, preference_cost, setup_after
 
@@ -26,6 +26,15 @@ FINDING = record(
     excess="f8",
 )
 MISS = record(late="f8", route="i8", position="i8")
+OPENING = record(
+    extra="f8",
+    route="i8",
+    position="i8",
+    begins="f8",  # the job starts no sooner,
+    begin_by="f8",  # and no later
+    stop="f8",  # its set-up and work
+)
+"""A gap in which a job fits."""
 SEATS = -1
 FAR_TOO_LATE = 2**15
 
@@ -36,6 +45,8 @@ class Scratch(NamedTuple):
     ready: Array
     misses: Array
     """The gaps that seem to miss by least, nearest first."""
+    openings: Array
+    """Empty, or with links one for each gap. Then those that suit a job take the place of its finding."""
 
 
 @inline
@@ -96,6 +107,30 @@ def _insert(plan: Gaps, route: Record, position: int, job: int, sequence: Array)
     for index in range(route.size):
         sequence[index + (index >= position)] = plan.gaps[route.first_gap + index].job
     sequence[position] = job
+
+
+@inline
+def _carries_it(arrays: Arrays, links: Links, row: int, vehicle: int, jobs: Array, finding: Record) -> bool:
+    """Whether the running load keeps within the capacity. If not, that may be the nearest miss."""
+    share, excess, worst = 0.0, 0.0, 0
+    for dimension in range(arrays.loads.shape[1] if links.has_cargo else 0):
+        capacity = arrays.capacities[vehicle, dimension]
+        over = peak_load(arrays, links, jobs, dimension) - capacity
+        if over > TOLERANCE and over / (capacity + TOLERANCE) > share:
+            share, excess, worst = over / (capacity + TOLERANCE), over, dimension
+    if 0 < share < finding.overload:
+        finding.overload, finding.excess, finding.full_route, finding.dimension = share, excess, row, worst
+    return share == 0
+
+
+@inline
+def _note_opening(
+    arrays: Arrays, terms: Array, vehicle: Record, gap: Record, job: Record, opening: Record, ends: float
+) -> None:
+    destination = int(job.place) if gap.destination == OPEN else gap.destination
+    opening.stop = own_work(terms, vehicle, job) + setup_after(terms, vehicle, job, gap.last_place)
+    leave_by = gap.arrive_by + gap.setup - least_drive(arrays, vehicle, job.place, destination)
+    opening.begins, opening.begin_by = ends - opening.stop, smaller(job.latest, leave_by - opening.stop)
 
 
 @inline
@@ -198,8 +233,22 @@ def probe_jobs(arrays: Arrays, relaxed: Arrays, plan: Gaps, findings: Array, scr
                 break
             route = plan.routes[row]
             _insert(plan, route, position, finding.job, sequence)
-            cost = sequence_cost(arrays, route.vehicle, sequence[: route.size + 1], labels, ready, False)
+            jobs = sequence[: route.size + 1]
+            if arrays.links:
+                if not _carries_it(arrays, arrays.links, row, route.vehicle, jobs, finding):
+                    continue
+            cost = sequence_cost(arrays, route.vehicle, jobs, labels, ready, False)
             extra = cost - route.cost + finding.tie_break * detour
+            if arrays.links:
+                if arrays.firm and len(scratch.openings):
+                    gap, opening = (
+                        plan.gaps[route.first_gap + position],
+                        scratch.openings[route.first_gap + position],
+                    )
+                    opening.extra, opening.route, opening.position = extra, row, position
+                    vehicle, job = arrays.vehicles[route.vehicle], arrays.jobs[finding.job]
+                    _note_opening(arrays, arrays.firm.terms, vehicle, gap, job, opening, ready[position])
+                    continue
             if extra < finding.extra:
                 finding.extra, finding.route, finding.position = extra, row, position
         for rank in range(len(misses) if finding.extra == math.inf else 0):

@@ -1,5 +1,6 @@
 """What one more job adds to the cost of a whole plan, whose other routes may have to change their times."""
 
+import copy
 import functools
 import math
 from collections.abc import Sequence
@@ -12,7 +13,9 @@ from fieldmodel.engine import Sequences
 from fieldmodel.insertion import Gaps, find_insertions, plan_gaps
 from fieldmodel.insertion.ledger import Ledger
 from fieldmodel.insertion.measures import measuring
+from fieldmodel.insertion.narrowing import narrowed
 from fieldmodel.insertion.trimming import capped_accounts
+from fieldmodel.timing.coupling import has_shared_terms
 
 MOST_JOBS_TIMED = 200_000
 """In timing the whole plan anew for every gap. Beyond that, other workers keep their times."""
@@ -34,14 +37,29 @@ def loosest(arrays: Arrays, routes: Sequences) -> Arrays:
 
 
 class WholePlan:
-    """Routes that are feasible together, with an empty one for each vehicle that may be added."""
+    """Routes that are feasible together, with an empty one for each vehicle that may be added.
+
+    Links are left to `linked`.
+    """
 
     def __init__(self, arrays: Arrays, routes: Sequences) -> None:
         self.arrays, self.routes, self.loosest = arrays, routes, loosest(arrays, routes)
-        self.ledger = Ledger(arrays, routes) if timing.is_coupled(arrays) else None
+        self.ledger = Ledger(arrays, routes) if has_shared_terms(arrays) else None
         self.alone = self.ledger.alone if self.ledger else arrays
         self.gaps = plan_gaps(self.alone, routes)
         self._loose = self.gaps if self.loosest is arrays else plan_gaps(self.loosest, routes)
+
+    def narrowed(self, job: int, opens: float, closes: float) -> "WholePlan":
+        """The same plan, for a job that is to start within these instants."""
+        own = copy.copy(self)
+        own.arrays, own.alone = (narrowed(each, job, opens, closes) for each in (self.arrays, self.alone))
+        own.loosest = (
+            own.arrays if self.loosest is self.arrays else narrowed(self.loosest, job, opens, closes)
+        )
+        if self.ledger:
+            own.ledger = copy.copy(self.ledger)
+            own.ledger.arrays = own.arrays
+        return own
 
     def find(self, jobs: Sequence[int] | Array, misses: int = 0, enough: Array | float = -math.inf) -> Array:
         """As `find_insertions`. A job that is found no place has none, whatever the times."""

@@ -52,20 +52,28 @@ def standing_cost(arrays: Arrays, route: int, jobs: Array) -> float:
 
 
 @inline
+def peak_load(arrays: Arrays, links: Links, jobs: Array, dimension: int) -> float:
+    """The most that is on board on any leg."""
+    load = 0.0
+    for position in range(len(jobs)):
+        load += arrays.loads[jobs[position], dimension]
+    peak = load
+    for position in range(len(jobs)):
+        job = arrays.jobs[jobs[position]]
+        load += links.pickups[jobs[position], dimension] - arrays.loads[jobs[position], dimension]
+        for index in range(job.first_tie, job.end_tie):
+            tie = links.ties[index]
+            load += links.loads[tie.link, dimension] * (1 if tie.is_first else -1)
+        peak = larger(peak, load)
+    return peak
+
+
+@inline
 def has_room(arrays: Arrays, links: Links, route: int, jobs: Array) -> bool:
     """Whether what is taken on along the way keeps within the capacity on every leg."""
     for dimension in range(arrays.loads.shape[1] if links.has_cargo else 0):
-        load = 0.0
-        for position in range(len(jobs)):
-            load += arrays.loads[jobs[position], dimension]
-        for position in range(len(jobs)):
-            job = arrays.jobs[jobs[position]]
-            load += links.pickups[jobs[position], dimension] - arrays.loads[jobs[position], dimension]
-            for index in range(job.first_tie, job.end_tie):
-                tie = links.ties[index]
-                load += links.loads[tie.link, dimension] * (1 if tie.is_first else -1)
-            if load > arrays.capacities[route, dimension] + TOLERANCE:
-                return False
+        if peak_load(arrays, links, jobs, dimension) > arrays.capacities[route, dimension] + TOLERANCE:
+            return False
     return True
 
 

@@ -1,7 +1,8 @@
 """Why nobody may do a job, whatever the plan: skills, allowed workers and size."""
 
 import functools
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -10,13 +11,19 @@ from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.checker.assignment import named
 from fieldmodel.checker.verdict import figure
 from fieldmodel.plan import Unassigned
-from fieldmodel.problem import Job, Problem
+from fieldmodel.problem import Job, Link, Problem
+from fieldplan.wording import listing
 
 
 class Workforce:
     def __init__(self, problem: Problem) -> None:
         self.workers = workers = [worker for worker in problem.workers if worker.count]
         self.rows = {worker.id: row for row, worker in enumerate(workers)}
+        self.shipments: dict[str, list[Link]] = defaultdict(list)
+        """By both of their jobs."""
+        for link in problem.links:
+            for job in (link.first, link.second) if link.load is not None else ():
+                self.shipments[job].append(link)
         self.seats = np.array([np.inf if worker.seats is None else worker.seats for worker in workers])
         self.levels: Callable[[str], Array] = functools.cache(
             lambda skill: np.array([worker.skills.get(skill, -np.inf) for worker in workers])
@@ -73,12 +80,27 @@ class Workforce:
         )
         return f"the skills {' and '.join(each)} together"
 
+    def _on_board(self, job: Job) -> Iterator[tuple[str, float, str]]:
+        """What the job alone has on board before it and after it: the name, the amount, and what that is."""
+        links = self.shipments.get(job.id, ())
+        arriving = [(link.first, link.load) for link in links if link.second == job.id]
+        leaving = [(link.second, link.load) for link in links if link.first == job.id]
+        for own, carried, words, alone in (
+            (job.load, arriving, "comes from", ""),
+            (job.pickup, leaving, "goes to", " for its pickup"),
+        ):
+            amounts = Counter(named(own))
+            for _, load in carried:
+                amounts.update(named(load))
+            purpose = f" with the shipment that {words} {listing(list(dict(carried)))}" if carried else alone
+            yield from ((name, amount, purpose) for name, amount in amounts.items())
+
     def _too_large(self, job: Job, qualified: Array) -> str:
-        needs = [(name, amount, self.capacities(name)) for name, amount in named(job.load).items()]
-        needs.append(("seats, crew included", job.seats + job.crew, self.seats))
+        needs = [(*need, self.capacities(need[0])) for need in self._on_board(job)]
+        needs.append(("seats, crew included", job.seats + job.crew, "", self.seats))
         roomy, tight = qualified.copy(), []
-        for name, amount, limits in needs:
-            what = f"{figure(amount)} {name}" if name else f"room for a load of {figure(amount)}"
+        for name, amount, purpose, limits in needs:
+            what = (f"{figure(amount)} {name}" if name else f"room for a load of {figure(amount)}") + purpose
             fits = amount <= limits + TOLERANCE
             if not (fits & qualified).any():
                 return f"it needs {what}, and the largest takes {figure(limits[qualified].max())}"

@@ -40,7 +40,7 @@ def solve_with(
         plan = replan(problem, settings, old, terms)
     else:
         run = run_engine(problem, settings, start)
-        unassigned = reasons.explain(problem, run.arrays, run.sequences)
+        unassigned = reasons.explain(problem, run.arrays, run.sequences, timed=run.routes.values())
         plan, _ = finish(problem, list(run.routes.values()), unassigned, run)
     if start is not None:
         plan.changes = list(list_changes(problem, start, plan))

@@ -51,3 +51,44 @@ def whole_extra_costs(problem, plan, job):
             if cost < math.inf:
                 least[worker, shift] = min(cost - before, least.get((worker, shift), math.inf))
     return least
+
+
+def group_extra_costs(before, problem, plan, jobs):
+    """The least extra cost of these jobs at once, by the workers and shifts that they get.
+
+    The plan is one of the problem `before`, which may lack the jobs and their links.
+    """
+    workers = {own.id: own for own in problem.workers}
+    routes = [
+        (route.worker, shift_of(workers[route.worker], route.stops[0].end, route.stops[-1].start), route.jobs)
+        for route in plan.routes
+    ]
+    used = Counter(route[:2] for route in routes)
+    for own in problem.workers:
+        for shift in range(len(own.shifts)):
+            routes += [(own.id, shift, [])] * min(len(jobs), own.count - used[own.id, shift])
+    prices = sum(own.outsource_cost or 0 for own in before.jobs if own.id in jobs)
+    without, least, ways = firm_oracle.routes_cost(before, routes) - prices, {}, [routes]
+    for job in jobs:
+        ways = [
+            [*way[:row], (worker, shift, [*own[:position], job, *own[position:]]), *way[row + 1 :]]
+            for way in ways
+            for row, (worker, shift, own) in enumerate(way)
+            for position in range(len(own) + 1)
+        ]
+    for way in ways:
+        if (cost := firm_oracle.routes_cost(problem, way)) < math.inf:
+            key = tuple(sorted((worker, shift) for worker, shift, own in way if set(own) & set(jobs)))
+            least[key] = min(cost - without, least.get(key, math.inf))
+    return least
+
+
+def needed(problem, plan, job):
+    """The job, and those off the plan's routes without which it is not served."""
+    group, served = [job], {name for route in plan.routes for name in route.jobs}
+    for name in group:
+        for link in problem.links:
+            other = link.first if name == link.second and link.needs != "none" else None
+            other = link.second if name == link.first and link.needs == "both" else other
+            group += [other] * (other is not None and other not in served and other not in group)
+    return group

@@ -22,7 +22,7 @@ class StandIns:
         self.real: dict[str, str] = {}
         """A stand-in's id to its worker's."""
         self.underway: dict[str, Underway] = {}
-        self._shifts: dict[str, list[int]] = {}
+        self.shifts: dict[str, list[int]] = {}
         """A stand-in's id to the shifts of its worker that it has."""
         used: Counter[tuple[str, int | None]] = Counter()
         paid: dict[str, float] = defaultdict(float, facts.worked)
@@ -63,7 +63,7 @@ class StandIns:
             next(n for n in names if n not in self.facts.workers and n not in self.real) if own else worker.id
         )
         own.append(worker.model_copy(update=changes | {"id": name}))
-        self.real[name], self._shifts[name] = worker.id, shifts
+        self.real[name], self.shifts[name] = worker.id, shifts
         return name
 
     def shares_left(self) -> dict[str, list[float]]:
@@ -71,7 +71,7 @@ class StandIns:
         if (balance := self.facts.problem.balance) is None:
             return {}
         shares, left = shift_shares(self.facts.problem), {}
-        for name, rows in self._shifts.items():
+        for name, rows in self.shifts.items():
             worker = self.facts.workers[self.real[name]]
             own = shares.get(worker.id) or [0.0] * len(worker.shifts)
             left[name] = [0.0 if worker.count == 1 else own[row] for row in rows]

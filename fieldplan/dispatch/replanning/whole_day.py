@@ -1,7 +1,7 @@
 """The way back from the routes of stand-ins to whole ones, and what those cost."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from fieldmodel import timing
 from fieldmodel.arrays import Arrays
@@ -18,6 +18,8 @@ from fieldplan.dispatch.replanning.remainder import Remainder, worst_lateness
 from fieldplan.dispatch.replanning.underway import paid_minutes
 
 SAME_COST = 1e-4
+Which = bool | Container[int]
+"""All vehicles, none, or these."""
 
 
 class WholeDay:
@@ -32,21 +34,23 @@ class WholeDay:
         self._last: dict[int, tuple[Route, Route, Route | None]] = {}
         self._costs: dict[int, tuple[Route, float]] = {}
 
-    def routes(self, arrays: Arrays, timed: Mapping[int, Route], keep_old: bool = True) -> list[Route]:
+    def routes(self, arrays: Arrays, timed: Mapping[int, Route], keep_old: Which = True) -> list[Route]:
         """All the day's routes, given those of the stand-ins by vehicle, in the order of the workers."""
         order = {name: row for row, name in enumerate(self.facts.workers)}
         going_on = self.going_on(arrays, timed, keep_old).values()
         routes = [route for route in (*self.over, *going_on) if route.jobs]
         return sorted(routes, key=lambda route: (order[route.worker], route.stops[0].start))
 
-    def going_on(self, arrays: Arrays, timed: Mapping[int, Route], keep_old: bool = True) -> dict[int, Route]:
+    def going_on(
+        self, arrays: Arrays, timed: Mapping[int, Route], keep_old: Which = True
+    ) -> dict[int, Route]:
         """The stand-ins' routes as their workers'. They keep old times that still hold and cost no more."""
         new, old = {}, {}
         for vehicle, route in timed.items():
             if vehicle not in self._last or self._last[vehicle][0] is not route:
                 self._last[vehicle] = route, *self._whole(arrays, vehicle, route)
             _, new[vehicle], before = self._last[vehicle]
-            if keep_old and before:
+            if before and (keep_old if isinstance(keep_old, bool) else vehicle in keep_old):
                 old[vehicle] = before
         no_dearer = {
             vehicle: route

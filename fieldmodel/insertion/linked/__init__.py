@@ -1,0 +1,1 @@
+"""Insertion into a plan with links: of one job, or of a linked group at once."""

@@ -1,0 +1,1 @@
+"""Why linked jobs are left out."""
