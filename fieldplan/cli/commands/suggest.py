@@ -89,12 +89,14 @@ def suggest(
         if take > len(suggestions):
             raise InputError(f"--take {take}: the last suggestion is number {len(suggestions)}")
         _save(suggestions[take - 1], delivery, out_problem)
-        if out_problem is None and whole is not problem:
+        # A plan's workbook holds its problem too.
+        is_kept = out_problem is not None or any(path.suffix.lower() == ".xlsx" for path in delivery.files)
+        if whole is not problem and not is_kept:
             remedy = "as --out-problem does, or the plan will not pass the check"
             note(f"Add {visible(name)} to the problem too, {remedy}.")
         if (promised := suggestions[take - 1].window) is not None:
             told = f"{visible(names[0])} is promised for {Calendar(problem.start_date).span(*promised)}."
-            note(told + " Enter that in the problem too, or a replan will not know." * (out_problem is None))
+            note(told if is_kept else f"{told} Enter that in the problem too, or a replan will not know.")
 
 
 def _save(suggestion: "Suggestion", delivery: Delivery, out_problem: Path | None) -> None:

@@ -30,6 +30,7 @@ def suggest(
     pin_time: Ids = (),
     off_duty: Iterable[str] = (),
     recall: Ids = (),
+    not_done: Ids = (),
 ) -> list[Suggestion]:
     """The cheapest workers and times for a job, best first and one per worker and shift. Empty if none fits.
 
@@ -47,5 +48,5 @@ def suggest(
     require_plan(plan, "plan")
     width = read_width(window)
     problem, names = with_jobs(problem, job, place, links)
-    terms = read_terms(problem, plan, now, pin_worker, pin_time, off_duty, recall)
+    terms = read_terms(problem, plan, now, pin_worker, pin_time, off_duty, recall, not_done=not_done)
     return Adviser(problem, plan, names, terms, width).best(count)

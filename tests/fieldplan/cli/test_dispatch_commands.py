@@ -46,6 +46,53 @@ def test_suggest_says_why_a_job_fits_nowhere():
     assert result.exit_code == 1 and "Nobody has the skill solar" in result.stdout
 
 
+ROW = "id=V1; x=20; y=0, duration=30 min; window=13:00-17:00; Customer=Mill, north gate"
+
+
+@pytest.mark.parametrize(
+    ("outputs", "inputs"),
+    [
+        (["--out", "new.json", "--out-problem", "more.json"], ["more.json", "--from", "new.json"]),
+        (["--out", "new.xlsx"], ["new.xlsx"]),
+    ],
+)
+def test_suggest_offers_windows_for_a_row_and_the_one_taken_is_a_promise(outputs, inputs, tmp_path):
+    asked = ["--job", ROW, "--window", "2h", "--take", 2]
+    result = fieldplan("suggest", "early.json", "--plan", "plan.json", *asked, *outputs)
+    assert result.exit_code == 0 and "V1 is promised for 15:00-17:00.\n" in result.stderr
+    assert [line.split()[1] for line in result.stdout.splitlines()[1:]] == ["13:00-15:00", "15:00-17:00"]
+    again = fieldplan("solve", *inputs, "--now", "08:00", *QUICK)
+    [line] = [line for line in again.stdout.splitlines() if "Mill, north gate" in line]
+    assert line.strip().startswith("15:00-15:30") and "promised 15:00-17:00" in line
+
+
+def test_suggest_takes_a_linked_group():
+    pair = fieldplan(
+        "suggest", "early.json", "--plan", "plan.json", "--job", "id=V; place=20; workers needed=2"
+    )
+    assert pair.exit_code == 0 and "V#2: w" in pair.stdout
+    jobs = ["--job", "id=x; place=20; window=15:00-16:00", "--job", '{"id": "y", "place": "10"}']
+    link = json.dumps({"first": "x", "second": "y", "load": 1, "gap": [200, None]})
+    result = fieldplan("suggest", "early.json", "--plan", "plan.json", *jobs, "--link", link)
+    assert result.exit_code == 1 and "x and y fit nowhere. x and y can each be done, but" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--job", "place=20; place=10"], "write each header once"),
+        (["--job", "place=20; duration=long"], "duration"),
+        (["--job", "place=20", "--window", "2"], "from 5 minutes to a day"),
+        (["--job", "place=20", "--link", "a,b"], "--link is not valid JSON"),
+        (["--job", "place=20", "--out-problem", "early.json"], "early.json"),
+        (["--job", "[]"], "no job to fit in"),
+    ],
+)
+def test_suggest_refuses_what_it_cannot_read(options, words):
+    result = fieldplan("suggest", "early.json", "--plan", "plan.json", *options)
+    assert result.exit_code == 2 and words in result.stderr
+
+
 def test_whatif_prints_a_row_per_size_and_writes_the_chart(tmp_path):
     result = fieldplan("whatif", "early.json", "--sizes", "0-1,3", *QUICK, "--out", "chart.html")
     assert [line.split()[0] for line in result.stdout.splitlines()[1:5]] == ["0", "1", "2", "3"]
