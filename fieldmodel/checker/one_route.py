@@ -244,9 +244,14 @@ class RouteCheck:
         drives, total_km = [0.0] * len(self.stops), 0.0
         here, free, pieces, left = self.worker.start, 0.0, 0, None
         for row, (last, stop) in enumerate(itertools.pairwise(self.stops), start=1):
-            free += self.facts.working_minutes(last.end, stop.start)
+            since, until = last.end, stop.start
+            if self.past and (row - 1 in self.past.actual or last.kind == "night"):
+                # A job may really have run into the night, or through it.
+                since = max(own.end for own in self.stops[:row])
+                until = max(since, until) if stop.kind == "night" else until
+            free += self.facts.working_minutes(since, until)
             if self.absences:
-                free -= self.facts.absent_minutes(self.absences, last.end, stop.start)
+                free -= self.facts.absent_minutes(self.absences, since, until)
             pieces += 1
             there = self._place(stop)
             if there is None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from fieldmodel.checker.facts import SLACK, Facts, shift_of, span, work_minutes
+from fieldmodel.checker.facts import SLACK, Facts, outside_shift, shift_of, span, work_minutes
 from fieldmodel.checker.one_route import is_break
 from fieldmodel.checker.past import TO_THE_MINUTE, shift_near, spare_minutes
 from fieldmodel.dates import DAY
@@ -49,9 +49,11 @@ def records(facts: Facts, routes: list[Route]) -> list[Record]:
     for record, route in zip(found, routes, strict=True):
         if route.worker in facts.last_actual:
             leaves, arrives = route.stops[0].end, route.stops[-1].start
-            starts = (stop.start for stop in route.stops if stop.kind == "job")
-            if shift_near(record.worker, next(starts, leaves)) is not None:
-                copies[route.worker, shift_of(record.worker, leaves, arrives)].append(record)
+            shift: int | None = shift_of(record.worker, leaves, arrives)
+            if outside_shift(record.worker, shift or 0, leaves, arrives) > SLACK:
+                shift = shift_near(record.worker, next((own.start for own in route.stops if own.job), leaves))
+            if shift is not None:
+                copies[route.worker, shift].append(record)
     actuals = [(job.actual, job) for job in facts.problem.jobs if job.actual] if facts.last_actual else []
     for actual, job in sorted(actuals, key=lambda pair: (pair[0].start, pair[0].end is None, pair[0].end)):
         worker = facts.workers[actual.worker]
@@ -102,7 +104,7 @@ class _Walk:
         """None if nothing shows that the worker has left."""
         open_jobs = [self.old[row] for job, row in self.rows.items() if not self.facts.jobs[str(job)].actual]
         ahead = [stop for stop in open_jobs if stop.job not in self.not_done]
-        on_plan, known = bool(self.old), 0
+        on_plan = bool(self.old)
         for fact in self.done:
             while on_plan and ahead and ahead[0].start < fact.start:
                 is_past = self.facts.now is None or ahead[0].start <= self.now
@@ -112,7 +114,6 @@ class _Walk:
                 on_plan = False  # a job was passed over
             self.stops = self._up_to(visit := self._ended(fact), force=True) or []
             self.stops.append(visit)
-            known = len(self.stops)
         while on_plan and ahead:
             on_plan = self._add_planned(ahead.pop(0), None)
         if not self.stops or not (self.done or self.stops[0].end < self.now):
@@ -126,7 +127,8 @@ class _Walk:
         else:
             stops = ways.straight_home(self.facts, self.worker, self.stops)
         whole = ways.with_every_night(self.facts, stops)
-        known = 1 + next(row for row, stop in enumerate(whole) if stop is stops[known - 1]) if known else 0
+        facts = {fact.job for fact in self.done}
+        known = max((1 + row for row, stop in enumerate(whole) if stop.job in facts), default=0)
         return Course(Route(worker=self.worker.id, stops=whole), known, waits)
 
     def _ended(self, fact: Stop) -> Stop:

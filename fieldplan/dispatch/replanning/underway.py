@@ -151,7 +151,7 @@ class _Settling:
         self.last_tried[row], past = way, way.checked.past
         broken = [str(fault) for fault in way.checked.violations] or self._outside_shift(way)
         broken = broken or way.cut.faults_on_the_way(self.facts) or self._fixed_too_soon(way)
-        if not broken and not (past and past.is_closed):
+        if not broken and (way.cut.takes_more or not (past and past.is_closed)):
             broken = list(map(str, check_total(worker, self.paid[worker.id] + paid, len(worker.shifts))))
         if broken:
             if row not in self.faults or len(broken) < len(self.faults[row]):
