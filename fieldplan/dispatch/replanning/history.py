@@ -40,7 +40,7 @@ class Cut:
     stops: list[Stop]
     place: str = ""
     free_at: float = math.inf
-    """Infinite if the stops are a whole route."""
+    """Infinite if the stops are a whole route, and minus that if the worker goes home come what may."""
     takes_more: bool = False
 
     def jobs(self, facts: Facts) -> list[Job]:
@@ -121,7 +121,8 @@ class Cut:
         here, minute = self._path(facts)[-1], self.stops[-1].end
         stops = [*self.stops, Stop(kind="end", place=here, start=minute, end=minute)]
         worker = self.worker.model_copy(update={"end": here})
-        faults = RouteCheck(facts, worker, Route(worker=worker.id, stops=stops)).violations
+        checked = RouteCheck(facts, worker, Route(worker=worker.id, stops=stops))
+        faults = [*checked.violations, *(fault for fault in checked.forced if fault.job is None)]
         return [str(fault) for fault in faults if fault.rule in ("travel", "absences")]
 
     def _path(self, facts: Facts) -> list[str]:
@@ -214,8 +215,11 @@ class StartedRoute:
                 there, stops = self._cut(ahead[0], stop.start - ROUNDING, True), self.stops[: ahead[0]]
                 if self._can_go_on_from(place := str(self._place(stop)), there):
                     yield Cut(self.worker, stops, place, there.free_at, True)
+            yield self._cut(ahead[0] + 1, self.now, on_duty)
+            if stop.job in owed:
+                yield Cut(self.worker, self.stops[: ahead[0] + 1], free_at=-math.inf)
             # The way home may lead through later jobs.
-            yield from (self._cut(row + 1, self.now, on_duty) for row in ahead)
+            yield from (self._cut(row + 1, self.now, on_duty) for row in ahead[1:])
         here = self._cut(self.begun, self.now, on_duty)
         if self.abandoned is not None and self._can_go_on_from(self.abandoned, here):
             yield Cut(self.worker, here.stops, self.abandoned, here.free_at, on_duty)

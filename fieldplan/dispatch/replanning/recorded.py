@@ -105,10 +105,13 @@ class _Walk:
         open_jobs = [self.old[row] for job, row in self.rows.items() if not self.facts.jobs[str(job)].actual]
         ahead = [stop for stop in open_jobs if stop.job not in self.not_done]
         on_plan = bool(self.old)
-        for fact in self.done:
+        for turn, fact in enumerate(self.done):
             while on_plan and ahead and ahead[0].start < fact.start:
                 is_past = self.facts.now is None or ahead[0].start <= self.now
-                if on_plan := is_past and self._add_planned(ahead[0], fact):
+                # A job does not go as planned while the worker has yet to begin one that came before it.
+                awaited = (self.rows.get(own.job, math.inf) for own in self.done[turn:])
+                is_next = min(awaited) > self.rows[ahead[0].job]
+                if on_plan := is_past and is_next and self._add_planned(ahead[0], fact):
                     ahead.pop(0)
             if ahead and self.rows.get(fact.job, -1) > self.rows[ahead[0].job]:
                 on_plan = False  # a job was passed over
