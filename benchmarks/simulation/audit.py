@@ -1,4 +1,4 @@
-"""What must be true of every replan. It reads plain data, and shares no code with the planner or its checker."""
+"""What must be true of every replan. It shares no code with the planner or its checker."""
 
 import itertools
 import math
@@ -217,7 +217,7 @@ class Audit:
         return broken
 
     def _could_keep(self, job: Data) -> str | None:
-        """A worker who could, by giving up jobs that are neither promised nor linked, with all else at its time.
+        """A worker who could, by giving up jobs that are neither promised nor linked, and moving none.
 
         It looks at no job with a load or a link, and at no worker with a cap on time or distance.
         """

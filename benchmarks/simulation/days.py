@@ -138,5 +138,5 @@ class Firm:
         for job in self.jobs.values():
             job["windows"] = moved(job.get("windows") or [])
             job |= {"due": max(0, job["due"] - DAY)} if "due" in job else {}
-            if promise := job.pop("promised", None):
-                job |= {"promised": promise | {"window": own} for own in moved([promise["window"]])}
+            if (promise := job.pop("promised", None)) and (windows := moved([promise["window"]])):
+                job["promised"] = promise | {"window": windows[0]}

@@ -182,7 +182,7 @@ class Run:
         self.plan = plan
 
     def _roll(self, midnight: int) -> int:
-        """Go on to the next morning, in the same sheet or in one without the finished rows. Returns its midnight."""
+        """Go on to the next day, in the same sheet or one without the finished rows. Gives its midnight."""
         if midnight or self.draw.random() < 0.4:
             self.now = midnight + DAY + 420
             self._replan()
