@@ -32,6 +32,14 @@ class Update(BaseModel):
         return self.status in ("done", "in progress") or (is_timed and self.status != "not done")
 
     @property
+    def state(self) -> Status | None:
+        """The status, or else what the times imply."""
+        if self.status == "cancelled" or not self.has_begun:
+            return self.status
+        is_running = self.status == "in progress" or (self.status != "done" and self.start is not None)
+        return "in progress" if is_running and self.end is None else "done"
+
+    @property
     def says_anything(self) -> bool:
         return bool(self.status or self.has_begun or self.promised_worker or self.promised_window)
 

@@ -62,12 +62,13 @@ def _applied(
     begun = {name: update for name, update in updates.items() if update.has_begun}
     facts = facts_of(base, begun.values(), planned, now)
     gone = {n: u for n, u in updates.items() if n not in facts and (n in begun or u.status == "cancelled")}
+    typed = {update.job for update in entered}
     # One that had no place in the earlier plan either has been told of.
-    for name in (name for name in gone if name in begun and (name in planned or begun[name] in entered)):
+    for name in (name for name in gone if name in begun and (name in planned or name in typed)):
         is_earlier = (begun[name].start or (planned[name].start if name in planned else 0)) < 0
         say(begun[name].where or "the earlier plan", f"{shown(name)} {_EARLIER if is_earlier else _NO_TIMES}")
     changed = {
-        name: (jobs[name], _updated(jobs[name], own, facts.get(name), workers))
+        name: (jobs[name], _updated(jobs[name], own, facts.get(name), workers, name in typed))
         for name, own in updates.items()
     }
     whole = tuple(changed[job.id][1] if job.id in changed else job for job in base.jobs)
@@ -88,11 +89,16 @@ def _applied(
     return problem
 
 
-def _updated(job: Job, update: Update, actual: Actual | None, workers: set[str]) -> Job:
+def _updated(job: Job, update: Update, actual: Actual | None, workers: set[str], is_entered: bool) -> Job:
     worker = update.promised_worker if update.promised_worker in workers else None
     window = update.promised_window
     if window and window[0] < 0:
         # A promise for a day that is over has lapsed.
         window = None if window[1] is not None and window[1] < 0 else (0, window[1])
     promise = Promise(worker=worker, window=window) if worker or window else None
-    return job.model_copy(update={"actual": actual, "promised": promise})
+    details = job.details
+    if actual and is_entered and update.status != "cancelled":
+        # Or a job that is done would go on saying "Status: New".
+        state = "done" if actual.end is not None else "in progress"
+        details = {name: state if name.casefold() == "status" else text for name, text in details.items()}
+    return job.model_copy(update={"actual": actual, "promised": promise, "details": details})

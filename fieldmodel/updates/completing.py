@@ -25,7 +25,7 @@ def facts_of(
         if (name := update.worker or (stop.worker if stop else only)) in workers:
             length = work_minutes(workers[name], job, None)
             if stop and stop.worker == name:
-                length = round(stop.end) - round(stop.start)
+                length = stop.end - stop.start
             by_worker[name].append((update, length))
     facts: dict[str, Actual] = {}
     for name, own in by_worker.items():
@@ -42,7 +42,7 @@ def _one_workers(
     facts = {}
     for update, length in sorted(own, key=lambda pair: getattr(planned.get(pair[0].job), "start", 0)):
         start, end = update.start, update.end
-        is_over = update.status != "in progress" and (update.status is not None or start is None)
+        is_over = update.state != "in progress"
         if start is None:
             stop = planned.get(update.job)
             if end is not None:
@@ -52,7 +52,7 @@ def _one_workers(
             elif stop is None or (is_over and stop.start > now):
                 continue
             else:
-                start = round(stop.start)
+                start = stop.start
                 for since, until in sorted(busy):
                     start = until if since <= start < until else start
                 start = min(start, now)

@@ -58,13 +58,17 @@ def read_with_plan(
 ) -> tuple["Problem", "Plan | None"]:
     """A plan's workbook is both the problem and, unless another is given, the plan."""
     from fieldmodel.updates.history import history_of
+    from fieldplan.outputs.overview import filled_in
     from fieldplan.plans.read import read_plan
 
     is_own = plan is None or [os.path.abspath(path) for path in inputs] == [os.path.abspath(plan)]
     problem = read_problem(inputs, reading, describe, facts=not is_own)
     path = plan or history_of(problem).workbook
     with strictly("strict" in reading):
-        return problem, read_plan(path, problem, retime=retime) if path else None
+        found = read_plan(path, problem, retime=retime) if path else None
+    if describe and found is not None and (text := filled_in(found)):
+        note(f"Filled in on {path}: {text}.")
+    return problem, found
 
 
 def required_plan(plan: "Plan | None") -> "Plan":

@@ -7,7 +7,7 @@ from typing import Any
 from fieldmodel.job_update import Update
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
-from fieldmodel.updates.history import history_of
+from fieldmodel.updates.history import history_of, undone
 from fieldmodel.updates.merging import update_of
 from fieldplan.outputs.calendar_column import add_calendar_cells
 from fieldplan.outputs.rows import CALENDAR_COLUMN, LEFT_OUT, Details, all_rows, calendar_of, column_key
@@ -43,7 +43,14 @@ class FactCells:
         known = [update_of(job) for job in problem.jobs if job.actual or job.promised] if problem else []
         self.updates = {update.job: update for update in (*plan.updates, *known)}
         self.removed = {job.id: job for _, job in self.history.removed if job.id in self.history.applied}
-        self.updates |= {name: self.history.applied[name] for name in self.removed}
+        # Times that were only taken from a plan are not written as if somebody had noted them.
+        for name, said in self.history.applied.items():
+            if name in self.removed:
+                self.updates[name] = said
+            elif said.has_begun and name in self.updates:
+                noted = {part: getattr(said, part) for part in ("status", "start", "end")}
+                self.updates[name] = self.updates[name].model_copy(update=noted)
+        self.details = details
         self.entered = {update.job for update in plan.updates if not update.copied}
         self.calendar = calendar_of(plan, problem)
         # An export's own column of statuses serves, so that there are not two.
@@ -61,22 +68,23 @@ class FactCells:
                 reason = "It is cancelled." if update.status == "cancelled" else "It is not planned again."
                 code = "cancelled" if update.status == "cancelled" else "done"
                 place = self.removed[name].place if name in self.removed else None
-                yield {"kind": LEFT_OUT, "job": name, "place": place, "reason": reason, "code": code}
+                yield {
+                    "kind": LEFT_OUT,
+                    "job": name,
+                    "place": place,
+                    "reason": reason,
+                    "code": code,
+                    **self.details.of_job.get(name, {}),
+                }
 
     def fill(self, rows: list[dict[str, Any]]) -> None:
         for row in rows:
             if (update := self.updates.get(row.get("job") or "")) is not None:
-                update = update.model_copy(update={"status": self._status(update)})
+                state = None if update.state in ("open", "not done") else update.state
+                update = update.model_copy(update={"status": state})
                 row |= {name: text for name, text in self._cells(update).items() if text}
                 if update.job not in self.entered:
                     row[CALENDAR_COLUMN] = f"{row.get(CALENDAR_COLUMN, '')} {COPIED}{digest(update)}".lstrip()
-
-    def _status(self, update: Update) -> str | None:
-        if self.history.applied.get(update.job, update).status == "cancelled":
-            return "cancelled"
-        if update.start is None:
-            return (update.status or "done") if update.has_begun else None
-        return "in progress" if update.end is None and update.status != "done" else "done"
 
     def _cells(self, update: Update) -> dict[str, str | None]:
         start, end = (None if t is None else _time(self.calendar, t) for t in (update.start, update.end))
@@ -92,7 +100,7 @@ def table_rows(
     plan: Plan, problem: Problem | None, stamps: Sequence[str] = ()
 ) -> tuple[Details, FactCells, list[dict[str, Any]]]:
     """The rows of a file that will be read back. `stamps` are further words for the calendar's column."""
-    details = Details(problem, reserved=FACT_COLUMNS[1:])
+    details = Details(problem and undone(problem)[0], reserved=FACT_COLUMNS[1:])
     facts = FactCells(plan, problem, details)
     rows = [*all_rows(plan, problem, details), *facts.removed_rows(plan)]
     add_calendar_cells(plan, rows, stamps)

@@ -1,10 +1,12 @@
 """A few lines on how the input was read, so that a misreading shows before the search begins."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from fieldmodel.checker.facts import absences_of, span
+from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem, Worker
 from fieldplan.outputs.timekeeping import clipped, length
 from fieldplan.wording import DAY, Calendar, counted, duration
@@ -22,6 +24,13 @@ def overview(problem: Problem, layouts: Iterable["TableLayout"] = ()) -> str:
     work = duration(math.fsum(job.duration * job.difficulty for job in problem.jobs))
     lines.append(f"The jobs hold {work} of work, against {_shift_hours(problem, workers)}.")
     return "\n".join([*lines, *map(_columns, layouts)])
+
+
+def filled_in(plan: Plan) -> str:
+    """How many jobs have each kind of news on the plan's rows, which shows if the file was not saved."""
+    kinds = Counter(filter(None, (update.state for update in plan.updates)))
+    kinds["promised"] = sum(bool(own.promised_worker or own.promised_window) for own in plan.updates)
+    return ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
 
 
 def _working_spans(problem: Problem, worker: Worker) -> Iterator[tuple[float, float]]:

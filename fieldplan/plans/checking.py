@@ -1,5 +1,6 @@
 """Putting a plan before the checker, and taking the plan's figures from its verdict."""
 
+from dataclasses import replace
 from typing import Any
 
 from fieldmodel import checker
@@ -24,7 +25,16 @@ def check(problem: Problem, plan: model.Plan) -> Verdict:
     """
     require_problem(problem)
     require_plan(plan, "plan")
-    return checker.check(*up_to_date(problem, plan))
+    problem, plan = up_to_date(problem, plan)
+    verdict = checker.check(problem, plan)
+    if removed := {job.id for _, job in history_of(problem).removed}:
+        text = "{} is cancelled or over, but the plan still has it."
+        faults = (
+            replace(own, rule="actual", message=text.format(own.job)) if own.job in removed else own
+            for own in verdict.violations
+        )
+        verdict = replace(verdict, violations=tuple(faults))
+    return verdict
 
 
 def require_plan(plan: object, argument: str) -> None:

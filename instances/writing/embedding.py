@@ -9,6 +9,7 @@ from fieldmodel.problem import Problem
 from fieldmodel.problem.details import worker_name
 from fieldmodel.updates.history import undone
 from instances.tables import cells
+from instances.tables.cells.statuses import status_of
 from instances.tables.sheets import Cell, tidy
 from instances.writing.problem import Sheets, faithful_sheets, matrices
 
@@ -42,6 +43,11 @@ def embedded_sheets(problem: Problem) -> Sheets:
         )
     except InputError:
         return {}
+    header, *jobs = sheets["Jobs"]
+    for at in (at for at, name in enumerate(header) if name.casefold() == "details: status"):
+        if all(not row[at] or status_of(row[at]) == "open" for row in jobs):
+            # So that what is typed there counts too.
+            header[at] = header[at].removeprefix("details: ")
     if any(place.lat is not None for place in whole.places) and not any(matrices(whole)):
         # A job that is added in the day is seldom at a listed place.
         for number, row in enumerate(sheets["Jobs"]):

@@ -89,6 +89,18 @@ def test_a_cancellation_lasts_though_the_problem_still_lists_the_job(problem, bo
     assert set(visits(solved(problem, start=fp.read_plan(path, problem), now="09:20"))) == {"a", "b"}
 
 
+def test_check_tells_of_a_plan_that_is_behind_the_facts(book):
+    fill(book, "a", status="done")
+    assert fieldplan("check", book).exit_code == 0
+    fill(book, "c", status="cancelled")
+    result = fieldplan("check", book)
+    assert result.exit_code == 1 and "c is cancelled or over" in result.stdout and "replan" in result.stderr
+    assert (
+        f"Filled in on {book}: 1 done, 1 cancelled."
+        in fieldplan("solve", book, "--now", "9:30", *QUICK).stderr
+    )
+
+
 def test_a_cancellation_can_be_taken_back(book):
     fill(book, "c", status="cancelled")
     first = fp.read_plan(book)
@@ -105,6 +117,8 @@ def test_done_without_times_is_done_as_planned_or_else_not_planned_again(problem
     assert facts(plan) == {"a": ("van-1", 510, 540), "b": ("van-1", 600, 620)}
     assert "sheet Stops, row 5: 'c' is not planned again" in warnings
     plan.save(book)
+    assert filled(book) == {job: ["done", "van-1", None, None, None] for job in "ab"}
+    assert facts(fp.read_plan(book)) == facts(plan)
     assert filled(book, "Left out") == {"c": ["done", None, None, None, None]}
 
 
