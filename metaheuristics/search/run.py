@@ -1,7 +1,9 @@
 """One run of the search: a first plan, then cycles of annealing on one or more threads."""
 
+import dataclasses
 import math
 import time
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -19,6 +21,7 @@ from metaheuristics.search.iteration.proximity import measure_proximity, renumbe
 from metaheuristics.search.linked import for_search, has_limits
 from metaheuristics.search.penalties import PenaltyManager
 from metaheuristics.search.scale import measure_scale
+from metaheuristics.search.shedding import Shedding, is_worth_shedding
 from metaheuristics.search.zones import most_zones
 
 
@@ -82,6 +85,8 @@ class Run:
         last = self.done + int(min(most, share * (self.budget - self.done)))
         deadline = task.elapsed() + share * task.remaining()
         with ThreadPoolExecutor(tuning.MOST_CHAINS) as threads:
+            if self.size and not polish and is_worth_shedding(self.arrays, self.scale):
+                self._shed(last - self.done, deadline - task.elapsed(), threads.map)
             while self.size and self.done < last and task.remaining() and task.elapsed() < deadline:
                 # Whole routes are easier to shed than to grow, so a cycle starts with all that fits.
                 start = self.best.table if polish else self._fill(at_any_cost=True)
@@ -107,6 +112,15 @@ class Run:
                 spread = map if count == 1 else threads.map
                 self._run_cycle(Cycle(cooling, managers, self.best, start, spread, self.watch), zoned)
                 self.cycles += 1
+
+    def _shed(self, iterations: int, seconds: float, spread: Callable[..., Iterable[object]]) -> None:
+        """Spend a part of so many iterations and seconds on doing with fewer routes."""
+        task, count = self.task, self._count_chains()[0]
+        ends = task.elapsed() + seconds * (tuning.SHEDDING_SHARE if runs_by_clock(task) else 1)
+        budget = Cooling(task, 0, 0, int(iterations * tuning.SHEDDING_SHARE), ends)
+        shedding = Shedding(self.chains[:count], self.scale, self.best, self.rng, map if count == 1 else spread)
+        self.done += shedding.run(budget)
+        self.scale = dataclasses.replace(self.scale, prize=0.0)
 
     def _run_cycle(self, cycle: Cycle, zoned: bool) -> None:
         """Run a cycle, and note its iterations and their rate per chain."""

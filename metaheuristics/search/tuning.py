@@ -143,6 +143,13 @@ MOST_CAREFUL = 14  # Up to this many jobs, no estimate rules out a place, and cy
 MOST_CANDIDATES = 400  # So many of the plans that loose cycles find get their cheapest times.
 MOST_TIMED_EXACTLY = 100  # With more jobs, plans are compared at their earliest starts.
 
+# Shedding routes
+SHEDDING_ROUTES = 5  # It is tried where a route's fixed cost is that of driving this many routes.
+SHEDDING_SHARE = 0.6  # It takes at most this share of a run,
+SHEDDING_PATIENCE = 0.4  # and one attempt at most this share of that.
+SHEDDING_LEGS = 3  # Its temperature is this many legs.
+SHEDDING_PENALTY = 10  # The penalty for a job left out starts at this many.
+
 # The pool of routes for set partitioning
 COLLECT_FROM = 0.3  # Routes are collected after this share of a cycle.
 POOL_SLOTS = 1 << 16  # Each chain's hash table of routes has this many slots.
