@@ -30,6 +30,8 @@ from fieldplan.problems import require_problem
 
 FINISH_SECONDS_PER_JOB, FIRM_FINISH_SECONDS_PER_JOB = 8e-5, 1.7e-4
 """What timing, reasons and checking take after the engine has stopped, without and with the firms' rules."""
+LINKS_SECONDS_PER_JOB = 1.8e-4
+"""What the linear program adds where links have gaps."""
 FINISH_PER_BUILD = 1.7
 """The same as a multiple of the time to build the arrays, which shows a slow or busy machine."""
 FORGIVEN_SECONDS = 0.15
@@ -138,7 +140,10 @@ def _search_seconds(time_limit: float | None, arrays: Arrays, build_seconds: flo
     usual = (FIRM_FINISH_SECONDS_PER_JOB if arrays.firm else FINISH_SECONDS_PER_JOB) * len(arrays.jobs)
     # Capped, since large matrices also slow the building, but not the finish.
     here = min(4 * usual, FINISH_PER_BUILD * build_seconds)
-    return max(0.0, float(time_limit) - max(usual, here - FORGIVEN_SECONDS))
+    kept = max(usual, here - FORGIVEN_SECONDS)
+    if arrays.links and arrays.links.has_gaps:
+        kept *= 1 + LINKS_SECONDS_PER_JOB / FIRM_FINISH_SECONDS_PER_JOB
+    return max(0.0, float(time_limit) - kept)
 
 
 def _wants_start(engine: Engine, settings: Settings) -> bool:

@@ -10,6 +10,7 @@ from fieldmodel.checker.facts import SLACK, Facts, span, work_minutes
 from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.plan import Route, Stop
 from fieldmodel.problem import Problem, Worker
+from fieldplan.plans.retiming_links import with_gaps_kept
 from fieldplan.plans.sequences import fitted
 
 
@@ -27,7 +28,7 @@ def retimed(problem: Problem, routes: list[Route], untimed: Collection[int]) -> 
         if order[turn] in untimed
     }
     given = [route for position, route in enumerate(routes) if position not in untimed]
-    together = timing.settled(_beside(facts, arrays, given), dict(placed.values())) or arrays
+    together = with_gaps_kept(problem, _beside(facts, arrays, given), dict(placed.values()), given) or arrays
     timed = {position: timing.time_route(problem, together, *own) for position, own in placed.items()}
     result = []
     for position, route in enumerate(routes):

@@ -8,6 +8,7 @@ from fieldmodel.compiler import inline, inner
 from fieldmodel.timing.costs import balance_cost
 from fieldmodel.timing.driving import larger, least_drive, leg_km, smaller
 from fieldmodel.timing.endings import overtime_cost
+from fieldmodel.timing.links.lags import is_linked
 from fieldmodel.timing.work import own_work, preference_cost, setup_after
 from metaheuristics.kernels.firm_totals import (
     account_weight,
@@ -120,7 +121,7 @@ def firm_detour_cost(
             finished = row[total.size].ready + row[total.size].minutes
             cost += larger(0.0, overtime_cost(vehicle, finish) - overtime_cost(vehicle, finished))
     if arrays.links:
-        if penalties.looks_ahead and cost < bound:
+        if penalties.looks_ahead and cost < bound and (total.last_linked > position or is_linked(job)):
             new = (int(index), int(route), int(position), there, begins, work)
             return cost + knock_on_cost(arrays, routes, new, arrival, bound - cost)
     if firm.has_lateness and cost < bound:

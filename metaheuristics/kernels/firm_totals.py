@@ -2,7 +2,7 @@
 
 import math
 
-from fieldmodel.arrays import Array, Arrays, Firm, Links, Record
+from fieldmodel.arrays import Array, Arrays, Firm, Record
 from fieldmodel.arrays.clock import NEVER
 from fieldmodel.compiler import inline
 from fieldmodel.timing.costs import balance_cost
@@ -108,14 +108,6 @@ def _note_timing(routes: Routes, vehicle: Record, total: Record, cost: float) ->
 
 
 @inline
-def _is_linked(arrays: Arrays, links: Links, jobs: Array) -> bool:
-    for job in jobs:
-        if arrays.jobs[job].end_tie > arrays.jobs[job].first_tie:
-            return links.has_gaps
-    return False
-
-
-@inline
 def time_exactly(arrays: Arrays, routes: Routes, accounts: Accounts, route: int, jobs: Array) -> None:
     """Set the route's wages, extras, hours and worst lateness from its cheapest timing, and its `ready`."""
     total, penalties, row = routes.totals[route], routes.penalties[0], routes.visits[route]
@@ -124,7 +116,7 @@ def time_exactly(arrays: Arrays, routes: Routes, accounts: Accounts, route: int,
     vehicle.late_level, total.extras = penalties.late_level, math.inf
     vehicle.per_minute_above = penalties.per_minute_above + penalties.per_minute_beyond
     if arrays.links and routes.links:
-        is_linked = _is_linked(arrays, arrays.links, jobs)
+        is_linked = total.last_linked > 0
         if is_linked:
             cost = loose_cost(arrays, vehicle, jobs, routes.labels, routes.ready)
             if cost == math.inf:

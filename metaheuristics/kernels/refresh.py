@@ -8,6 +8,7 @@ from fieldmodel.compiler import inline, inner
 from fieldmodel.timing.costs import required_break_minutes, standing_cost
 from fieldmodel.timing.driving import larger, least_cost, least_drive, leg_km, smaller
 from fieldmodel.timing.endings import overtime_cost
+from fieldmodel.timing.links.lags import is_linked
 from fieldmodel.timing.schedule import schedule_cost
 from metaheuristics.kernels.cargo import peak_load
 from metaheuristics.kernels.firm_totals import (
@@ -91,7 +92,9 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
     size = int(total.size)
     _set_ends(vehicle, row, size)
     if arrays.links:
-        total.peak, total.strained = 0.0, False
+        total.peak, total.strained, total.last_linked = 0.0, False, size * arrays.links.has_gaps
+        while total.last_linked and not is_linked(arrays.jobs[row[total.last_linked].job]):
+            total.last_linked -= 1
     if size == 0 and not vehicle.underway:
         row[0].minutes = row[0].leg_cost = 0.0
         total.cost = total.load = total.seats = total.driving = total.wages = total.break_minutes = 0.0

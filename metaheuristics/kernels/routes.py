@@ -70,6 +70,7 @@ FIRM_ROUTE = extended(
 LINKED_ROUTE = extended(
     FIRM_ROUTE,
     peak="f8",  # the most on board, in the first dimension
+    last_linked="i4",  # the position of its last job that has a link, or 0 if no link has a gap
     strained="?",  # its jobs cannot all start early enough for those that wait for them, so `cost` is too low
 )
 HOLD = record(

@@ -118,7 +118,9 @@ class Run:
         task, count = self.task, self._count_chains()[0]
         ends = task.elapsed() + seconds * (tuning.SHEDDING_SHARE if runs_by_clock(task) else 1)
         budget = Cooling(task, 0, 0, int(iterations * tuning.SHEDDING_SHARE), ends)
-        shedding = Shedding(self.chains[:count], self.scale, self.best, self.rng, map if count == 1 else spread)
+        shedding = Shedding(
+            self.chains[:count], self.scale, self.best, self.rng, map if count == 1 else spread
+        )
         self.done += shedding.run(budget)
         self.scale = dataclasses.replace(self.scale, prize=0.0)
 

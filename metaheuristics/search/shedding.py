@@ -34,7 +34,7 @@ class Shedding:
     spread: Callable[..., Iterable[object]]
 
     def run(self, budget: Cooling) -> int:
-        """Shed routes until the budget is spent, or an attempt takes too much of it. Returns the iterations."""
+        """Shed routes until the budget is spent, or an attempt takes too long. Returns the iterations."""
         done, began, count = 0, 0.0, tuning.SLICE
         while np.count_nonzero(self.best.table[:, 0]) > 1:
             for chain in self.chains:
@@ -45,7 +45,9 @@ class Shedding:
                 if progress >= min(1, began + tuning.SHEDDING_PATIENCE):
                     return done
                 hot = self.scale.leg * tuning.SHEDDING_LEGS
-                list(self.spread(Chain.run, self.chains, [count] * len(self.chains), [hot] * len(self.chains)))
+                list(
+                    self.spread(Chain.run, self.chains, [count] * len(self.chains), [hot] * len(self.chains))
+                )
                 done += count * len(self.chains)
                 for chain in self.chains:
                     if (found := chain.best_score()) < self.best.score:

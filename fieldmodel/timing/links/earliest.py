@@ -10,7 +10,7 @@ from fieldmodel.arrays import Array, Arrays, Links, Record, record
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline, inner, kernel
 from fieldmodel.timing.driving import larger, smaller
-from fieldmodel.timing.links.lags import NUDGE, follows_from_order, lag, no_later, no_sooner
+from fieldmodel.timing.links.lags import NUDGE, follows_from_order, is_linked, lag, no_later, no_sooner
 from fieldmodel.timing.one_route import scratch_labels
 from fieldmodel.timing.schedule import schedule_cost
 from fieldmodel.timing.work import own_work, setup_after
@@ -88,7 +88,7 @@ def _note_stops(arrays: Arrays, terms: Array, plan: Layout, route: Record) -> No
     for index in range(route.first, route.first + route.size):
         visit, job = plan.visits[index], arrays.jobs[plan.jobs[index]]
         visit.stop = own_work(terms, vehicle, job) + setup_after(terms, vehicle, job, place)
-        place, route.stale = int(job.place), route.stale or job.end_tie > job.first_tie
+        place, route.stale = int(job.place), route.stale or is_linked(job)
 
 
 @inline

@@ -17,8 +17,8 @@ MOST_CHOICES = 120
 """Of windows, periods and places for breaks, in all the groups of routes for which every one is weighed."""
 MOST_GROUPS = 8
 """That are solved one by one. The others share one program."""
-ROUNDS = 2
-"""Other routes keep their choices while the times move, and then choose again, so many times."""
+ROUNDS, MOST_ROUTES_AGAIN = 2, 50
+"""Other routes keep their choices while the times move. Up to so many choose again for another round."""
 SAVING = 1e-6
 
 
@@ -59,7 +59,7 @@ def weighs_all_times(arrays: Arrays, routes: Routes) -> bool:
 def _cheapen(loose: Arrays, result: Arrays, routes: Routes, is_small: bool, shortest: bool) -> float:
     """Move the holds of these routes' jobs in `result`, and return what the routes then cost."""
     cost, least = routes_cost(result, routes), routes_cost(loose, routes)
-    for _ in range(ROUNDS):
+    for _ in range(ROUNDS if len(routes) <= MOST_ROUTES_AGAIN else 1):
         is_cheapest = cost <= least + SAVING
         if least == math.inf or (is_cheapest and not shortest):
             break

@@ -11,6 +11,11 @@ NUDGE = 1e-7
 
 
 @inline
+def is_linked(job: Record) -> bool:
+    return job.end_tie > job.first_tie
+
+
+@inline
 def lag(link: Record, is_first: bool, own_stop: float, other_stop: float) -> float:
     """The least wall-clock minutes from the start of one of a link's jobs to that of the other.
 

@@ -157,7 +157,7 @@ def _place(
         holds_up = refresh(arrays, routes, route, first, last) < math.inf
         for turn in range(2 * (link >= 0)):
             holds_up = holds_up and _is_in_order(arrays, links, routes, holds, jobs[turn])
-        if holds_up and links.has_gaps:
+        if holds_up and routes.totals[route].last_linked:
             mark(routes, state, route, first, True)
             if control.careful:  # a new job can make others earlier, by a shorter way or a set-up saved
                 release(arrays, routes, state, route, first)

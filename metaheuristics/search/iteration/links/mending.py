@@ -4,7 +4,7 @@ import math
 
 from fieldmodel.arrays import Arrays, Links, Record
 from fieldmodel.compiler import inline, inner
-from fieldmodel.timing.links.lags import suits_workers
+from fieldmodel.timing.links.lags import is_linked, suits_workers
 from metaheuristics.kernels.insertion import close_gap
 from metaheuristics.kernels.refresh import refresh
 from metaheuristics.kernels.rng import uniform
@@ -103,7 +103,7 @@ def mend(arrays: Arrays, routes: Routes, state: State, reordered: bool) -> bool:
         return True
     for index in range(control.pool):
         job = state.pool[index].job
-        if routes.route_of[job] == LEFT_OUT and arrays.jobs[job].end_tie > arrays.jobs[job].first_tie:
+        if routes.route_of[job] == LEFT_OUT and is_linked(arrays.jobs[job]):
             release(arrays, routes, state, -1, job)
     for index in range(changed):
         release(arrays, routes, state, state.touched[index], _first_change(routes, state, index))

@@ -10,7 +10,7 @@ from fieldmodel.arrays import Arrays, Links
 from fieldmodel.arrays.clock import NEVER
 from fieldmodel.compiler import inline, inner
 from fieldmodel.timing.driving import larger
-from fieldmodel.timing.links.lags import NUDGE, lag, no_sooner
+from fieldmodel.timing.links.lags import NUDGE, is_linked, lag, no_sooner
 from metaheuristics.kernels.routes import Holds, Routes, locate
 from metaheuristics.search.iteration.links.holds import (
     clear_queue,
@@ -28,7 +28,7 @@ SETTLED = -1
 @inline
 def _suspect(arrays: Arrays, own: LinkState, job: int, count: int) -> int:
     note = own.notes[job]
-    if note.round != own.control[0].round and arrays.jobs[job].end_tie > arrays.jobs[job].first_tie:
+    if note.round != own.control[0].round and is_linked(arrays.jobs[job]):
         note.round, own.stack[count] = own.control[0].round, job
         count += 1
     return count
@@ -58,7 +58,7 @@ def release(arrays: Arrays, routes: Routes, state: State, route: int, first: int
         holds.jobs[first].limit = NEVER
         count = _suspect(arrays, own, first, 0)
     else:
-        for position in range(_first_moved(arrays, route, first), routes.totals[route].size + 1):
+        for position in range(_first_moved(arrays, route, first), routes.totals[route].last_linked + 1):
             job = routes.visits[route, position].job
             count, is_free = _suspect(arrays, own, job, count), arrays.jobs[job].held_from == 0
             mark(routes, state, route, position, is_free)
@@ -108,7 +108,7 @@ def _pass_on(arrays: Arrays, links: Links, routes: Routes, state: State, route: 
     """Make the route's jobs and those linked to them wait for each other."""
     if not routes.links:
         return False
-    for position in range(first, routes.totals[route].size + 1):
+    for position in range(first, routes.totals[route].last_linked + 1):
         visit = routes.visits[route, position]
         for index in range(arrays.jobs[visit.job].first_tie, arrays.jobs[visit.job].end_tie):
             tie = links.ties[index]
@@ -178,7 +178,7 @@ def settle(arrays: Arrays, routes: Routes, state: State) -> int:
             return route
     for index in range(control.passed if control.has_limits and not control.loose else 0):
         route = own.passed[index]
-        for position in range(1, routes.totals[route].size + 1):
+        for position in range(1, routes.totals[route].last_linked + 1):
             job = routes.visits[route, position].job
             for row in range(arrays.jobs[job].first_tie, arrays.jobs[job].end_tie):
                 _renew_limit(arrays, routes, state, links.ties[row].other)
