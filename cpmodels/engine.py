@@ -18,7 +18,7 @@ from cpmodels.stopping import Deadline
 from fieldmodel import insertion, timing
 from fieldmodel.engine import Outcome, Sequences, Task
 from fieldmodel.errors import InputError, Mistake, RefusedError
-from fieldmodel.insertion.repair import Repairer
+from fieldmodel.insertion.linked_repair import repairer_of
 from fieldmodel.params import Params, read_params
 from fieldmodel.problem.firm_rules import Variant
 from fieldmodel.rules import CORE_RULES, FIRM_RULES, LINK_RULES
@@ -124,7 +124,7 @@ def _first_plan(task: Task, proof: Proof, solver: Solver) -> None:
     """Cheapest insertion makes one that stands in until the dive ends, and completes the dive's."""
 
     def offer_filled(routes: Sequences) -> None:
-        repairer = Repairer(task.arrays, routes, lambda: solver.deadline.left() > 0)
+        repairer = repairer_of(task.arrays, routes, lambda: solver.deadline.left() > 0)
         repairer.fill()
         proof.offer(repairer.routes())
 

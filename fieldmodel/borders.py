@@ -12,21 +12,23 @@ from fieldmodel.timing.one_route import timetable
 from fieldmodel.timing.stops import beginnings
 
 
-def bordered(arrays: Arrays, routes: Sequences, part: Part) -> Arrays:
+def bordered(arrays: Arrays, routes: Sequences, part: Part, quick: bool = False) -> Arrays:
     """`debited` arrays for `Part.arrays`, in which each link out of the part is a limit on its job inside.
 
     The job keeps the gap to its partner's present time, and has a worker who suits the partner's. If the
     partner needs it, it must be served. A gap from the job's end supposes that its stop keeps its length, so
-    only `plan_cost` can tell that the part's new routes keep every link.
+    only `plan_cost` can tell that the part's new routes keep every link. If `quick`, the present times are
+    the earliest, where those keep the rules.
     """
     if not (arrays.firm and arrays.links):
         return debited(arrays, routes, part.vehicles)
-    own = debited(held(arrays, routes) or arrays, routes, part.vehicles)
+    early = settled(arrays, routes, quick=True) if quick else None
+    own = debited(held(arrays, routes, quick=early is not None) or arrays, routes, part.vehicles)
     own = own._replace(jobs=arrays.jobs.copy(), allowed=arrays.allowed.copy(), links=arrays.links)
     rows, owners = arrays.links.rows, vehicle_of(arrays, routes)
     has_first, has_second = np.isin(rows["first"], part.jobs), np.isin(rows["second"], part.jobs)
     crossing = has_first != has_second
-    clock = _Clock(arrays, arrays.firm, routes) if rows["timed"][crossing].any() else None
+    clock = _Clock(arrays, arrays.firm, routes, early) if rows["timed"][crossing].any() else None
     persons = arrays.vehicles["person"][one_of_each_kind(arrays.vehicles)]
     for link, is_first in zip(rows[crossing], has_first[crossing].tolist(), strict=True):
         ends, needs = (link["first"], link["second"]), (link["needs_second"], link["needs_first"])
@@ -47,11 +49,11 @@ def bordered(arrays: Arrays, routes: Sequences, part: Part) -> Arrays:
 class _Clock:
     """The plan's present times."""
 
-    def __init__(self, arrays: Arrays, firm: Firm, routes: Sequences) -> None:
+    def __init__(self, arrays: Arrays, firm: Firm, routes: Sequences, timed: Arrays | None) -> None:
         self.periods, self.offsets = arrays.periods, firm.offsets
         self.starts, self.stops = np.full(len(arrays.jobs), np.nan), arrays.jobs["work"].copy()
         """By job; the starts are on the wall clock."""
-        timed = settled(arrays, routes) or arrays
+        timed = timed or settled(arrays, routes) or arrays
         for vehicle, jobs in routes.items():
             self.stops[jobs] = stop_minutes(arrays, arrays.vehicles[vehicle], arrays.jobs[jobs])
             if table := timetable(timed, vehicle, jobs):

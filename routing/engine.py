@@ -9,12 +9,13 @@ from fieldmodel.engine import Outcome, Sequences, Task
 from fieldmodel.errors import RefusedError
 from fieldmodel.params import read_params
 from fieldmodel.problem.firm_rules import Variant
-from fieldmodel.rules import CORE_RULES, FIRM_RULES
+from fieldmodel.rules import CORE_RULES, FIRM_RULES, LINK_RULES
 from fieldmodel.timing import plan_cost
 from fieldmodel.timing.pins import timed_outcome
 from routing.first import first_solution
 from routing.incumbent import MOST_PASSES, Incumbent
-from routing.model.network import count_types, refuse_size
+from routing.model.build import has_time_to_build
+from routing.model.network import count_types, refuse_size, timing_can_fail
 from routing.rounds import pool, tuning
 from routing.rounds.search import Recombine, RoundSearch
 from routing.settings import Perturbation, RoutingParams
@@ -29,7 +30,7 @@ class Routing:
     """OR-Tools' routing library, with a choice of first solution and metaheuristic."""
 
     name = "routing"
-    supported_rules = CORE_RULES | FIRM_RULES
+    supported_rules = CORE_RULES | FIRM_RULES | LINK_RULES
 
     def __init__(self, recombine: Recombine | None = None) -> None:
         self.recombine = recombine
@@ -46,13 +47,13 @@ class Routing:
         if params.customize is not None:
             return _solve_customized(task, params, best)
         # A plan by cheapest insertion stands in until OR-Tools has a better one, however soon time runs out.
-        plan = best.repair(task.start or {})
+        plan = best.repair(task.start or {}, share=_share_for_links(task, params))
         if task.iterations == 0:
             return Outcome(best.routes, iterations=0)
         in_parts = len(task.arrays.jobs) > tuning.MEDIUM_JOBS if params.parts is None else params.parts
         if params.metaheuristic == "iterated_local_search" or in_parts:
             if not task.start and (first := first_solution(task, params, best.routes)) is not None:
-                first = best.repair(first)
+                first = best.repair(first, share=tuning.LINKS_SHARE)
                 if params.first_solution or _cost_if_complete(task, first) < _cost_if_complete(task, plan):
                     plan = first
             iterations = RoundSearch(task, params, best, plan, self.recombine).run()
@@ -74,16 +75,35 @@ def _with_defaults(task: Task, params: RoutingParams) -> RoutingParams:
     return params
 
 
+def _share_for_links(task: Task, params: RoutingParams) -> float:
+    """Of the time, for the first plan's linked jobs. OR-Tools is far quicker at inserting plain shipments."""
+    arrays = task.arrays
+    if task.iterations == 0 or len(arrays.jobs) <= tuning.FEW_JOBS:
+        return 1.0
+    left_to_it = (
+        params.metaheuristic == "iterated_local_search" and not task.start and has_time_to_build(task)
+    )
+    if left_to_it and arrays.links and arrays.links.rows["carries"].all() and not timing_can_fail(arrays):
+        return 0.0
+    return tuning.LINKS_SHARE
+
+
 def _cost_if_complete(task: Task, plan: Sequences) -> float:
     """A good plan that lacks a few jobs is a better start than a poor one that has them all."""
     shortfall, cost = plan_cost(task.arrays, plan)
     missing = missing_jobs(task.arrays, shortfall)
+    if missing and not plan:
+        return math.inf
     return (cost + 1e-6) * (1 + 3 * missing / max(1, sum(map(len, plan.values()))))
 
 
 def _needs_a_start(task: Task, params: RoutingParams) -> bool:
-    """Under the firms' rules local moves are slow, and would take long to mend a first solution."""
-    return bool(task.arrays.firm) and len(task.arrays.jobs) > tuning.FEW_JOBS and not params.first_solution
+    """Under the firms' rules local moves are slow, and would take long to mend a first solution.
+
+    Nor could they complete a group of linked jobs.
+    """
+    large = bool(task.arrays.firm) and len(task.arrays.jobs) > tuning.FEW_JOBS
+    return (large or bool(task.arrays.links)) and not params.first_solution
 
 
 def _perturbation(task: Task, plan: Sequences) -> Perturbation:
@@ -93,7 +113,9 @@ def _perturbation(task: Task, plan: Sequences) -> Perturbation:
 
 def _solve_customized(task: Task, params: RoutingParams, best: Incumbent) -> Outcome:
     """Only OR-Tools knows the user's constraints, so no plan counts that it has not found itself."""
-    unconstrained = Incumbent(dataclasses.replace(task, on_progress=None)).repair(task.start or {})
+    unconstrained = Incumbent(dataclasses.replace(task, on_progress=None)).repair(
+        task.start or {}, share=tuning.LINKS_SHARE
+    )
     start = task.start or (unconstrained if _needs_a_start(task, params) else None)
     iterations = search_whole(task, params, _perturbation(task, unconstrained), best, start)
     if best.score[0] == math.inf:

@@ -14,16 +14,17 @@ from routing.settings import RoutingParams, configure
 
 
 def first_solution(task: Task, params: RoutingParams, plan: Sequences) -> Sequences | None:
-    """By the user's strategy, or else by savings where that suits the fleet."""
+    """By the user's strategy, or else by savings where that suits the fleet, or with links by insertion."""
     types = count_types(task.arrays, "start", "end", "per_km", "per_drive_minute")
-    if params.first_solution is None and types > tuning.MOST_SAVINGS_TYPES:
+    linked = bool(task.arrays.links and len(task.arrays.links.rows))
+    if params.first_solution is None and not linked and types > tuning.MOST_SAVINGS_TYPES:
         return None
     if not has_time_to_build(task):
         return None
     network = Network(task.arrays, plan, task.seed)
     if not len(network.jobs):
         return None
-    if params.first_solution is None:
+    if params.first_solution is None and not linked:
         params = params.model_copy(update={"first_solution": "parallel_savings"})
         network.surcharges = _misfits(network)
     model = build_model(task, network, params.nights == "breaks")

@@ -6,7 +6,7 @@ import numpy as np
 
 from fieldmodel.arrays.terms import shortfall
 from fieldmodel.engine import Sequences, Task
-from fieldmodel.insertion.repair import Repairer
+from fieldmodel.insertion.linked_repair import repairer_of
 from fieldmodel.subproblems import vehicle_of, with_prices
 from fieldmodel.timing import is_coupled, plan_cost, route_cost
 from fieldmodel.timing.pins import NO_PINS, Pins, pinned
@@ -14,6 +14,7 @@ from fieldmodel.timing.pins import NO_PINS, Pins, pinned
 GRACE_SECONDS = 0.1
 """Past the time limit, a repair may go on for this long, so that the plan has its jobs in."""
 MOST_PASSES = 5
+MOST_REMEMBERED = 64
 
 
 class Incumbent:
@@ -29,6 +30,8 @@ class Incumbent:
         self._grace_ends = math.inf
         self._unpriced = with_prices(task.arrays, np.zeros(1)) if is_coupled(task.arrays) else None
         """Where routes cannot be costed one by one: arrays in which a plan costs only what its routes do."""
+        self._timed: dict[tuple[tuple[int, ...], ...], float] = {}
+        """The costs of the latest such plans, which may each have taken a linear program."""
 
     def offer(self, routes: Sequences, pins: Pins = NO_PINS) -> bool:
         """Keep and report these routes if they are the best. False if one of them breaks a rule."""
@@ -45,13 +48,23 @@ class Incumbent:
 
     def routes_cost(self, routes: Sequences) -> float:
         if self._unpriced is not None:
-            return plan_cost(self._unpriced, routes)[1]
+            name = tuple((vehicle, *jobs) for vehicle, jobs in sorted(routes.items()))
+            self._timed[name] = self._timed.pop(name, None) or plan_cost(self._unpriced, routes)[1]
+            if len(self._timed) > MOST_REMEMBERED:
+                del self._timed[next(iter(self._timed))]
+            return self._timed[name]
         vehicles = sorted({*routes, *self._underway})
         return sum(self._cost(vehicle, routes.get(vehicle, [])) for vehicle in vehicles)
 
-    def repair(self, routes: Sequences, passes: int = 0) -> Sequences:
-        """Offer and return these routes, made valid, filled with what else fits, and improved by moves."""
-        repairer = Repairer(self.task.arrays, routes, self._in_grace)
+    def repair(self, routes: Sequences, passes: int = 0, share: float = 1.0) -> Sequences:
+        """Offer and return these routes, made valid, filled with what else fits, and improved by moves.
+
+        Linked jobs are slow to insert, and get only this share of the time that is left.
+        """
+        until = self.task.elapsed() + share * self.task.remaining() if 0 < share < 1 else math.inf
+        repairer = repairer_of(
+            self.task.arrays, routes, self._in_grace, lambda: share > 0 and self.task.elapsed() < until
+        )
         repairer.fill()
         repairer.go_on = lambda: self.task.remaining() > 0
         for _ in range(passes):

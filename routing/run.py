@@ -6,6 +6,7 @@ from contextlib import ExitStack, suppress
 
 from fieldmodel.engine import Sequences, Task
 from routing.model.model import Model, Stopped
+from routing.model.network import timing_can_fail
 from routing.watchdog import Watchdog
 
 FINISH_SECONDS_PER_NODE = 1e-4
@@ -52,7 +53,7 @@ class Run:
                 next(step)
             at_solution, at_entry, heartbeat = steps
             self.model.add_heartbeat(heartbeat)
-            if self.model.network.arrays.firm:
+            if timing_can_fail(self.model.network.arrays):
                 closer.callback((checks := self._guarded(self._watchdog.check, None)).close)
                 routing.AddSearchMonitor(self.model.solver.CustomLimit(checks.__next__))
             routing.CloseModelWithParameters(search)

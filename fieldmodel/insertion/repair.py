@@ -1,7 +1,7 @@
 """Repairing and filling routes with the exact timing, where a model is looser or tighter than the rules."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 import numpy as np
 
@@ -11,14 +11,25 @@ from fieldmodel.engine import Sequences
 from fieldmodel.insertion import find_insertions, plan_gaps, replace_route
 from fieldmodel.insertion.ledger import Ledger
 from fieldmodel.insertion.trimming import trimmed, within_hours
-from fieldmodel.timing import is_coupled, route_cost
+from fieldmodel.timing import route_cost
+from fieldmodel.timing.coupling import has_shared_terms
 
 GAIN = 1e-7
 """A smaller saving is rounding error. As a price per minute, it also breaks ties by the shorter detour."""
 
 
+def by_urgency(arrays: Arrays) -> list[int]:
+    """Must-serve jobs by priority, the scarcest first, and then the others, the dearest first."""
+    jobs = arrays.jobs
+    keys = jobs["latest"], arrays.allowed.sum(axis=1), -jobs["price"], -claims(arrays, jobs)
+    return list(np.lexsort(keys).tolist())
+
+
 class Repairer:
-    """A valid plan that jobs can be added to. It stops working once `go_on` says no."""
+    """A valid plan that jobs can be added to. It stops working once `go_on` says no.
+
+    It knows nothing of links. `linked_repair.repairer_of` picks the repairer that suits a problem.
+    """
 
     def __init__(self, arrays: Arrays, routes: Sequences, go_on: Callable[[], bool]) -> None:
         self.arrays, self.go_on = arrays, go_on
@@ -32,16 +43,14 @@ class Repairer:
     def routes(self) -> Sequences:
         return {vehicle: jobs for vehicle, jobs in self.lists.items() if jobs}
 
-    def fill(self) -> None:
-        """Insert what is left out: must-serve jobs by priority, the scarcest first, then the dearest."""
-        jobs, served = self.arrays.jobs, self._vehicle_of()
-        ranks = claims(self.arrays, jobs)
-        order = np.lexsort((jobs["latest"], self.arrays.allowed.sum(axis=1), -jobs["price"], -ranks))
-        for job in order.tolist():
+    def fill(self, jobs: list[int] | None = None) -> None:
+        """Insert those of these jobs that are left out, by default of all."""
+        served = self._vehicle_of()
+        for job in by_urgency(self.arrays) if jobs is None else jobs:
             if job not in served and self.go_on():
                 self._insert(job, self.prices[job])
 
-    def relocate(self) -> bool:
+    def relocate(self, staying: Container[int] = ()) -> bool:
         """Move each job to a cheaper position, or outsource it. True if any moved."""
         moved = False
         if self.ledger:
@@ -49,6 +58,8 @@ class Repairer:
         for job, vehicle in sorted(self._vehicle_of().items()):
             if not self.go_on():
                 return False
+            if job in staying:
+                continue
             before, price = self.lists[vehicle], self.prices[job]
             after = [other for other in before if other != job]
             saving = self.gaps.routes["cost"][vehicle] - route_cost(self.alone, vehicle, after)
@@ -67,7 +78,7 @@ class Repairer:
         return self.ledger.alone if self.ledger else self.arrays
 
     def _take_stock(self) -> None:
-        self.ledger = Ledger(self.arrays, self.lists) if is_coupled(self.arrays) else None
+        self.ledger = Ledger(self.arrays, self.lists) if has_shared_terms(self.arrays) else None
         self.gaps = plan_gaps(self.alone, self.lists)
 
     def _vehicle_of(self) -> dict[int, int]:

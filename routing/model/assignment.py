@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from routing.model.links import add_disjunctions
 from routing.model.model import Model
 
 
 def add_assignment(model: Model) -> None:
     """Skills as vehicle allowances, outsourcing as disjunctions, and missing roads."""
     network, routing = model.network, model.routing
+    # Must-serve jobs are optional too, at a dominating price, so that a first solution always exists.
+    add_disjunctions(model)
     for node, allowed in enumerate(network.allowed):
-        # Must-serve jobs are optional too, at a dominating price, so that a first solution always exists.
-        routing.AddDisjunction([node], int(model.money.penalties[node]))
         if not allowed.all():
             routing.VehicleVar(node).SetValues([-1, *np.flatnonzero(allowed).tolist()])
     for vehicle in np.flatnonzero(network.vehicles["underway"]):

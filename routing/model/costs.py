@@ -12,6 +12,8 @@ def add_costs(model: Model) -> None:
     for vehicle, fixed in enumerate(model.money.whole(model.network.vehicles["fixed"]).tolist()):
         model.routing.SetFixedCostOfVehicle(fixed, vehicle)
     for_anyone = _price_moves(model) + _price_preferences(model)
+    # Half a group must cost something, so that local moves take it out.
+    for_anyone[list(model.network.needed)] += 10 / model.money.scale
     _price_travel(model, model.network.per_node(for_anyone))
 
 

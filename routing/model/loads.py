@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from fieldmodel.arrays import Array
+from routing.model.cargo import add_cargo
 from routing.model.model import Model
-from routing.model.units import down, up
+from routing.model.units import down, load_limits, load_scale, up
 
 
 def add_loads(model: Model) -> None:
@@ -14,7 +15,9 @@ def add_loads(model: Model) -> None:
     amounts = network.arrays.loads[network.job_rows]
     capacities = network.arrays.capacities[network.vehicle_rows]
     for number, (amount, capacity) in enumerate(zip(amounts.T, capacities.T, strict=True)):
-        if amount.sum() > capacity.min():
+        if (links := network.arrays.links) and links.has_cargo:
+            add_cargo(model, links, number)
+        elif amount.sum() > capacity.min():
             _add_capacity(model, f"load {number}", amount, capacity, amount.sum())
     _add_seats_and_crews(model)
 
@@ -23,8 +26,8 @@ def _add_capacity(
     model: Model, name: str, amounts: Array, capacities: Array, most: float
 ) -> tuple[Any, float]:
     """The dimension, and its units per unit of load. No route can hold more than `most`."""
-    scale = 10.0 ** np.floor(np.log10(1e11 / max(most, 1e-6)))
-    limits = np.where(capacities < most, down(np.minimum(capacities, most) * scale), 10**12)
+    scale = load_scale(most)
+    limits = load_limits(capacities, most)
     model.routing.AddDimensionWithVehicleCapacity(
         model.vector(up(amounts * scale)), 0, limits.tolist(), True, name
     )

@@ -103,6 +103,9 @@ class Model:
         self._next_pointers = [variable.this for variable in self.nexts]
         self._starts = {int(row): self.routing.Start(v) for v, row in enumerate(network.vehicle_rows)}
         self._stops: dict[int, Any] = {}
+        self._setups: dict[int, Any] = {}
+        self.between_ticks: set[int] = set()
+        """The jobs that a link holds to a time which may be no whole tick."""
         self.break_ticks = 0
         """The lengths of all the breaks and of their windows together."""
         self._brake: _Brake | None = None
@@ -166,14 +169,21 @@ class Model:
 
     def stop_begins(self, node: int) -> Any:
         """The tick at which a job's stop begins, which is before any set-up that counts with the leg."""
-        network, solver, works = self.network, self.solver, self.time.CumulVar(node)
-        if network.waivable[node] and node not in self._stops:
+        works, setup = self.time.CumulVar(node), self.network.waivable[node]
+        if setup and node not in self._stops:
+            self._stops[node] = (works - self.ticks(setup) * self.needs_setup(node)).Var()
+        return self._stops.get(node, works)
+
+    def needs_setup(self, node: int) -> Any:
+        """Whether a job whose set-up may be waived follows a stop at another place."""
+        network, solver = self.network, self.solver
+        if node not in self._setups:
             same_place = network.last_places[self.nodes[: len(self.nexts)]] == network.jobs["place"][node]
             # A job that is left out is its own successor, so it needs no set-up either.
             follows = [solver.IsEqualCstVar(self.nexts[own], node) for own in np.flatnonzero(same_place)]
             solver.Add(solver.Sum([needed := solver.BoolVar(), *follows]) == 1)
-            self._stops[node] = (works - self.ticks(network.waivable[node]) * needed).Var()
-        return self._stops.get(node, works)
+            self._setups[node] = needed
+        return self._setups[node]
 
     def tours(self, routes: Sequences) -> list[list[int]]:
         """The routing indices that each vehicle visits."""
@@ -236,7 +246,8 @@ class Model:
             before = network.last_places[[self.nodes[self._starts[vehicle]], *nodes[:-1]]]
             setups = self.clock.lasting(network.waivable[nodes] * (before != network.jobs["place"][nodes]))
             for job, node, setup in zip(jobs, nodes, setups.tolist(), strict=True):
-                starts[job] = instant(node) - setup / self.clock.scale
+                if node not in self.between_ticks:
+                    starts[job] = instant(node) - setup / self.clock.scale
         return starts, {
             vehicle: instant(self._starts[vehicle]) for vehicle in routes if not underway[vehicle]
         }

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldmodel.arrays import NO_ROAD, OPEN, Array, Arrays, Record, own_travel
-from fieldmodel.arrays.clock import TOLERANCE
+from fieldmodel.arrays import LINK, NO_ROAD, OPEN, Array, Arrays, Record, own_travel
+from fieldmodel.arrays.clock import NEVER, TOLERANCE
 from fieldmodel.arrays.terms import by_account, setup_minutes, work_minutes
 from fieldmodel.engine import Sequences
 from fieldmodel.errors import RefusedError
+from routing.model.needs import needed_jobs, pairs_among, possible_together
 
 MOST_NODES = 4000
 """OR-Tools takes whole matrices as Python lists, and at this size one of them fills 0.6 GB."""
@@ -71,6 +72,17 @@ def possible(arrays: Arrays, vehicles: Array) -> Array:
     return arrays.allowed[:, fleet["kind"]] & in_time
 
 
+def timing_can_fail(arrays: Arrays) -> bool:
+    """Whether some rule may spoil the times of routes that the search's filters let through."""
+    if not (arrays.firm and arrays.links):
+        return bool(arrays.firm)
+    jobs, fleet = arrays.jobs, arrays.vehicles
+    priced = arrays.firm.has_lateness or fleet["per_overtime_minute"].any() or fleet["per_night"].any()
+    limited = min(fleet["max_total"].min(initial=NEVER), jobs["finish_by"].min(initial=NEVER)) < NEVER
+    setups = jobs["setup"].any() or (arrays.firm.terms["setup"] > 0).any()
+    return bool(arrays.links.has_gaps or len(arrays.breaks) or priced or limited or setups)
+
+
 def refuse_size(arrays: Arrays) -> None:
     """Raise RefusedError where the matrices would be too large."""
     fleet = arrays.vehicles
@@ -88,6 +100,15 @@ def refuse_size(arrays: Arrays) -> None:
         )
 
 
+def _links_among(arrays: Arrays, job_rows: Array) -> tuple[Array, Array]:
+    links = arrays.links.rows.copy() if arrays.links else np.zeros(0, LINK)
+    nodes = np.full(len(arrays.jobs), -1)
+    nodes[job_rows] = np.arange(len(job_rows))
+    links["first"], links["second"] = nodes[links["first"]], nodes[links["second"]]
+    rows = np.flatnonzero((links["first"] >= 0) & (links["second"] >= 0))
+    return rows, links[rows]
+
+
 class Network:
     """Nodes are the jobs that some vehicle can do, then the vehicles' starts, then their ends."""
 
@@ -96,6 +117,8 @@ class Network:
         self.vehicle_rows = usable_vehicles(arrays, start)
         self.vehicles = fleet = arrays.vehicles[self.vehicle_rows]
         allowed = possible(arrays, self.vehicle_rows)
+        if arrays.links:
+            allowed = possible_together(arrays.links.rows, fleet, allowed)
         self.job_rows = np.flatnonzero(allowed.any(axis=1))
         if seed:
             # OR-Tools fixes most of its own seeds, so the order of the nodes is what varies a run.
@@ -104,6 +127,10 @@ class Network:
         self.allowed = allowed[self.job_rows]
         self.work = _work(arrays, fleet)[self.job_rows]
         """[job, vehicle]: minutes, with the set-up unless that may be waived."""
+        self.link_rows, self.links = _links_among(arrays, self.job_rows)
+        """The links whose jobs are both nodes: their rows, and their records in terms of the nodes."""
+        self.needed = needed_jobs(self.links)
+        self.paired = pairs_among(self.links, fleet, self.allowed) if arrays.links else np.zeros(0, bool)
 
         last_places = fleet["last_place"] if arrays.firm else fleet["start"]
         origins = np.column_stack([fleet["start"], fleet["underway"], last_places])

@@ -13,7 +13,8 @@ from routing.model.units import down
 from routing.model.windows import add_windows
 
 
-def add_time(model: Model, night_breaks: bool) -> None:
+def add_time(model: Model, night_breaks: bool) -> list[int]:
+    """Returns the transits that each vehicle has."""
     network, clock = model.network, model.clock
     transits, works, homes = dict[int, int](), dict[int, Array](), dict[int, int]()
     setups = clock.lasting(network.setups()) if network.waivable.any() else 0
@@ -24,9 +25,8 @@ def add_time(model: Model, night_breaks: bool) -> None:
         transits |= dict.fromkeys(vehicles, model.transits(ticks))
         works |= dict.fromkeys(vehicles, work)
         homes |= {own: int(ticks[network.starts[own], network.ends[own]]) for own in vehicles}
-    model.routing.AddDimensionWithVehicleTransits(
-        [transits[vehicle] for vehicle in sorted(transits)], clock.horizon, clock.horizon, False, "time"
-    )
+    by_vehicle = [transits[vehicle] for vehicle in sorted(transits)]
+    model.routing.AddDimensionWithVehicleTransits(by_vehicle, clock.horizon, clock.horizon, False, "time")
     for node in range(len(network.jobs)):
         add_windows(model, node, night_breaks)
     # The gaps in the windows already keep the fastest workers' jobs clear of the nights.
@@ -37,6 +37,7 @@ def add_time(model: Model, night_breaks: bool) -> None:
     # The constraints on a set-up are only sure to hold once its time is fixed.
     for node in np.flatnonzero(network.waivable).tolist():
         model.routing.AddVariableMinimizedByFinalizer(model.time.CumulVar(node))
+    return by_vehicle
 
 
 def settle_times(model: Model) -> None:
@@ -64,6 +65,8 @@ def settle_times(model: Model) -> None:
 def time_matters(model: Model) -> bool:
     arrays, jobs, fleet = model.network.arrays, model.network.jobs, model.network.vehicles
     if arrays.calendar or fleet["timed"].any() or fleet["exact_timing"].any():
+        return True
+    if arrays.links and (model.network.links["timed"].any() or jobs["held_by"].min() <= model.clock.end):
         return True
     return bool(min(jobs["latest"].min(), fleet["latest"].min()) <= model.clock.end)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fieldmodel.arrays import Array, Arrays, Firm
 from fieldmodel.arrays.clock import NEVER, NIGHT, whole_horizon
-from routing.model.network import Network
+from routing.model.network import Network, timing_can_fail
 
 TICKS_PER_MINUTE = 6000.0
 """Seconds and thousandths of a minute are both whole ticks."""
@@ -29,14 +29,29 @@ def down(values: Any) -> Any:
     return np.floor(np.asarray(values) + NOISE).astype(np.int64)
 
 
-def _ticks_per_minute(arrays: Arrays) -> float:
+def load_scale(most: float) -> float:
+    """Units to a unit of load, where no route can hold more than `most`."""
+    return float(10.0 ** np.floor(np.log10(1e11 / max(most, 1e-6))))
+
+
+def load_limits(capacities: Array, most: float) -> Array:
+    return np.where(capacities < most, down(np.minimum(capacities, most) * load_scale(most)), 10**12)
+
+
+def ticks_per_minute(arrays: Arrays) -> float:
     """OR-Tools slides a break along its window tick by tick, so breaks call for a coarse clock."""
     if not len(arrays.breaks):
-        return FIRM_TICKS_PER_MINUTE if arrays.firm else TICKS_PER_MINUTE
+        return FIRM_TICKS_PER_MINUTE if timing_can_fail(arrays) else TICKS_PER_MINUTE
     widest = (arrays.breaks["close"] - arrays.breaks["open"]).max(initial=0)
     if arrays.firm:  # more of its timings fail, and each failure slides the breaks again
         return next((ticks for ticks in (10.0, 2.0) if ticks * widest <= MOST_FIRM_BREAK_TICKS), 1.0)
     return next((ticks for ticks in (60.0, 10.0, 2.0) if ticks * widest <= MOST_BREAK_TICKS), 1.0)
+
+
+def _held_up(network: Network) -> float:
+    """The most that links add to the length of a plan, whose jobs may have to follow each other."""
+    gaps = network.links["least"][network.links["timed"]]
+    return float(gaps.sum() + len(gaps) * network.minutes.max())
 
 
 class Clock:
@@ -47,13 +62,14 @@ class Clock:
         self.origin = float(fleet["earliest"].min())
         # Once everything has opened nobody waits, so by this time any route is over.
         opens = [arrays.windows["open"], arrays.breaks["open"], arrays.periods["open"], fleet["earliest"]]
+        opens += [network.jobs["held_from"]] if arrays.links else []
         opened = max(times[times < NEVER].max(initial=0) for times in opens)
         busy = network.work.max(axis=1).sum() + network.waivable.sum() + arrays.breaks["duration"].sum()
         driving = network.minutes.max(axis=0).sum()
-        self.end = float(min(fleet["latest"].max(), opened + 2 * busy + driving + 1))
+        self.end = float(min(fleet["latest"].max(), opened + 2 * busy + driving + _held_up(network) + 1))
         if customized:
             self.end = whole_horizon(self.end, fleet["latest"].max())
-        self.scale = min(_ticks_per_minute(arrays), MOST_TICKS / max(1.0, self.end - self.origin))
+        self.scale = min(ticks_per_minute(arrays), MOST_TICKS / max(1.0, self.end - self.origin))
         # What remains of the nights is far less than a tick, and must not cost a whole one.
         self._nights = min(NIGHT * (len(arrays.periods) - 1), 0.5 / self.scale)
         self.horizon = int(self.until(self.end))

@@ -51,6 +51,8 @@ def _starts(model: Model, node: int, night_breaks: bool, leeway: float) -> Inter
     job, periods = network.jobs[node], network.arrays.periods
     windows = network.arrays.windows[job["first_window"] : job["end_window"]]
     opens, closes = windows["open"], windows["close"] + leeway
+    if network.arrays.links:
+        opens, closes = np.maximum(opens, job["held_from"]), np.minimum(closes, job["held_by"] + leeway)
     if network.arrays.firm:
         closes = np.minimum(closes, windows["finish_by"] - network.work[node, network.allowed[node]].min())
     if len(periods) > 1:

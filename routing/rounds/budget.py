@@ -34,6 +34,7 @@ class Budget:
         if not self.by_clock:
             return None if self.task.time_limit is None else self.seconds()
         least = tuning.ROUND_SECONDS + tuning.ROUND_SECONDS_PER_PAIR * jobs**2
+        least *= tuning.LINKED_ROUND_FACTOR if self.task.arrays.links else 1
         return min(self.seconds(), max(least, tuning.ROUND_SHARE * self.length))
 
     def progress(self) -> float:

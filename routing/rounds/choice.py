@@ -19,7 +19,8 @@ def choose_part(
     size = tuning.MEDIUM_ROUTES if jobs <= tuning.MEDIUM_JOBS else tuning.ROUTES
     # Stretches leave too little slack to make room for a job that fits nowhere.
     missing = arrays.jobs["must"][centre] and vehicle_of(arrays, plan)[centre] < 0
-    if all_routes and draw.random() < tuning.ALL_ROUTES_SHARE:
+    gaps = arrays.links and arrays.links.has_gaps
+    if all_routes and draw.random() < (tuning.LINKED_ALL_ROUTES_SHARE if gaps else tuning.ALL_ROUTES_SHARE):
         size = PartSize(jobs + 1, 0, jobs, size.idle)
     elif not missing and can_fold(arrays) and draw.random() < tuning.STRETCH_SHARE:
         if (stretches := stretches_around(arrays, plan, centre, tuning.STRETCHES, draw, taken)).vehicles:

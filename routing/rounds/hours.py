@@ -8,6 +8,7 @@ import numpy as np
 from fieldmodel.arrays import Arrays
 from fieldmodel.arrays.clock import NEVER
 from fieldmodel.engine import Sequences
+from fieldmodel.timing import held
 from fieldmodel.timing.coupling import usage
 
 
@@ -15,7 +16,7 @@ def with_hours_shared_out(arrays: Arrays, routes: Sequences, draw: np.random.Gen
     """Each route keeps the hours that it has, and gets a random part of those that its worker has left."""
     if not arrays.firm or not (capped := arrays.vehicles["max_total"] < NEVER).any():
         return arrays
-    fleet, paid = arrays.vehicles.copy(), usage(arrays, routes).paid
+    fleet, paid = arrays.vehicles.copy(), usage(held(arrays, routes) or arrays, routes).paid
     for account in np.unique(fleet["account"][capped]):
         own = np.flatnonzero(fleet["account"] == account)
         spare = max(0.0, fleet["max_total"][own[0]] - paid[own].sum())

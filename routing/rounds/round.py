@@ -10,6 +10,7 @@ from fieldmodel.children import talk_to_parent
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.problem import Problem
 from routing.model.build import build_model
+from routing.model.needs import whole_groups
 from routing.model.network import Network
 from routing.rounds import tuning
 from routing.run import Run
@@ -58,7 +59,7 @@ def play(order: Round, cancel: threading.Event | None = None) -> Found:
         nonlocal best, last, least, level
         accepted = cost < level - temperature * math.log(1 - draw.random())
         if accepted or (order.collect and cost < level + tuning.NEAR_RISE * temperature):
-            routes = model.current_routes()
+            routes = whole_groups(order.arrays, model.current_routes())
             if order.collect:
                 seen.update(dict.fromkeys(zip(routes, map(tuple, routes.values()), strict=True)))
             if accepted:

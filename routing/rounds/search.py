@@ -10,11 +10,12 @@ import numpy as np
 
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.arrays.terms import shortfall
+from fieldmodel.borders import bordered
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.subproblems import Part, joined, vehicle_of, with_own_places, with_prices
-from fieldmodel.timing import debited
 from routing.incumbent import Incumbent
-from routing.rounds import tuning
+from routing.model.network import timing_can_fail
+from routing.rounds import links, tuning
 from routing.rounds.budget import Budget
 from routing.rounds.choice import choose_part
 from routing.rounds.hours import with_hours_shared_out
@@ -94,14 +95,24 @@ class RoundSearch:
         prices = self.penalties.prices(scarce and not self.final_phase)
         most = tuning.ALL_ROUTES_ITERATIONS if len(part.jobs) > 0.8 * self.size else tuning.PART_ITERATIONS
         start = part.cut(self.chains[chain])
-        own = part.arrays(debited(self.arrays, self.chains[chain], part.vehicles))
+        own = part.arrays(bordered(self.arrays, self.chains[chain], part, quick=True))
         if own.firm and self.draw.random() < (tuning.FEW_SHARED_HOURS if self.whole else tuning.SHARED_HOURS):
             own = with_hours_shared_out(own, start, self.draw)
         descend = self.size <= tuning.FEW_JOBS
-        if own.firm and not descend and self.draw.random() < tuning.DESCENT_SHARE:
+        own_prices = prices[part.jobs]
+        if own.links:
+            # A job that one outside the part needs has become a must.
+            own_prices = own_prices + prices.max() * (own.jobs["must"] > self.arrays.jobs["must"][part.jobs])
+            own = links.with_groups_resting(own, start, self.penalties.failures[part.jobs], self.draw)
+            if self.draw.random() < tuning.DEADLINE_SHARE:
+                own = links.with_deadlines(own, start, self.leg, self.draw)
+            own = links.with_room_for_rounding(own, start)
+            most = most if self.size > tuning.FEW_LINKED else tuning.FEW_LINKED_ITERATIONS
+            descend = self.size <= tuning.FEW_LINKED
+        if timing_can_fail(own) and not descend and self.draw.random() < tuning.DESCENT_SHARE:
             descend, most = True, tuning.DESCENT_ITERATIONS
         order = Round(
-            with_prices(with_own_places(own), prices[part.jobs]),
+            with_prices(with_own_places(own), own_prices),
             start,
             self.params,
             Perturbation(temperature, temperature, descend, whole_routes),

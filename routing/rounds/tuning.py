@@ -63,3 +63,18 @@ JOBS_PER_PROCESS = 120
 MOST_PROCESSES = 16
 START_SECONDS = 1.5
 """Other processes are started only for a run that has at least this long to go."""
+
+LINKS_SHARE = 0.15
+"""Of the time, for inserting linked jobs into a first plan."""
+FEW_LINKED, FEW_LINKED_ITERATIONS = 8, 30
+"""With links, every round descends only up to this many jobs. Those are short, so that they vary."""
+LINKED_ROUND_FACTOR = 2
+"""With links a round takes longer to set up, and so lasts longer."""
+LINKED_ALL_ROUTES_SHARE = 0.2
+"""With gaps between jobs, since a job whose partner is outside the part can hardly change its time."""
+RESTING_PER_FAILURE, MOST_RESTING = 0.1, 0.75
+"""The chance that a group which is left out sits out a round: for each failure, and at most."""
+OUTSOURCING_SHARE = 0.15
+"""The rounds that try outsourcing one group."""
+DEADLINE_SHARE, LATER_BY = 0.9, (0.1, 0.3, 1.0)
+"""The rounds in which priced lateness has limits, and what those allow on average, in costs of a leg."""
