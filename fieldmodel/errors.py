@@ -64,6 +64,16 @@ def warn(where: str | os.PathLike[str], message: str) -> None:
 
 
 @contextlib.contextmanager
+def silently() -> Iterator[None]:
+    """Drop what this thread would `warn` of."""
+    token = _doubts.set([])
+    try:
+        yield
+    finally:
+        _doubts.reset(token)
+
+
+@contextlib.contextmanager
 def strictly(strict: bool) -> Iterator[None]:
     """If `strict`, what this thread would `warn` of is raised as one InputError when the block ends.
 

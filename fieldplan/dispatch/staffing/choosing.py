@@ -27,13 +27,22 @@ def heads_used(problem: Problem, plan: Plan) -> Counts:
     return used
 
 
+def least_counts(problem: Problem) -> Counts:
+    """Those who have begun work stay."""
+    begun = Counter(job.actual.worker for job in problem.jobs if job.actual)
+    return {worker.id: min(worker.count, begun[worker.id]) for worker in problem.workers}
+
+
 def candidates(problem: Problem, plan: Plan, counts: Counts, change: int) -> list[Counts]:
     """A few workforces that are larger or smaller by so many, the likeliest first."""
     used = heads_used(problem, plan)
     served = Counter(original(route.worker, counts) for route in plan.routes for _ in route.jobs)
     busy = {name: served[name] / max(1, count) for name, count in used.items()}
     if change < 0:
-        return _fewer(counts, used, busy, -change)
+        kept = least_counts(problem)
+        spare, active = ({name: max(0, own[name] - kept[name]) for name in counts} for own in (counts, used))
+        options = _fewer(spare, active, busy, -change)
+        return [{name: count + kept[name] for name, count in option.items()} for option in options]
     left_out = {row.job for row in plan.unassigned}
     jobs = [job for job in problem.jobs if job.id in left_out][:MOST_JOBS_WEIGHED]
     promise = {}

@@ -12,9 +12,19 @@ Counts = dict[str, int]
 
 
 def is_one_person(problem: Problem, worker: Worker) -> bool:
-    """Whether the worker's routes have hours or a fair share between them, as under a `count` they cannot."""
-    shares = bool(problem.balance) and len(worker.shifts) > 1
-    return worker.count <= 1 and (worker.max_total_duration is not None or shares)
+    """Whether a `count` would lose what ties the worker's routes together, or blur who has a job."""
+    if worker.count > 1:
+        return False
+    if worker.max_total_duration is not None or worker.id in named_workers(problem):
+        return True
+    return len(worker.shifts) > 1 and (
+        bool(problem.balance) or any(own.worker != "any" for own in problem.links)
+    )
+
+
+def named_workers(problem: Problem) -> set[str | None]:
+    """Those who have begun a job or are promised for one."""
+    return {part.worker for job in problem.jobs for part in (job.actual, job.promised) if part}
 
 
 def _ids(name: str, taken: Collection[str]) -> Iterator[str]:
@@ -62,6 +72,9 @@ def renumbered(problem: Problem, plan: Plan) -> Plan:
         return plan
     served = Counter(route.worker for route in plan.routes for _ in route.jobs)
     ids = {name: _ids(name, workers) for name in workers}
-    names = {name: next(ids[original(name, workers)]) for name, _ in served.most_common()}
+    names = {name: next(ids[name]) for name in workers & named_workers(problem)}
+    names |= {
+        name: next(ids[original(name, workers)]) for name, _ in served.most_common() if name not in names
+    }
     routes = [route.model_copy(update={"worker": names[route.worker]}) for route in plan.routes]
     return plan.model_copy(update={"routes": routes})

@@ -9,6 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fieldmodel import plan as model
+from fieldmodel.checker.facts import Facts
+from fieldmodel.checker.promises import broken_promises
+from fieldmodel.checker.verdict import clock
 from fieldmodel.files import write_atomically
 from fieldmodel.problem import Problem
 from fieldmodel.problem.firm_rules import priorities
@@ -18,7 +21,7 @@ from fieldplan.dispatch.staffing.copies import Counts
 from fieldplan.imports import import_own
 from fieldplan.outputs.paths import check_outputs
 from fieldplan.plans.plan import Plan
-from fieldplan.wording import counted, money, table
+from fieldplan.wording import counted, listing, money, table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +36,10 @@ def must_serve_left_out(problem: Problem, plan: model.Plan) -> list[int]:
     left_out = {row.job for row in plan.unassigned}
     jobs = (job for job in problem.jobs if job.outsource_cost is None and job.id in left_out)
     return sorted((job.priority for job in jobs), reverse=True)
+
+
+def promises_broken(problem: Problem, plan: model.Plan) -> int:
+    return sum(1 for _ in broken_promises(Facts(problem), plan.routes))
 
 
 class WhatIf:
@@ -52,6 +59,7 @@ class WhatIf:
         self._problem, self._mix = problem, mix
         self._today = sum(worker.count for worker in problem.workers)
         self._has_priorities = len(priorities(problem)) > 1
+        self._has_promises = any(job.promised for job in problem.jobs)
         self._rows = [self._row(size, counts, plan) for size, (counts, plan) in found.items()]
         for plan in filter(None, (*self.plans.values(), hiring_plan)):
             # It is no revision of the plan that it happened to start from.
@@ -70,6 +78,7 @@ class WhatIf:
             "change": ", ".join(f"{more:+} {name}" for more, name in changes if more),
             "complete": not missing,
             "unserved": unserved,
+            **({"broken_promises": promises_broken(self._problem, plan)} if self._has_promises else {}),
         }
 
     def _columns(self) -> list[dict[str, Any]]:
@@ -86,7 +95,8 @@ class WhatIf:
         """A row per size: workers, used, cost, outsourcing_cost, outsourced, missing, change and complete.
 
         The cost holds nothing for the `missing` must-serve jobs, so compare it only where `complete` is true.
-        Where they have priorities, `missing_priority` is the highest among them.
+        Where they have priorities, `missing_priority` is the highest among them. Where jobs are
+        promised, `broken_promises` counts those that are not kept.
         """
         return _frame(self._columns())
 
@@ -153,6 +163,14 @@ class WhatIf:
         else:
             fewest = chart.left_out(chart.comparable(self._rows)[0])
             yield f"No size serves every must-serve job. The best has {fewest}."
+        if broken := [
+            f"{row['broken_promises']:,} with {counted(row['workers'], 'worker')}"
+            for row in self._rows
+            if row.get("broken_promises")
+        ]:
+            yield f"Promises that are not kept: {listing(broken, 8)}."
+        if (now := next(iter(self.plans.values())).now) is not None:
+            yield f"What has happened stays, so the sizes differ only from {clock(now)} on."
         if any(row["missing"] for row in self._rows):
             yield "Unserved jobs must be served and have no price, so a cost that lacks them is no saving."
 

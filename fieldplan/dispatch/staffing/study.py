@@ -9,14 +9,15 @@ from typing import Any
 
 from fieldmodel import limits
 from fieldmodel.engine import Engine, Outcome, Task
-from fieldmodel.errors import InputError, Mistake
+from fieldmodel.errors import InputError, Mistake, silently
 from fieldmodel.problem import Problem
 from fieldmodel.wording import did_you_mean
 from fieldplan.dispatch.planning import solve_with
-from fieldplan.dispatch.staffing.choosing import candidates, heads_used
+from fieldplan.dispatch.replanning.terms import Terms
+from fieldplan.dispatch.staffing.choosing import candidates, heads_used, least_counts
 from fieldplan.dispatch.staffing.copies import Counts, renumbered, with_counts
 from fieldplan.dispatch.staffing.hiring import skill_mix, typical_worker, with_applicants, with_hires
-from fieldplan.dispatch.staffing.result import WhatIf, must_serve_left_out
+from fieldplan.dispatch.staffing.result import WhatIf, must_serve_left_out, promises_broken
 from fieldplan.engines.settings import Settings
 from fieldplan.plans.plan import Plan
 from fieldplan.problems import require_problem
@@ -65,7 +66,13 @@ class Study:
         self.hire, self.skill_cost = hire or bool(skill_cost), skill_cost
         self.today = {own.id: own.count for own in problem.workers}
         self.size = sum(self.today.values())
-        self.least = self.size - self.today[worker] if worker in self.today else 0
+        kept = least_counts(problem)
+        self.least = (
+            sum(kept.values()) if worker not in kept else self.size - self.today[worker] + kept[worker]
+        )
+        # No workforce can change what is past.
+        known = (max(own.start, own.end or 0) for job in problem.jobs if (own := job.actual))
+        self.terms = Terms(now=max(known, default=None))
         if sizes is not None and not isinstance(sizes, Iterable):
             raise InputError(f"sizes must be a list of whole numbers, not {sizes!r}")
         self.sizes = None if sizes is None else list(itertools.islice(sizes, MOST_SIZES + 1))
@@ -87,13 +94,15 @@ class Study:
             whole = isinstance(size, numbers.Integral) and not isinstance(size, bool)
             if not whole or not self.least <= size <= most:
                 others = f" (the others number {self.least})" if self.least else ""
+                if self.least and self.terms.now is not None:
+                    others = " (those named in a job's actual stay)"
                 yield f"a size must be a whole number from {self.least} to {most:,}{others}, not {size!r}"
 
     def run(self, settings: Settings) -> WhatIf:
         """Once cancelled, it returns the sizes done so far."""
         if settings.time_limit is None and settings.iterations is None:
             settings = dataclasses.replace(settings, time_limit=DEFAULT_SECONDS)
-        found = {self.size: (self.today, solve_with(self.problem, settings))}
+        found = {self.size: (self.today, solve_with(self.problem, settings, None, self.terms))}
         sizes = sorted({self.size, *map(int, self._sizes(found[self.size][1]))})
         turn = sizes.index(self.size)
         # Each workforce holds the next smaller one, and starts from its neighbour's plan.
@@ -111,6 +120,14 @@ class Study:
         mix = skill_mix(self.problem, offered, mixed)
         return WhatIf(self.problem, dict(sorted(found.items())), mix, mixed if hiring else None)
 
+    def _solved(self, problem: Problem, settings: Settings, start: Plan) -> Plan:
+        """Today's workforce has had the warnings, and the promises that others break are in the table."""
+        with silently():
+            return solve_with(problem, settings, start, self.terms)
+
+    def _score(self, plan: Plan) -> tuple[int, list[int], float]:
+        return promises_broken(self.problem, plan), must_serve_left_out(self.problem, plan), plan.cost
+
     def _hired(self, start: Plan, settings: Settings) -> tuple[Problem, Plan]:
         """The problem with new workers, and its plan."""
         like = next((own for own in self.problem.workers if own.id == self.worker), None)
@@ -119,9 +136,9 @@ class Study:
             settings = dataclasses.replace(
                 settings, time_limit=settings.time_limit and settings.time_limit / 2
             )
-            start = solve_with(offered.replace(balance=None), settings, start)
+            start = self._solved(offered.replace(balance=None), settings, start)
             offered = with_hires(self.problem, offered, start)
-        return offered, solve_with(offered, settings, start)
+        return offered, self._solved(offered, settings, start)
 
     def _sizes(self, plan: Plan) -> list[int]:
         if self.sizes is not None:
@@ -149,25 +166,23 @@ class Study:
                 iterations=None if settings.iterations is None else TRIAL_ITERATIONS,
             )
             trials = [
-                (option, solve_with(with_counts(self.problem, option), trial, plan)) for option in options
+                (option, self._solved(with_counts(self.problem, option), trial, plan)) for option in options
             ]
-            chosen, plan = min(trials, key=lambda pair: _score(pair[1], self.problem))
+            chosen, plan = min(trials, key=lambda pair: self._score(pair[1]))
             settings = dataclasses.replace(
                 settings, time_limit=limit and limit * (1 - TRIAL_SHARE * len(options))
             )
-        return chosen, solve_with(with_counts(self.problem, chosen), settings, plan)
+        return chosen, self._solved(with_counts(self.problem, chosen), settings, plan)
 
     def _better(self, counts: Counts, own: Plan, other: Plan) -> Plan:
         """A neighbour's plan is taken over if it is better and these workers suffice: luck must not show."""
         fits = all(used <= counts[name] for name, used in heads_used(self.problem, other).items())
         # Fair shares move with the size, so under a balance the neighbour's own cost says little.
-        if not fits or (
-            _score(own, self.problem) <= _score(other, self.problem) and not self.problem.balance
-        ):
+        if not fits or (self._score(own) <= self._score(other) and not self.problem.balance):
             return own
         start = renumbered(self.problem, other)
-        taken = solve_with(with_counts(self.problem, counts), Settings(_Unchanged()), start)
-        return min(own, taken, key=lambda plan: _score(plan, self.problem))
+        taken = self._solved(with_counts(self.problem, counts), Settings(_Unchanged()), start)
+        return min(own, taken, key=lambda plan: self._score(plan))
 
 
 class _Unchanged:
@@ -179,7 +194,3 @@ class _Unchanged:
 
 def _is_cancelled(settings: Settings) -> bool:
     return settings.cancel is not None and settings.cancel.is_set()
-
-
-def _score(plan: Plan, problem: Problem) -> tuple[list[int], float]:
-    return must_serve_left_out(problem, plan), plan.cost

@@ -4,9 +4,10 @@ from xml.etree import ElementTree
 import pytest
 
 import fieldplan as fp
-from tests.support.lines import job, on_a_line
+from tests.support.lines import job, link, on_a_line, served_by, starts
 from tests.support.tiny import tiny_problem
 from tests.support.tiny_firm import tiny_firm_problem
+from tests.support.tiny_linked import tiny_linked_problem
 
 QUICK = {"engine": "search", "iterations": 200, "threads": 1}
 BUSY = [job(10, 60, at=10, outsource_cost=100)] * 3
@@ -144,3 +145,45 @@ def test_every_size_gets_a_valid_plan_under_the_firms_rules():
     for seed in range(12):
         result = fp.whatif(tiny_firm_problem(seed), hire=True, **QUICK | {"iterations": 5})
         assert all(fp.check(plan.problem, plan).ok for plan in (*result.plans.values(), result.hiring_plan))
+
+
+def test_a_second_worker_makes_a_job_for_two_possible():
+    pair = link(gap=[0, 0], worker="different", from_="start")
+    result = fp.whatif(on_a_line([job(10, 60)] * 2, links=[pair]), [2], hire=True, **QUICK)
+    assert result.table["missing"].tolist() == [2, 0] and result.hiring_plan.status != "incomplete"
+
+
+def test_a_copy_is_one_person_for_a_link_across_shifts():
+    jobs = [job(10, 60, at=10), job(10, 60, at=210)] * 2
+    links = [link(worker="same"), link("c", "d", worker="same")]
+    result = fp.whatif(on_a_line(jobs, [{"shifts": [[0, 100], [200, 300]]}], links=links), [2], **QUICK)
+    assert result.table["missing"].tolist() == [2, 0]
+    assert set(served_by(result.plans[2]).values()) == {"w1", "w1 (2)"}
+
+
+def test_with_links_more_workers_never_do_worse():
+    for seed in range(10):
+        result = fp.whatif(problem := tiny_linked_problem(seed), hire=True, **QUICK | {"iterations": 20})
+        assert all(fp.check(plan.problem, plan).ok for plan in (*result.plans.values(), result.hiring_plan))
+        if not problem.balance and len({own.priority for own in problem.jobs}) == 1:
+            scores = list(zip(result.table["missing"], result.table["cost"], strict=True))
+            assert scores == sorted(scores, reverse=True), seed
+
+
+def test_each_size_counts_the_promises_that_it_breaks():
+    jobs = [job(10, 60, promised={"window": [10, 20]})] * 2 + [job(10, promised={"worker": "w1"})]
+    with pytest.warns(fp.InputWarning) as warned:
+        result = fp.whatif(on_a_line(jobs), [0, 2], **QUICK)
+    assert len(warned) == 1 and result.table["broken_promises"].tolist() == [3, 1, 0]
+    assert "not kept: 3 with 0 workers and 1 with 1 worker." in str(result)
+
+
+def test_facts_stay_and_so_do_their_workers():
+    done = job(10, 60, actual={"worker": "w2", "start": 100, "end": 170})
+    problem = on_a_line([done, job(10, 60, at=(0, 200)), job(10, 60, at=(0, 200))], [{}, {}])
+    result = fp.whatif(problem, [1, 3], **QUICK)
+    assert result.table["change"].tolist()[0] == "-1 w1" and result.table["missing"].tolist() == [1, 0, 0]
+    for plan in result.plans.values():
+        assert served_by(plan)["a"] == "w2" and sorted(starts(plan).values())[:2] >= [100, 170]
+    with pytest.raises(fp.InputError, match="actual"):
+        fp.whatif(problem, [0], **QUICK)
