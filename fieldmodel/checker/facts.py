@@ -97,6 +97,7 @@ class Facts:
         self.has_cargo = bool(self.shipments) or any(job.pickup for job in problem.jobs)
         profiles = {None: problem.travel} | problem.travel.profiles
         self._profiles = {name: (own, problem.speed_of(own)) for name, own in profiles.items()}
+        self._legs: dict[tuple[str | None, str, str], tuple[float, float] | None] = {}
         self.periods = [span(period) for period in problem.periods] or [(0.0, math.inf)]
         self.nights = [(first[1], second[0]) for first, second in itertools.pairwise(self.periods)]
         self._worked = [0.0, *itertools.accumulate(end - start for start, end in self.periods)]
@@ -107,7 +108,11 @@ class Facts:
 
     def leg(self, worker: Worker, origin: str, destination: str) -> tuple[float, float] | None:
         """Minutes and kilometres for this worker, or None where there is no road."""
-        a, b = self.places[origin], self.places[destination]
+        if (key := (worker.profile, origin, destination)) not in self._legs:
+            self._legs[key] = self._leg(worker, self.places[origin], self.places[destination])
+        return self._legs[key]
+
+    def _leg(self, worker: Worker, a: int, b: int) -> tuple[float, float] | None:
         if a == b:
             return 0.0, 0.0
         travel, speed_kmh = self._profiles[worker.profile]

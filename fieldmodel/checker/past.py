@@ -18,6 +18,8 @@ _OF_ONE_JOB = ("skills", "workers", "windows", "finish_in_window", "periods", "a
 
 def shift_near(worker: Worker, minute: float) -> int | None:
     """The shift in whose route a job with this actual start belongs; of two that touch, the later."""
+    if len(worker.shifts) == 1 and not overhang(minute, minute, worker.shifts[0]):
+        return 0
     rows = reversed(range(len(worker.shifts)))
     size, row = min((overhang(minute, minute, with_overtime(worker, row)), -row) for row in rows)
     return -row if size <= NEAR_A_SHIFT else None

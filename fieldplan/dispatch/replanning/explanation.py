@@ -62,10 +62,12 @@ def _conditions(rest: Remainder, row: Unassigned, finished: list[Worker]) -> lis
         notes.append(f"It is pinned to {' at '.join(held)}.")
     if row.job in rest.commitments.assignees and row.code in ("outsourced", "overlooked"):
         notes.append("Prices include that of moving it.")
+    job = rest.facts.jobs[row.job]
+    if spent := next((own for own in rest.out_of_hours if not any(qualifications(own, job))), None):
+        notes.append(f"{spent.id} is qualified, but has worked more than max_total_duration.")
     if rest.terms.now is not None and row.code in ("full", "unreachable"):
         if not row.reason.startswith(NOBODY_LEFT):
             notes.append(f"That is as of {clock(rest.terms.now)}, for those on duty who have room left.")
-        job = rest.facts.jobs[row.job]
         if idle := next((worker for worker in finished if not any(qualifications(worker, job))), None):
             notes.append(f"{idle.id} is qualified but has finished, and was not recalled.")
     elif rest.terms.off_duty:

@@ -36,10 +36,44 @@ class Record:
 
     def courses(self, facts: Facts, not_done: Collection[str]) -> Iterator[Course]:
         """Each takes less of the earlier plan on trust than the one before."""
+        if course := self._as_planned(facts, not_done):
+            yield course
         last = self.done[-1].start if self.done else -math.inf
         for trusted_until in (math.inf, last, -math.inf) if self.planned else (-math.inf,):
             if course := _Walk(facts, self, not_done, trusted_until).course():
                 yield course
+
+    def _as_planned(self, facts: Facts, not_done: Collection[str]) -> Course | None:
+        """The earlier plan's own route, if it has all the facts already. Most have, after one replan."""
+        if self.planned is None or not self.done:
+            return None
+        stops, known, due = self.planned.stops, 0, iter(self.done)
+        for row, stop in enumerate(stops):
+            if stop.job is None:
+                continue
+            if (job := facts.jobs.get(stop.job)) is None or job.actual is None:
+                if job is None or job.id in not_done:
+                    return None
+                continue
+            fact, known = next(due, None), row + 1
+            if fact is None or (fact.job, fact.start) != (stop.job, stop.start):
+                return None
+            if stop.end != self.end_of(facts, fact, stops[:row]):
+                return None
+        is_whole = next(due, None) is None and self.done[-1].start <= facts.known_until()
+        return Course(self.planned, known) if is_whole else None
+
+    def end_of(self, facts: Facts, fact: Stop, before: list[Stop]) -> float:
+        """A job that is still going on ends when expected, or else now, or when the worker began the next."""
+        job = facts.jobs[str(fact.job)]
+        if job.actual is not None and job.actual.end is not None:
+            return job.actual.end
+        end = fact.start + work_minutes(self.worker, job, ways.last_place(facts, self.worker, before))
+        if later := [stop.start for stop in self.done if stop.start > fact.start]:
+            end = min(end, later[0])
+        elif self.worker.count > 1 or fact.start >= facts.last_actual[self.worker.id]:
+            end = max(end, facts.now or 0.0)
+        return round(end, 6)
 
 
 def records(facts: Facts, routes: list[Route]) -> list[Record]:
@@ -93,12 +127,14 @@ class _Walk:
     """Through the facts and the planned jobs in the order of time, for as long as both can be true."""
 
     def __init__(self, facts: Facts, record: Record, not_done: Collection[str], trusted_until: float) -> None:
-        self.facts, self.worker, self.done = facts, record.worker, record.done
+        self.facts, self.record, self.worker, self.done = facts, record, record.worker, record.done
         self.not_done, self.trusted_until = not_done, trusted_until
         self.now = -math.inf if facts.now is None else facts.now
         self.old = record.planned.stops if record.planned else []
         self.rows = {stop.job: row for row, stop in enumerate(self.old) if stop.job in facts.jobs}
         self.stops: list[Stop] = []
+        self.intact = 0
+        """The stops so far end like so many of the earlier plan's, and with the same breaks taken."""
 
     def course(self) -> Course | None:
         """None if nothing shows that the worker has left."""
@@ -115,15 +151,19 @@ class _Walk:
                     ahead.pop(0)
             if ahead and self.rows.get(fact.job, -1) > self.rows[ahead[0].job]:
                 on_plan = False  # a job was passed over
-            self.stops = self._up_to(visit := self._ended(fact), force=True) or []
-            self.stops.append(visit)
+            visit = fact.model_copy(update={"end": self.record.end_of(self.facts, fact, self.stops)})
+            self._go_on([*(self._up_to(visit, force=True) or []), visit])
         while on_plan and ahead:
             on_plan = self._add_planned(ahead.pop(0), None)
         if not self.stops or not (self.done or self.stops[0].end < self.now):
             return None
         last = self.rows.get(self.stops[-1].job)
         passed_over = any(job.job in self.not_done and job.start >= self.stops[-1].start for job in open_jobs)
-        was_last = last is not None and all(stop.kind != "job" for stop in self.old[last + 1 :])
+        # Jobs that were done, and then dropped from the problem, leave the route's hours as they were.
+        later = (stop for stop in self.old[(last or 0) + 1 :] if stop.kind == "job")
+        was_last = last is not None and all(
+            stop.job not in self.rows and stop.end <= self.now for stop in later
+        )
         waits = not on_plan or passed_over or not (was_last or self.old[-1].start <= self.now)
         if last is not None and was_last and abs(self.stops[-1].end - self.old[last].end) <= SLACK:
             stops = [*self.stops, *self._not_yet_had(self.old[last + 1 :], self.stops)]
@@ -134,17 +174,11 @@ class _Walk:
         known = max((1 + row for row, stop in enumerate(whole) if stop.job in facts), default=0)
         return Course(Route(worker=self.worker.id, stops=whole), known, waits)
 
-    def _ended(self, fact: Stop) -> Stop:
-        facts, job = self.facts, self.facts.jobs[str(fact.job)]
-        assert job.actual is not None
-        end = job.actual.end
-        if end is None:
-            end = fact.start + work_minutes(self.worker, job, ways.last_place(facts, self.worker, self.stops))
-            if later := [stop.start for stop in self.done if stop.start > fact.start]:
-                end = min(end, later[0])
-            elif self.worker.count > 1 or fact.start >= facts.last_actual[self.worker.id]:
-                end = max(end, self.now)
-        return fact.model_copy(update={"end": end if job.actual.end is not None else round(end, 6)})
+    def _go_on(self, stops: list[Stop]) -> None:
+        self.stops, self.intact = stops, 0
+        if stops and (row := self.rows.get(stops[-1].job)) and stops[-1].end == self.old[row].end:
+            mine, planned = ([own for own in part if own.kind == "break"] for part in (stops, self.old[:row]))
+            self.intact = row + 1 if mine == planned and stops[-1].end >= ways.free_at(stops) else 0
 
     def _add_planned(self, stop: Stop, next_fact: Stop | None) -> bool:
         """Add the job at its planned time, if the worker could be there and at the next fact."""
@@ -153,20 +187,26 @@ class _Walk:
         stop = stop if abs(end - stop.end) <= SLACK else stop.model_copy(update={"end": round(end, 6)})
         if stop.start > self.trusted_until or (stops := self._up_to(stop, force=False)) is None:
             return False
-        before, self.stops = self.stops, [*stops, stop]
+        before = self.stops
+        self._go_on([*stops, stop])
         if next_fact is not None and self._up_to(next_fact, force=False) is None:
-            self.stops = before
+            self._go_on(before)
             return False
         return True
 
     def _up_to(self, visit: Stop, force: bool) -> list[Stop] | None:
         """The stops so far, and those on the way to the visit. Without `force`, None if time is too short."""
         stops, row = list(self.stops), self.rows.get(visit.job, 0)
-        came_from = max((own for own in range(row) if self.old[own].kind in ("start", "job")), default=-1)
+        came_from = next((own for own in reversed(range(row)) if self.old[own].kind in ("start", "job")), -1)
+        if row and came_from == max(0, self.intact - 1) and visit.start == self.old[row].start:
+            if self.intact or not stops:
+                return [*stops, *self.old[self.intact : row]]
         place, is_fact = self.facts.jobs[str(visit.job)].place, self.facts.jobs[str(visit.job)].actual
         if not stops:
-            on_time = came_from == 0 and abs(visit.start - self.old[row].start) <= TO_THE_MINUTE
-            on_time = on_time and self._lacks([self.old[0], *self.old[1:row]], place, visit) <= TO_THE_MINUTE
+            is_first = row > 0 and row == min(self.rows.values())
+            on_time = is_first and (came_from > 0 or abs(visit.start - self.old[row].start) <= TO_THE_MINUTE)
+            before = [stop for stop in self.old[:row] if stop.kind != "job"]
+            on_time = on_time and self._lacks(before, place, visit) <= TO_THE_MINUTE
             stops = [self.old[0] if on_time or not is_fact else self._just_in_time(place, visit)]
         since = ways.free_at(stops)
         follows = came_from >= 0 and self.old[came_from].job == stops[-1].job
@@ -199,10 +239,11 @@ class _Walk:
         return stops
 
     def _is_worked_through(self, rest: Stop) -> bool:
-        return any(fact.start < rest.end and rest.start < self._ended(fact).end for fact in self.done)
+        begun = (fact for fact in self.done if fact.start < rest.end)
+        return any(rest.start < self.record.end_of(self.facts, fact, self.stops) for fact in begun)
 
     def _not_yet_had(self, planned: list[Stop], stops: list[Stop]) -> list[Stop]:
-        left = list(ways.breaks_left(self.worker, stops))
+        left = list(ways.breaks_left(self.worker, stops)) if planned else []
         return [own for own in planned if own.kind != "break" or any(is_break(rest, own) for rest in left)]
 
     def _lacks(self, stops: list[Stop], place: str, visit: Stop) -> float:

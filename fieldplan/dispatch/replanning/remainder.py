@@ -112,7 +112,7 @@ class Remainder:
         facts, staff = self.facts, StandIns(self.facts, self.settled, self.terms)
         self.real, self.underway = staff.real, staff.underway
         """A stand-in's id to its worker's, and to its route so far."""
-        self.shifts = staff.shifts
+        self.shifts, self.out_of_hours = staff.shifts, staff.out_of_hours
         self._ids = {name: tuple(own.id for own in stand_ins) for name, stand_ins in staff.of.items()}
         self.pins: dict[str, tuple[str | None, float | None]] = {}
         """A job's id to the worker and the time it is pinned to."""

@@ -19,7 +19,7 @@ from fieldplan.dispatch.replanning.holds import Claim
 from fieldplan.dispatch.replanning.remainder import Remainder
 from fieldplan.dispatch.replanning.steering import Steering
 from fieldplan.dispatch.replanning.terms import Terms
-from fieldplan.dispatch.replanning.whole_day import WholeDay
+from fieldplan.dispatch.replanning.whole_day import SAME_COST, WholeDay
 from fieldplan.engines.registry import load_engine
 from fieldplan.engines.run import FINISH_SECONDS_PER_JOB, Run, finish, prepare_engine, run_engine
 from fieldplan.engines.settings import Settings
@@ -81,8 +81,9 @@ def _is_in_doubt(rest: Remainder, remaining: Problem, start: model.Plan) -> bool
 def _for_the_rest(settings: Settings, day: WholeDay, started: float, share: float) -> Settings:
     """This share of the time that is left, and progress in terms of the whole day."""
     rest = day.rest
-    spent = day.cost([each.shortest for each in rest.settled]) - sum(each.to_go for each in rest.settled)
     report, seconds = settings.on_progress, settings.time_limit
+    so_far = day.cost([each.shortest for each in rest.settled]) if report else 0.0
+    spent = so_far - sum(each.to_go for each in rest.settled)
 
     def on_progress(progress: Progress) -> None:
         if report is not None:
@@ -104,18 +105,24 @@ def _best(day: WholeDay, steering: Steering, run: Run) -> tuple[Sequences, list[
     kept = accepted_sequences(
         run.arrays, starting_sequences(rest.problem, run.arrays, rest.start), run.engine
     )
-    if kept == run.sequences or run.own_constraints:
+
+    def missing(sequences: Sequences) -> list[tuple[Claim, float]]:
+        served = {row for jobs in sequences.values() for row in jobs}
+        out = (job.id for row, job in enumerate(rest.problem.jobs) if row not in served)
+        return sorted(filter(None, map(steering.rank, out)), reverse=True)
+
+    if kept == run.sequences or run.own_constraints or missing(run.sequences) < missing(kept):
         return found
     earlier = kept, day.routes(run.arrays, timed_routes(rest.problem, run.arrays, kept, run.engine))
 
-    def score(routes: list[model.Route], handicap: float) -> tuple[list[tuple[Claim, float]], float]:
+    def price(routes: list[model.Route]) -> float:
         after = {job: route.worker for route in routes for job in route.jobs}
         out = [job for job in rest.whole.jobs if job.id not in after]
         moved = sum(after.get(job) != rest.booked[job][0] for job in rest.commitments.assignees)
         cost = math.fsum(
             [day.cost(routes), steering.penalty(routes), *(job.outsource_cost or 0 for job in out)]
         )
-        missing = filter(None, (steering.rank(job.id) for job in out))
-        return sorted(missing, reverse=True), cost + moved * rest.terms.move_cost + handicap
+        return cost + moved * rest.terms.move_cost
 
-    return earlier if score(earlier[1], 0) <= score(found[1], 1e-4) else found
+    stands = missing(kept) < missing(run.sequences) or price(earlier[1]) <= price(found[1]) + SAME_COST
+    return earlier if stands else found

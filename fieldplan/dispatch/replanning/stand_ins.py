@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from fieldmodel.arrays.firm_vehicles import shift_shares
-from fieldmodel.checker.facts import Facts, span, with_overtime
+from fieldmodel.checker.facts import SLACK, Facts, span, with_overtime
 from fieldmodel.checker.fairness import weight_of
 from fieldmodel.problem import Worker
 from fieldplan.dispatch.replanning.history import ROUNDING
@@ -22,6 +22,8 @@ class StandIns:
         self.real: dict[str, str] = {}
         """A stand-in's id to its worker's."""
         self.underway: dict[str, Underway] = {}
+        self.out_of_hours: list[Worker] = []
+        """Those who have worked more than their `max_total_duration`."""
         self.shifts: dict[str, list[int]] = {}
         """A stand-in's id to the shifts of its worker that it has."""
         used: Counter[tuple[str, int | None]] = Counter()
@@ -42,6 +44,9 @@ class StandIns:
                 self.underway[self._add(stand_in, [cut.shift(facts) or 0], {})] = each
         for worker in facts.problem.workers:
             if worker.id in terms.off_duty:
+                continue
+            if worker.max_total_duration is not None and paid[worker.id] > worker.max_total_duration + SLACK:
+                self.out_of_hours.append(worker)
                 continue
             by_count = defaultdict(list)
             shifts = [
@@ -103,5 +108,5 @@ def _hours_left(
         # The next shift, at which overtime ends, may be another stand-in's.
         left["overtime"] = with_overtime(worker, rows[-1])[1] - ends
     if worker.max_total_duration is not None:
-        left["max_total_duration"] = worker.max_total_duration - paid + ROUNDING
+        left["max_total_duration"] = max(0.0, worker.max_total_duration - paid) + ROUNDING
     return left

@@ -112,7 +112,9 @@ class WholeDay:
         before = RouteCheck(self.facts, self.facts.workers[new.worker], old)
         if before.violations or len(before.forced) > (len(underway.checked.forced) if underway else 0):
             return None
-        return Route(worker=new.worker, crew=before.crew, stops=old.stops)
+        route = Route(worker=new.worker, crew=before.crew, stops=old.stops)
+        self._costs[id(route)] = route, before.totals.cost
+        return route
 
     def _suits(self, old: Stop, new: Stop, begins: float) -> bool:
         """Whether a job that is still to do may keep its old time, under the terms that now hold it."""

@@ -78,3 +78,16 @@ def test_a_job_left_on_the_sheet_when_the_date_moves_is_planned_again():
     plan, said = heard(week([job(10, 20, id="b")], TUESDAY, 1), start=old, now=100)
     assert starts(plan) == {"b": 110} and "carried over: b" in said
     assert [own.minutes for own in plan.worked] == [120]
+
+
+def test_a_route_keeps_its_hours_when_only_some_of_its_rows_are_dropped():
+    problem = week([job(10, 50, at=minute) for minute in (10, 60, 110)], MONDAY, 2)
+    left = problem.replace(jobs=[problem.jobs[1].replace(**did(60, 110))])
+    plan, _ = heard(left, start=solve(problem), now=1440)
+    assert plan.routes[0].totals.paid_minutes == 170
+
+
+def test_a_worker_who_has_really_worked_too_long_gets_no_more():
+    problem = week([job(10, 50) | did(10, 400), job(10)], MONDAY, 2)
+    plan, said = heard(problem, now=1440)
+    assert "110 over the limit" in said and "more than max_total_duration" in plan.unassigned[0].reason
