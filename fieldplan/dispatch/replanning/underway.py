@@ -63,8 +63,23 @@ def settle(
         settled = _Settling(facts, old, known, Options(facts, terms, not_done, pressed)).settled()
         held = _held_up(facts, old, settled) if facts.last_actual or not_done else set()
         if held <= not_done:
-            return settled
+            break
         not_done |= held
+    served = Counter(job for each in settled for job in each.shortest.jobs)
+    if twice := [f"{job} is in the earlier plan {times} times" for job, times in served.items() if times > 1]:
+        raise InputError(map(Mistake, twice))
+    return settled
+
+
+def _with_the_wrong_route(facts: Facts, settled: list[Underway]) -> Iterator[str]:
+    """Jobs that were to put down a load which another route has really taken on."""
+    carriers = {
+        job: row for row, each in enumerate(settled) for job in each.shortest.jobs if job in facts.shipments
+    }
+    ends = {(link.second, row) for job, row in carriers.items() for link in facts.shipments[job]}
+    owed = {job for job, _ in ends if not facts.jobs[job].actual}
+    for row, each in enumerate(settled) if owed else ():
+        yield from (job for job in each.shortest.jobs if job in owed and (job, row) not in ends)
 
 
 def _held_up(facts: Facts, old: list[Route], settled: list[Underway]) -> set[str]:
@@ -72,15 +87,14 @@ def _held_up(facts: Facts, old: list[Route], settled: list[Underway]) -> set[str
     if not facts.problem.links or facts.now is None:
         return set()
     routes, before = [each.shortest for each in settled], visits_of(old)
-    visits, held = visits_of(routes), set[str]()
+    visits, held = visits_of(routes), set(_with_the_wrong_route(facts, settled))
     for link in facts.problem.links:
         first, second = visits.get(link.first), visits.get(link.second)
         waiting = None
         if first and second:
             since = second.stop.start - (first.stop.end if link.from_ == "end" else first.stop.start)
             too_soon = link.gap is not False and since < link.gap[0] - TO_THE_MINUTE
-            split = link.load is not None and first.route != second.route
-            waiting = second if split or too_soon else None
+            waiting = second if too_soon else None
         elif second and link.first in before and (link.gap is not False or link.load is not None):
             waiting = second
         elif first and link.second in before and link.from_ == "start" and link.gap == (0, 0):
@@ -192,8 +206,6 @@ class _Settling:
         for name, own in routes.items():
             faults = judge_hours(self.facts, self.facts.workers[name], own) if len(own) > 1 else ()
             yield from (str(fault) for fault, is_forced in faults if fault.rule == "count" and not is_forced)
-        done = Counter(job for each in self.chosen.values() for job in each.shortest.jobs)
-        yield from (f"{job} is in the plan {times} times." for job, times in done.items() if times > 1)
 
 
 def paid_minutes(facts: Facts, route: Route) -> float:
