@@ -22,6 +22,7 @@ from fieldplan.plans.from_table.ids import Ids, may_have_been, plain
 from fieldplan.plans.from_table.order import Entry, ordered_routes
 from fieldplan.plans.from_table.other_sheets import off_duty_in, warn_of_edits
 from fieldplan.plans.from_table.rows import STOP_KINDS, Row, plan_rows
+from fieldplan.plans.from_table.teams import with_teams
 from fieldplan.plans.from_table.times import Time, Times
 from fieldplan.plans.from_table.unrounding import unrounded
 from fieldplan.plans.plan import Plan
@@ -158,7 +159,8 @@ class _Reader:
         )
         found = list(reader.updates(self.visits))
         self.mistakes += reader.mistakes
-        return found
+        planned = {job: worker for _, job, worker, _ in self.visits}
+        return with_teams(self.problem, found, planned) if self.problem else found
 
     def _time(self, row: Row, column: str) -> Time | None:
         try:

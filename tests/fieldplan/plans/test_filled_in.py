@@ -196,6 +196,19 @@ def test_promising_a_row(problem, book, cell, worker, window):
     assert fp.read_plan(book, problem).problem.jobs[2].promised == fp.Promise(worker=worker, window=window)
 
 
+def test_one_row_of_a_job_for_two_is_enough(tmp_path):
+    problem = read_tables(tmp_path, jobs="id,x,y,duration,workers needed\nV,5,0,30,2\n", workers=WORKERS)
+    rows = ["worker,job,start,end,done by,actual start,actual end", "van-1,V,09:00,09:30,{}", "van-2,V#2,09:00,09:30,{}"]
+    for first, second, expected in (
+        (",09:10,", "", [("van-1", 550, None), ("van-2", 550, None)]),
+        (",09:10,", ",09:10,09:50", [("van-1", 550, 590), ("van-2", 550, 590)]),
+        ("van-2,09:10,09:50", "", [("van-2", 550, 590), ("van-1", 550, 590)]),
+        (",09:10,09:50", ",09:20,", [("van-1", 550, 590), ("van-2", 560, None)]),
+    ):
+        (path := tmp_path / "typed.txt").write_text("\n".join(rows).format(first, second))
+        assert list(facts(fp.read_plan(path, problem)).values()) == expected
+
+
 def test_mistakes_name_their_row_and_column(problem, book):
     fill(book, "a", done_by="van-11")
     fill(book, "b", actual_end="late")
