@@ -176,14 +176,12 @@ class FactColumns:
 
     def _add_assigned(self) -> None:
         """Where no column says who did a job, one that says who had it does."""
+        headers = self.trials[0].table.details.items() if self.said else ()
+        columns = [index for index, name in headers if "assigned" in other_terms(name)]
         for job, own in self.said.items():
-            if "done_by" not in own and (
-                own.keys() & {"actual_start", "actual_end"} or own.get("status") == "in progress"
-            ):
-                headers = job.table.details.items()
-                texts = (cells.text(job.row[i]) for i, name in headers if "assigned" in other_terms(name))
-                for text in texts:
-                    names = entries.worker_ids(text, self.workers) if text else None
+            if own.keys() & {"actual_start", "actual_end"} or own.get("status") == "in progress":
+                for text in filter(None, (cells.text(job.row[index]) for index in columns)):
+                    names = entries.worker_ids(text, self.workers)
                     if names and all(isinstance(name, str) and name in self.workers for name in names):
                         own.setdefault("done_by", list(names))
 

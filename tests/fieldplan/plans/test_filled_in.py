@@ -198,7 +198,11 @@ def test_promising_a_row(problem, book, cell, worker, window):
 
 def test_one_row_of_a_job_for_two_is_enough(tmp_path):
     problem = read_tables(tmp_path, jobs="id,x,y,duration,workers needed\nV,5,0,30,2\n", workers=WORKERS)
-    rows = ["worker,job,start,end,done by,actual start,actual end", "van-1,V,09:00,09:30,{}", "van-2,V#2,09:00,09:30,{}"]
+    rows = [
+        "worker,job,start,end,done by,actual start,actual end",
+        "van-1,V,09:00,09:30,{}",
+        "van-2,V#2,09:00,09:30,{}",
+    ]
     for first, second, expected in (
         (",09:10,", "", [("van-1", 550, None), ("van-2", 550, None)]),
         (",09:10,", ",09:10,09:50", [("van-1", 550, 590), ("van-2", 550, 590)]),
