@@ -114,6 +114,9 @@ class Solver:
         if len(cp.proto.variables) > LARGE:
             parameters.cp_model_probing_level = parameters.symmetry_level = 0
             parameters.max_presolve_iterations = 1
+        elif (links := self.task.arrays.links) and links.has_gaps:
+            # Until the LP has the gaps, routes that wait for each other are moved later tick by tick.
+            parameters.add_lp_constraints_lazily = False
         return solver
 
     def _run(

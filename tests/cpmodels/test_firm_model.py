@@ -34,9 +34,9 @@ def best_sequences(arrays):
     return min(plans(), key=lambda pair: pair[0])
 
 
-def replanning(seed):
+def replanning(seed, make=tiny_firm_data):
     """One person is on the road, and has another shift to come."""
-    data = tiny_firm_data(seed, jobs=3)
+    data = make(seed, jobs=3)
     first = data["workers"][0] | {"count": 1, "max_total_duration": 260}
     begins = data["periods"][0][0] if data["periods"] else 60
     now = first | {"shifts": [[begins + 20, begins + 90]], "breaks": None, "absences": None, "end": None}
@@ -45,6 +45,7 @@ def replanning(seed):
     for job in data["jobs"]:
         names = {worker["id"] for worker in data["workers"]}
         job["durations"] = {name: own for name, own in job.get("durations", {}).items() if name in names}
+        job["setups"] = {name: own for name, own in job.get("setups", {}).items() if name in names}
         job |= {"workers": None, "preferred_workers": ["w0"]}
     commitments = Commitments(
         underway={"w0": 0},

@@ -1,5 +1,6 @@
 """`cpsat`, its bounds and set partitioning with links and pickups, and with no help from `search`."""
 
+import functools
 import math
 
 import pytest
@@ -15,7 +16,7 @@ from fieldmodel.timing import plan_cost
 from instances.generators.company import company
 from tests.cpmodels.test_columns import narrowed
 from tests.cpmodels.test_engine import assert_proved, run
-from tests.cpmodels.test_firm_model import TWO_DAYS, best_sequences
+from tests.cpmodels.test_firm_model import TWO_DAYS, best_sequences, replanning
 from tests.cpmodels.test_partition import every_route
 from tests.cpmodels.test_parts import COLD
 from tests.support.firm_oracle import best, fault
@@ -43,6 +44,12 @@ def test_the_routes_of_a_shared_circuit_are_told_apart(seed):
     problem = Problem.model_validate(data)
     assert all(len(own.vehicles) > 1 for own in build_fleets(build_arrays(problem), False, Deadline(60)))
     assert fault(problem, fp.solve(problem, "cpsat", iterations=3000, threads=1, params=COLD)) is None
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_links_hold_for_a_worker_who_is_on_the_road(seed):
+    problem, commitments = replanning(seed, functools.partial(tiny_linked_data, beds=False))
+    assert_proved(problem, best_sequences(build_arrays(problem, commitments))[0], commitments)
 
 
 def test_a_shipment_keeps_its_order_where_nothing_takes_time():
@@ -87,7 +94,7 @@ def test_a_constraint_on_times_moves_the_partner_too():
     def late(built):
         built.model.add(built.start("b") >= built.tick(100))
 
-    times = starts(fp.solve(problem, "cpsat", iterations=3000, threads=1, params={"customize": late}))
+    times = starts(fp.solve(problem, "cpsat", iterations=3000, threads=1, params=COLD | {"customize": late}))
     assert times == pytest.approx({"a": 100 - 5 - 10 / 3, "b": 100}, abs=0.002)
 
 
