@@ -102,7 +102,11 @@ def _windows(job: Job, clock: WorkingClock) -> list[tuple[float, float]]:
 
 def _jobs(problem: Problem, places: dict[str, int], clock: WorkingClock) -> tuple[Array, Array]:
     jobs = np.zeros(len(problem.jobs), JOB)
-    intervals = [_windows(job, clock) for job in problem.jobs]
+    known: dict[Any, list[tuple[float, float]]] = {}  # many jobs have the same windows
+    for job in problem.jobs:
+        if (key := (job.windows, job.finish_in_window)) not in known:
+            known[key] = _windows(job, clock)
+    intervals = [known[job.windows, job.finish_in_window] for job in problem.jobs]
     jobs["place"] = [places[job.place] for job in problem.jobs]
     jobs["crew"] = [job.crew for job in problem.jobs]
     jobs["seats"] = [job.seats for job in problem.jobs]
@@ -131,8 +135,13 @@ def _dimensions(problem: Problem) -> list[str]:
 def _amounts(problem: Problem, given: list[Any], unnamed: float = 0) -> Array:
     """[row, dimension]."""
     names = _dimensions(problem)
-    rows = [[own.get(name, unnamed) for name in names] for own in map(_by_name, given)]
-    return np.array(rows, float).reshape(-1, len(names))
+    amounts = np.full((len(given), len(names)), unnamed, float)
+    # Most jobs have no load, and most links none either.
+    if rows := [row for row, own in enumerate(given) if own or (unnamed and own is not None)]:
+        amounts[rows] = [
+            [own.get(name, unnamed) for name in names] for own in (_by_name(given[row]) for row in rows)
+        ]
+    return amounts
 
 
 def _allowed(problem: Problem, jobs: Array, loads: Array, capacities: Array) -> Array:

@@ -11,7 +11,7 @@ from fieldmodel import plan as model
 from fieldmodel import timing
 from fieldmodel.arrays import Arrays
 from fieldmodel.arrays.build import build_arrays
-from fieldmodel.arrays.clock import WorkingClock
+from fieldmodel.arrays.clock import TOLERANCE, WorkingClock
 from fieldmodel.checker.one_route import RouteCheck
 from fieldmodel.engine import Sequences
 from fieldmodel.errors import InputError, InvalidPlanError
@@ -24,7 +24,7 @@ from fieldmodel.series import booked, continue_series
 from fieldmodel.timing.coupling import has_shared_terms
 from fieldplan.dispatch.replanning.changes import NOTICEABLE_MINUTES, appointments, list_changes
 from fieldplan.dispatch.replanning.explanation import explain_rest
-from fieldplan.dispatch.replanning.remainder import Remainder
+from fieldplan.dispatch.replanning.remainder import Remainder, worst_lateness
 from fieldplan.dispatch.replanning.terms import Terms
 from fieldplan.dispatch.replanning.updates import for_replanning
 from fieldplan.dispatch.replanning.whole_day import WholeDay
@@ -120,14 +120,9 @@ class Adviser:
         """Why the job fits nowhere."""
         return explain_rest(self.rest, self.arrays, self.sequences, self.group[:1])[0].reason
 
-    def _bearing_on(self, change: Sequences) -> Sequences:
-        """These routes, and the others whose times may depend on them."""
-        return self.sequences | change if has_shared_terms(self.arrays) else change
-
-    def _timed(self, held: Arrays, sequences: Sequences) -> dict[int, model.Route]:
-        """Each route is timed once, unless a change elsewhere leaves it other hours, lateness or holds."""
-        arrays, routes = timing.settled(held, sequences), {}
-        assert arrays is not None
+    def _timed(self, arrays: Arrays, sequences: Sequences) -> dict[int, model.Route]:
+        """In settled arrays. A route is timed once, unless a change leaves it other hours, lateness or holds."""
+        routes = {}
         for vehicle, jobs in sequences.items():
             limits = arrays.jobs["earliest"][jobs].tobytes(), arrays.jobs["latest"][jobs].tobytes()
             key = arrays.vehicles[vehicle].item(), vehicle, limits, *jobs
@@ -146,22 +141,44 @@ class Adviser:
         moved = set(itertools.compress(self._starts, outside))
         return {vehicle for vehicle, own in sequences.items() if moved.isdisjoint(own)}
 
-    def _whole(self, held: Arrays, sequences: Sequences) -> tuple[dict[int, model.Route], float]:
-        """The routes in full, and what they cost."""
-        routes = self.day.going_on(held, self._timed(held, sequences), self._unmoved(held, sequences))
-        return routes, self.day.cost(list(routes.values()), self.day.over)
+    def _settled(self, held: Arrays, change: Sequences) -> Arrays:
+        arrays = timing.settled(held, self.sequences | change) if has_shared_terms(held) else held
+        assert arrays is not None
+        return arrays
 
     @functools.cached_property
-    def _as_it_is(self) -> tuple[dict[int, model.Route], float]:
-        return self._whole(self.finder.arrays, self.sequences)
+    def _as_it_is(self) -> Arrays:
+        return self._settled(self.finder.arrays, {})
+
+    def _bearing_on(self, change: Sequences, settled: Arrays) -> set[int] | None:
+        """The vehicles whose times may depend on the change. None if it moves the worst lateness of all."""
+        if not has_shared_terms(self.arrays):
+            return set(change)
+        levels = [own.vehicles["late_level"][0] for own in (settled, self._as_it_is)]
+        if self.rest.whole.worst_late_cost_per_hour and abs(levels[0] - levels[1]) > TOLERANCE:
+            return None
+        accounts = self.arrays.vehicles["account"]
+        shared = np.flatnonzero(np.isin(accounts, accounts[list(change)]) & (accounts >= 0)).tolist()
+        return {*change, *self.sequences.keys() & shared}
+
+    def _whole(
+        self, held: Arrays, settled: Arrays, change: Sequences, vehicles: set[int] | None
+    ) -> tuple[dict[int, model.Route], float]:
+        """These vehicles' routes in full, or everybody's, and what they cost."""
+        sequences, over = self.sequences | change, self.day.over
+        if vehicles is not None:
+            sequences = {vehicle: sequences.get(vehicle, []) for vehicle in sorted(vehicles)}
+        routes = self.day.going_on(held, self._timed(settled, sequences), self._unmoved(held, sequences))
+        cost = self.day.cost(list(routes.values()), over)
+        if vehicles is not None and (price := self.rest.whole.worst_late_cost_per_hour):
+            cost -= price * worst_lateness(self.rest.facts, [*routes.values(), *over]) / 60
+        return routes, cost
 
     def _suggestion(self, fit: Fit, window: Span | None) -> Suggestion:
-        new, cost = self._whole(fit.arrays, self._bearing_on(fit.change))
-        if has_shared_terms(self.arrays):
-            old, cost_without = self._as_it_is
-        else:
-            before = {vehicle: self.sequences.get(vehicle, []) for vehicle in fit.change}
-            old, cost_without = self._whole(self.finder.arrays, before)
+        settled = self._settled(fit.arrays, fit.change)
+        vehicles = self._bearing_on(fit.change, settled)
+        new, cost = self._whole(fit.arrays, settled, fit.change, vehicles)
+        old, cost_without = self._whole(self.finder.arrays, self._as_it_is, {}, vehicles)
         changed = [own for own in new if own not in old or new[own].stops != old[own].stops]
         with_it, without = ([routes[own] for own in changed if own in routes] for routes in (new, old))
         route = next(route for route in with_it if self.name in route.jobs)
@@ -202,7 +219,7 @@ class Adviser:
     def _plan_with(self, fit: Fit, window: Span | None) -> Plan:
         rest, sequences = self.rest, self.sequences | fit.change
         problem = rest.whole if window is None else _promising(rest.whole, self.name, window)
-        timed = self._timed(fit.arrays, sequences)
+        timed = self._timed(self._settled(fit.arrays, fit.change), sequences)
         routes = self.day.routes(fit.arrays, timed, self._unmoved(fit.arrays, sequences))
         left_out = explain_rest(rest, self.arrays, sequences)
         plan, verdict = costed_plan(problem, routes, left_out, **rest.standing())
