@@ -48,9 +48,9 @@ class Cuts:
         clashes = [own for own in accounts.values() if self._clash(own)]
         if self.arrays.links and not (broken or clashes) and self._clash(routes):
             clashes = [self._fewest_that_clash(routes)]
-        for own in clashes:
-            self.bound_holds &= self.is_timed_exactly(own)
-            self._infeasible.append(self._key(own))
+        for clash in clashes:
+            self.bound_holds &= self.is_timed_exactly(clash)
+            self._infeasible.append(self._key(clash))
         return bool(self._infeasible)
 
     def is_timed_exactly(self, routes: list[Driven]) -> bool:

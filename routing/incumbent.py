@@ -49,7 +49,7 @@ class Incumbent:
     def routes_cost(self, routes: Sequences) -> float:
         if self._unpriced is not None:
             name = tuple((vehicle, *jobs) for vehicle, jobs in sorted(routes.items()))
-            self._timed[name] = self._timed.pop(name, None) or plan_cost(self._unpriced, routes)[1]
+            self._timed[name] = self._timed.pop(name, 0.0) or plan_cost(self._unpriced, routes)[1]
             if len(self._timed) > MOST_REMEMBERED:
                 del self._timed[next(iter(self._timed))]
             return self._timed[name]

@@ -236,7 +236,8 @@ class Audit:
 
     def _has_room(self, worker: Data, shift: list[float], job: Data, kept: set[str]) -> bool:
         routes = (own for own in self.plan["routes"] if own["worker"] == worker["id"])
-        stops = next((own["stops"] for own in routes if abs(own["stops"][0]["end"] - shift[0]) < 720), [])
+        in_shift = (own["stops"] for own in routes if abs(own["stops"][0]["end"] - shift[0]) < 720)
+        stops: list[Data] = next(in_shift, [])
         if stops and stops[-1]["start"] <= self.now:
             return False  # the worker has finished
         visits = [stop for stop in stops if stop["kind"] == "job"]

@@ -73,8 +73,7 @@ class Firm:
 
     def _job(self, since: float, days: int, **given: Any) -> str:
         draw, name = self.draw, f"j{len(self.places)}"
-        opens = DAY * draw.randrange(days) + draw.randrange(480, 900, 30)
-        opens = max(opens, 30 * (since // 30))
+        opens = max(DAY * draw.randrange(days) + draw.randrange(480, 900, 30), 30 * (since // 30))
         job: Data = {"id": name, "place": self._place(), "duration": draw.choice([15, 30, 45, 60])}
         options: list[tuple[float, Data]] = [
             (0.4, {"windows": [[opens, opens + draw.choice([60, 120, 240])]]}),
@@ -102,16 +101,15 @@ class Firm:
         first = self._job(since, days)
         if alone or not self.has_links or self.draw.random() > 0.3:
             return [first]
-        link = self.draw.choice(
-            [
-                {"from": "start", "gap": [0, 0], "worker": "different"},
-                {"gap": [30, None], "needs": "first"},
-                {"gap": [0, 180]},
-                {"gap": False, "worker": "same", "needs": "none"},
-                {"load": 3},
-                {"load": 2, "gap": [0, 90]},
-            ]
-        )
+        kinds: list[Data] = [
+            {"from": "start", "gap": [0, 0], "worker": "different"},
+            {"gap": [30, None], "needs": "first"},
+            {"gap": [0, 180]},
+            {"gap": False, "worker": "same", "needs": "none"},
+            {"load": 3},
+            {"load": 2, "gap": [0, 90]},
+        ]
+        link = self.draw.choice(kinds)
         together = {"place": self.jobs[first]["place"]} if link.get("from") else {}
         opens = (self.jobs[first].get("windows") or [[480]])[0][0]
         windows = [[opens, opens + 300]] if "load" in link and self.draw.random() < 0.5 else None

@@ -263,9 +263,8 @@ class RouteCheck:
                 drives[row], total_km = leg[0], total_km + leg[1]
                 if (size := leg[0] - max(0.0, free)) > SLACK * pieces:
                     text = f"is {figure(size)} min short of the {figure(leg[0])} min from {here} to {there}"
-                    after = (
-                        f" after {left}" if left in self.facts.jobs and self.facts.jobs[left].actual else ""
-                    )
+                    before = self.facts.jobs.get(left or "")
+                    after = f" after {left}" if before and before.actual else ""
                     self._broken(
                         "travel", f"{text}, for {_name(stop)} at {clock(stop.start)}{after}", stop, size
                     )

@@ -28,7 +28,7 @@ def overview(problem: Problem, layouts: Iterable["TableLayout"] = ()) -> str:
 
 def filled_in(plan: Plan) -> str:
     """How many jobs have each kind of news on the plan's rows, which shows if the file was not saved."""
-    kinds = Counter(filter(None, (update.state for update in plan.updates)))
+    kinds = Counter[str](filter(None, (update.state for update in plan.updates)))
     kinds["promised"] = sum(bool(own.promised_worker or own.promised_window) for own in plan.updates)
     return ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
 

@@ -45,7 +45,7 @@ def with_gaps_kept(problem: Problem, arrays: Arrays, routes: Sequences, given: l
 def _hold_to_given(
     problem: Problem, arrays: Arrays, rows: Array, routes: Sequences, stops: Mapping[str, Stop]
 ) -> None:
-    clock, jobs, minutes = WorkingClock(problem.periods), arrays.jobs, {}
+    clock, jobs, minutes = WorkingClock(problem.periods), arrays.jobs, dict[int, float]()
     for vehicle, own in routes.items():
         minutes |= dict(zip(own, stop_minutes(arrays, arrays.vehicles[vehicle], jobs[own]), strict=True))
     for link, row in zip(problem.links, rows, strict=True):

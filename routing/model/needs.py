@@ -65,7 +65,7 @@ def possible_together(links: Array, fleet: Array, allowed: Array) -> Array:
     for first, second in links[["first", "second"]][on_one_route(links, fleet, allowed)].tolist():
         allowed[[first, second]] = allowed[first] & allowed[second]
     allowed[links["second"][links["carries"] & (links["worker"] == DIFFERENT)]] = False
-    return allowed & with_partners(links, allowed.any(axis=1))[:, None]
+    return allowed & with_partners(links, np.count_nonzero(allowed, axis=1) > 0)[:, None]
 
 
 def pairs_among(links: Array, fleet: Array, allowed: Array) -> Array:

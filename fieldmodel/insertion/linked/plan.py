@@ -95,8 +95,10 @@ class LinkedPlan:
         screens = list(map(copy.copy, self._screens))
         own = copy.copy(self)
         own._screens, own.patcher = screens, copy.copy(self.patcher)
-        for part in (own, own.patcher, *screens):
-            part.arrays = narrowed(part.arrays, job, opens, closes)
+        for screen in screens:
+            screen.arrays = narrowed(screen.arrays, job, opens, closes)
+        own.arrays = narrowed(own.arrays, job, opens, closes)
+        own.patcher.arrays = narrowed(own.patcher.arrays, job, opens, closes)
         own.patcher.held = narrowed(own.patcher.held, job, opens, closes)
         return own
 

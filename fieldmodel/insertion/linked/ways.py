@@ -146,7 +146,7 @@ class Screen:
                     if estimate < math.inf:
                         found.append((Way(estimate, change), way, opening))
         found = sorted(found, key=lambda each: each[0].estimate)[:width]
-        rows, columns = ([each[at] for each in found] for at in (1, 2))
+        rows, columns = [each[1] for each in found], [each[2] for each in found]
         chosen = {other: own[rows] for other, own in chosen.items()} | {job: openings[columns]}
         return [each[0] for each in found], chosen
 

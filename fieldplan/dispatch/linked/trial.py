@@ -50,8 +50,9 @@ class LinkedTrial:
         copies = min(copies, self._most_copies)
         if (key := (idle, weightless, copies)) not in self._plans:
             if weightless:
-                nothing = {"loads": 0 * arrays.links.loads, "pickups": 0 * arrays.links.pickups}
-                arrays = arrays._replace(links=arrays.links._replace(**nothing, has_cargo=False))
+                loads, pickups = 0 * arrays.links.loads, 0 * arrays.links.pickups
+                links = arrays.links._replace(loads=loads, pickups=pickups, has_cargo=False)
+                arrays = arrays._replace(links=links)
             underway = {own: list[int]() for own in np.flatnonzero(arrays.vehicles["underway"]).tolist()}
             self._plans[key] = LinkedPlan(arrays, underway | with_spares(arrays, routes, copies), self.starts)
         return self._plans[key]

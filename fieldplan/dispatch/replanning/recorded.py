@@ -131,7 +131,9 @@ class _Walk:
         self.not_done, self.trusted_until = not_done, trusted_until
         self.now = -math.inf if facts.now is None else facts.now
         self.old = record.planned.stops if record.planned else []
-        self.rows = {stop.job: row for row, stop in enumerate(self.old) if stop.job in facts.jobs}
+        self.rows: dict[str | None, int] = {
+            stop.job: row for row, stop in enumerate(self.old) if stop.job in facts.jobs
+        }
         self.stops: list[Stop] = []
         self.intact = 0
         """The stops so far end like so many of the earlier plan's, and with the same breaks taken."""

@@ -28,7 +28,7 @@ class Fit(NamedTuple):
 def with_options(arrays: Arrays, sequences: Sequences, jobs: list[int]) -> Sequences:
     """The routes, and empty ones for each shift that has qualified workers to spare."""
     fleet, spares = arrays.vehicles, dict[tuple[int, int], list[int]]()
-    able = np.flatnonzero(arrays.allowed[jobs].any(axis=0)[fleet["kind"]])
+    able = np.flatnonzero(arrays.allowed[jobs].sum(axis=0)[fleet["kind"]])
     for vehicle, shift in zip(able.tolist(), fleet[["worker", "shift"]][able].tolist(), strict=True):
         if vehicle not in sequences:
             spares.setdefault(shift, []).append(vehicle)
