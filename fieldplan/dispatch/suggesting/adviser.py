@@ -121,7 +121,7 @@ class Adviser:
         return explain_rest(self.rest, self.arrays, self.sequences, self.group[:1])[0].reason
 
     def _timed(self, arrays: Arrays, sequences: Sequences) -> dict[int, model.Route]:
-        """In settled arrays. A route is timed once, unless a change leaves it other hours, lateness or holds."""
+        """In settled arrays. A route is timed again only if it has other hours, lateness or holds."""
         routes = {}
         for vehicle, jobs in sequences.items():
             limits = arrays.jobs["earliest"][jobs].tobytes(), arrays.jobs["latest"][jobs].tobytes()
