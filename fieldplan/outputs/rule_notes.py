@@ -33,7 +33,7 @@ class RuleNotes:
         if (stop := own.stops[position]).kind == "start":
             return self.cargo.of_start(next(iter(own.jobs), None))
         job = self.jobs.get(stop.job or "")
-        promise = promise_text(job.promised if job else None, self.calendar.span)
+        promise = promise_text(job.promised if job else None, self._span)
         notes = [note for note in (progress_text(job), promise and f"promised {promise}") if note]
         if job and job.due is not None:
             late = self.routes[route].late[position]
@@ -50,6 +50,9 @@ class RuleNotes:
         """One cell, or none where no job has a priority. That of an outsourced job has no effect."""
         job = self.jobs.get(name)
         return [f"priority {job.priority}" if job and job.outsource_cost is None else ""] * self.uses.priority
+
+    def _span(self, start: float, end: float | None) -> str:
+        return self.calendar.time(start) if end == start else self.calendar.span(start, end)
 
     def promises(self) -> str:
         rows = [(each.job.id, each.state, each.why) for each in self.standings if each.state != "kept"]

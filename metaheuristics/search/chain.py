@@ -180,6 +180,11 @@ class Chain:
         self.state.job_notes["penalty"][self._must] = penalty
         self.control["penalty_cap"] = cap
 
+    def charge_more_for_missing(self, factor: float) -> None:
+        notes = self.state.job_notes
+        out = self._must & (notes["absent_at"] >= 0)
+        notes["penalty"][out] = np.minimum(factor * notes["penalty"][out], self.control["penalty_cap"])
+
     def charge_for_outsourcing(self, surcharge: float) -> None:
         np.copyto(self.state.job_notes["penalty"], self._price + surcharge, where=~self._must)
 

@@ -40,6 +40,8 @@ class PenaltyManager:
         if progress >= tuning.ENFORCE_FROM and not self.enforcing:
             self.enforcing = True
             self.chain.charge_for_missing(self.scale.dominating, self.scale.dominating)
+        if len(self.chain.arrays.jobs) <= tuning.TINY_JOBS:
+            self.chain.charge_more_for_missing(tuning.TINY_MISSING_GROWTH)
         if self.relaxed:
             routes = np.count_nonzero(self.chain.routes.totals["size"])
             wanted = tuning.INFEASIBLE_SHARE * routes * max(0.0, 1 - progress / tuning.ENFORCE_FROM)

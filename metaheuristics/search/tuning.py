@@ -59,6 +59,7 @@ MISSING_JOBS = 6  # The penalty for leaving out a must-serve job starts at the c
 MISSING_DIVISOR = 50  # The cost of one more job is added for every so many that the problem has.
 MISSING_PRICES = 2  # The highest outsourcing price is added this many times.
 MISSING_GROWTH = 1.002  # That penalty grows by this factor each time the job stays out.
+TINY_MISSING_GROWTH = 2  # A tiny problem's cycles are too short for that, so there each slice adds this one.
 DOMINATING_FACTOR = 100  # A penalty that outweighs all costs is this many times a generous plan's cost.
 DOMINATING_MINUTES = 1e4  # That cost includes this many more minutes and kilometres at the highest rates.
 OUTSOURCING_SURCHARGE = 0.5  # Prices rise by this times the temperature, or a hot plan would lose its routes.

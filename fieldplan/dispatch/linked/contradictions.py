@@ -17,6 +17,7 @@ from fieldplan.wording import listing
 MIDNIGHT = -1
 """In place of a job, the instant from which windows count."""
 MOST_PASSES = 50
+CIRCLE = "form a circle, in which each waits for another."
 
 
 class Tied(NamedTuple):
@@ -73,7 +74,7 @@ class Contradictions:
                 soonest.append(Lag(first, second, least + shortest * from_end))
                 latest.append(Lag(second, first, -most - longest * from_end))
         if circle := _circle(order) or _circle(soonest):
-            return f"The links of {self._ids(_jobs(circle))} form a circle, in which each waits for another."
+            return f"The links of {self._ids(_jobs(circle))} {CIRCLE}"
         if circle := _circle(soonest + latest):
             return f"The gaps between {self._ids(_jobs(circle))} contradict each other, {_by(circle)}."
         windows = []

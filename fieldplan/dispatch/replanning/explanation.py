@@ -13,6 +13,7 @@ from fieldmodel.plan import Unassigned
 from fieldmodel.problem import Worker
 from fieldplan.dispatch.eligibility import Workforce
 from fieldplan.dispatch.hindrances import Absences
+from fieldplan.dispatch.linked.contradictions import CIRCLE
 from fieldplan.dispatch.reasons import explain
 from fieldplan.dispatch.replanning.remainder import Remainder
 
@@ -65,7 +66,9 @@ def _conditions(rest: Remainder, row: Unassigned, finished: list[Worker]) -> lis
     job = rest.facts.jobs[row.job]
     if spent := next((own for own in rest.out_of_hours if not any(qualifications(own, job))), None):
         notes.append(f"{spent.id} is qualified, but has worked more than max_total_duration.")
-    if rest.terms.now is not None and row.code in ("full", "unreachable"):
+    if row.reason.endswith(CIRCLE):  # no hour or worker could mend that
+        return notes
+    if rest.terms.now is not None and row.code in ("full", "unreachable", "links"):
         if not row.reason.startswith(NOBODY_LEFT):
             notes.append(f"That is as of {clock(rest.terms.now)}, for those on duty who have room left.")
         if idle := next((worker for worker in finished if not any(qualifications(worker, job))), None):

@@ -19,6 +19,7 @@ _SKILL = re.compile(
     r"| (?:level ?|lvl ?)?(\d(?:[.,]\d)?|10))?"
 )
 _BREAK = re.compile(rf"(.+?) ?(?:@| {pattern(words('at') | words('between') | {'from'})} |\() ?(.+?)\)?")
+_BARE_BREAK = re.compile(r"(\d+ ?min[a-z.]*),? (\d\d?:\d\d.*-.*\d.*)")
 _AND = re.compile(rf" {pattern(words('and') - {'or'})} ")
 _WKT_POINT = re.compile(r"(?i)(?:srid=4326;)?point ?z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
 
@@ -183,6 +184,8 @@ def breaks(cell: Cell) -> list[tuple[Cell, Cell]]:
             found.append((parts[2], parts[1]))
         elif "@" in entry and parts:
             found.append((parts[1], parts[2]))
+        elif (bare := _BARE_BREAK.fullmatch(entry)) and _is_duration(bare[1]):
+            found.append((bare[1], bare[2]))
         else:
             found.append((entry, "") if _is_duration(entry) else ("", entry))
     return found

@@ -94,3 +94,12 @@ def test_what_was_on_board_and_what_still_is_take_up_room(more, fits):
     jobs = [job(10, pickup=1) | did(10, 10), job(20) | did(20, 20), job(30) | more]
     problem = linked(jobs, [DAY | {"capacity": 5}], load=2)
     assert ("c" in starts(solve(problem, now=20))) == fits
+
+
+def test_a_reason_speaks_of_the_workers_on_duty_only_where_they_matter():
+    links = [{"first": a, "second": b} for a, b in ("ab", "ba")] + [{"first": "c", "second": "d"} | TOGETHER]
+    problem = on_a_line([job(10, 5)] * 4, [DAY, FAR], links=links)
+    plan = solve(problem, start=solve(problem), now=0, off_duty=["w2"])
+    reasons = {row.job: row.reason for row in plan.unassigned}
+    assert reasons["a"].endswith("in which each waits for another.")
+    assert "only w1" in reasons["c"] and "for those on duty" in reasons["c"]

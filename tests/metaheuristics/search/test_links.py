@@ -29,7 +29,7 @@ def run_of(problem, iterations, watch=None, threads=1):
     return run
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 418])  # in the last, the only complete plan is very dear
 def test_a_tiny_problem_gets_the_best_plan(seed):
     problem = tiny_linked_problem(seed, beds=False)
     assert fault(problem, fp.solve(problem, "search", iterations=3000, threads=1)) is None

@@ -190,8 +190,9 @@ def insert_group(arrays: Arrays, routes: Routes, state: State, size: int, reach:
                 complete, first_tried = tried[1] >= 0, first_tried if index else tried
                 if not complete:
                     break
-                if index + 1 < size and routes.totals[tried[1]].size == 1:
-                    find_spares(arrays, routes, state)  # the next job may need another idle vehicle
+                is_linked = arrays.jobs[job].end_tie > arrays.jobs[job].first_tie
+                if is_linked and routes.totals[tried[1]].size == 1:
+                    find_spares(arrays, routes, state)  # its partner may need another idle vehicle
                     control.hired = True
         if complete:
             return _spent(routes, state) - before
