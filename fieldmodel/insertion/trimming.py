@@ -59,8 +59,9 @@ def within_hours(arrays: Arrays, routes: Sequences) -> Sequences:
 
 def within_links(arrays: Arrays, routes: Sequences, quick: bool = False) -> Sequences:
     """The routes, less jobs until they keep every rule together. `quick` is that of `timing.plan_cost`."""
-    result = within_hours(arrays, routes)
-    while arrays.links and plan_cost(arrays, result, quick)[1] == math.inf:
+    # Routes that hold at their earliest starts are spared the linear program.
+    result, ways = within_hours(arrays, routes), (True,) if quick else (True, False)
+    while arrays.links and all(plan_cost(arrays, result, own)[1] == math.inf for own in ways):
         gone = set(misplaced_jobs(arrays, result).tolist()) or _in_the_way(arrays, result)
         if not gone:
             break

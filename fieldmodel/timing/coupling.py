@@ -39,7 +39,11 @@ def driven_routes(arrays: Arrays, routes: Routes) -> dict[int, list[int]]:
 
 def usage(arrays: Arrays, routes: Routes) -> Usage:
     """Only with the firms' rules."""
-    driven, accounts = driven_routes(arrays, routes), arrays.vehicles["account"]
+    return _usage(arrays, driven_routes(arrays, routes))
+
+
+def _usage(arrays: Arrays, driven: Routes) -> Usage:
+    accounts = arrays.vehicles["account"]
     vehicles = sorted(driven, key=accounts.__getitem__)
     sizes = np.array([len(driven[vehicle]) for vehicle in vehicles], int)
     joint = new_joint(arrays, len(vehicles), sizes.sum(), sizes.max(initial=0))
@@ -62,10 +66,14 @@ def _by_account(arrays: Arrays, amounts: Array) -> Array:
 
 def routes_cost(arrays: Arrays, routes: Routes) -> float:
     """Of these routes together, apart from their links."""
-    driven = driven_routes(arrays, routes)
+    return group_cost(arrays, driven_routes(arrays, routes))
+
+
+def group_cost(arrays: Arrays, driven: Routes) -> float:
+    """The same for some of a plan's routes, without the other vehicles that are underway."""
     if not (arrays.firm and has_shared_terms(arrays)):
         return sum((route_cost(arrays, vehicle, jobs) for vehicle, jobs in driven.items()), 0.0)
-    used, fleet = usage(arrays, driven), arrays.vehicles
+    used, fleet = _usage(arrays, driven), arrays.vehicles
     excess = (_by_account(arrays, used.weight) - fleet["share"]).clip(min=0)
     routes_of_account = _by_account(arrays, np.ones(len(fleet)))
     return used.cost + arrays.firm.per_excess * float((excess / routes_of_account).sum())

@@ -7,7 +7,7 @@ import numpy as np
 
 from fieldmodel.arrays import Arrays
 from fieldmodel.arrays.clock import NEVER
-from fieldmodel.timing.coupling import Routes, driven_routes, routes_cost
+from fieldmodel.timing.coupling import Routes, driven_routes, group_cost
 from fieldmodel.timing.links.cheapest import cheapest_starts
 from fieldmodel.timing.links.earliest import earliest_starts
 from fieldmodel.timing.links.pairing import components, misplaced_jobs, whereabouts
@@ -58,7 +58,7 @@ def weighs_all_times(arrays: Arrays, routes: Routes) -> bool:
 
 def _cheapen(loose: Arrays, result: Arrays, routes: Routes, is_small: bool, shortest: bool) -> float:
     """Move the holds of these routes' jobs in `result`, and return what the routes then cost."""
-    cost, least = routes_cost(result, routes), routes_cost(loose, routes)
+    cost, least = group_cost(result, routes), group_cost(loose, routes)
     for _ in range(ROUNDS if len(routes) <= MOST_ROUTES_AGAIN else 1):
         is_cheapest = cost <= least + SAVING
         if least == math.inf or (is_cheapest and not shortest):
@@ -73,7 +73,7 @@ def _cheapen(loose: Arrays, result: Arrays, routes: Routes, is_small: bool, shor
             break
         jobs, trial = list(starts), result._replace(jobs=result.jobs.copy())
         trial.jobs["held_from"][jobs] = trial.jobs["held_by"][jobs] = list(starts.values())
-        before, after = cost, routes_cost(trial, routes)
+        before, after = cost, group_cost(trial, routes)
         if after <= before + SAVING and after < math.inf:
             result.jobs[jobs], cost = trial.jobs[jobs], after
         if not kept or after >= before - SAVING or not _choices(loose, routes):

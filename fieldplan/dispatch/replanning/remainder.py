@@ -21,7 +21,7 @@ from fieldplan.dispatch.replanning.holds import Claim, Ease, Hold
 from fieldplan.dispatch.replanning.rolling import rolled
 from fieldplan.dispatch.replanning.stand_ins import StandIns
 from fieldplan.dispatch.replanning.terms import Terms
-from fieldplan.dispatch.replanning.underway import Underway, has_left, settle
+from fieldplan.dispatch.replanning.underway import Memory, Underway, has_left, settle
 
 
 class Remainder:
@@ -45,6 +45,7 @@ class Remainder:
         self._afresh, self._eased, self._pressed = afresh, dict[str, Ease](), set[str]()
         gone = set(map(id, self.rolled.gone))
         self._routes = [route for route in old.routes if id(route) not in gone]
+        self._memory: Memory = {}
         self._settle()
         if not afresh and self.facts.shipments:
             self._pressed = {job for each in self.settled for job in self._put_down_in_breach(each)}
@@ -90,7 +91,9 @@ class Remainder:
         denied = (job for job in self.terms.not_done if job in self.booked and self.booked[job][1] <= now)
         self.not_done = {*denied, *self.rolled.carried_over}
         """Jobs that have not started, although the earlier plan says so."""
-        self.settled = settle(self.facts, self._routes, self.terms, self.not_done, self._pressed)
+        self.settled = settle(
+            self.facts, self._routes, self.terms, self.not_done, self._pressed, self._memory
+        )
 
     def _put_down_in_breach(self, each: Underway) -> set[str]:
         """The jobs at which the earlier plan puts down what is on board, and has to break a rule for it."""

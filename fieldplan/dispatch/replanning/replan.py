@@ -44,9 +44,10 @@ def replan(problem: Problem, settings: Settings, old: model.Plan, terms: Terms) 
         is_trial = may_try and _is_in_doubt(rest, remaining, start)
         own = _for_the_rest(settings, day, started, TRIAL_SHARE if is_trial else 1.0)
         run = run_engine(remaining, own, start, rest.commitments)
-        sequences, routes = _best(day, steering, run)
-        served = {job for route in routes for job in route.jobs}
         start, iterations = model.Plan(routes=list(run.routes.values())), iterations + (run.iterations or 0)
+        # A trial only has to show which jobs find a place.
+        sequences, routes = (run.sequences, start.routes) if is_trial else _best(day, steering, run)
+        served = {job for route in routes for job in route.jobs}
         if not rest.ease([job for job in rest.holds if job not in served]):
             if not is_trial:
                 break
@@ -90,7 +91,7 @@ def _for_the_rest(settings: Settings, day: WholeDay, started: float, share: floa
             report(dataclasses.replace(progress, cost=progress.cost + spent))
 
     if seconds is not None:
-        joining = 2 * FINISH_SECONDS_PER_JOB * len(rest.whole.jobs)
+        joining = FINISH_SECONDS_PER_JOB * len(rest.whole.jobs)
         seconds = share * max(0.0, seconds - (time.monotonic() - started) - joining)
     return dataclasses.replace(settings, time_limit=seconds, bound=False, on_progress=report and on_progress)
 

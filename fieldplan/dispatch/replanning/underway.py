@@ -46,10 +46,24 @@ def has_left(route: Route, now: float | None) -> bool:
     return now is not None and bool(route.stops) and route.stops[0].end < now
 
 
+Key = tuple[str, frozenset[str], frozenset[str]]
+"""A worker, and those of their jobs that are not done, and that are pressed."""
+Memory = dict[Key, dict[int, Underway]]
+"""Settled routes, by the rows of their records."""
+
+
 def settle(
-    facts: Facts, old: list[Route], terms: Terms, not_done: Collection[str], pressed: Collection[str]
+    facts: Facts,
+    old: list[Route],
+    terms: Terms,
+    not_done: Collection[str],
+    pressed: Collection[str],
+    memory: Memory,
 ) -> list[Underway]:
-    """Raises InputError where what the earlier plan had begun cannot be squared with the problem."""
+    """Raises InputError where what the earlier plan had begun cannot be squared with the problem.
+
+    With the `memory` of a call on the same facts, routes and terms, only what differs is done again.
+    """
     routes = [
         own for own in old if has_left(own, terms.now) or (own.stops and own.worker in facts.last_actual)
     ]
@@ -60,7 +74,7 @@ def settle(
         raise InputError(mistakes)
     known = records(facts, [route for route in routes if route.worker in facts.workers])
     while True:
-        settled = _Settling(facts, old, known, Options(facts, terms, not_done, pressed)).settled()
+        settled = _Settling(facts, old, known, Options(facts, terms, not_done, pressed)).settled(memory)
         held = _held_up(facts, old, settled) if facts.last_actual or not_done else set()
         if held <= not_done:
             break
@@ -118,12 +132,16 @@ class _Settling:
         for route in old:
             self.planned[route.worker] += paid_minutes(facts, route)
 
-    def settled(self) -> list[Underway]:
+    def settled(self, memory: Memory) -> list[Underway]:
+        keys = self._keys()
+        for key in keys.values():
+            self.chosen |= memory.get(key, {})
         for rows in self._in_turns():
-            self._choose({row: self.options.of(self.records[row]) for row in rows})
+            new = (row for row in rows if keys[self.records[row].worker.id] not in memory)
+            self._choose({row: self.options.of(self.records[row]) for row in new})
         reasons = []
         for row, record in enumerate(self.records):
-            if row in self.chosen:
+            if row in self.chosen or keys[record.worker.id] in memory:
                 continue
             if record.done:
                 self.chosen[row] = self.last_tried[row]
@@ -133,7 +151,21 @@ class _Settling:
         if reasons := reasons + list(self._clashes()):
             where = f"what has started by {clock(self.facts.known_until())} no longer fits the problem"
             raise InputError(Mistake(f"{text} {TELL_FACTS}", where=where) for text in reasons)
+        for row, record in enumerate(self.records):
+            own = memory.setdefault(keys[record.worker.id], {})
+            if row in self.chosen:
+                own[row] = self.chosen[row]
         return [self.chosen[row] for row in sorted(self.chosen)]
+
+    def _keys(self) -> dict[str, Key]:
+        jobs, shipments = defaultdict[str, set[str]](set), self.facts.shipments
+        for record in self.records:
+            own = [*(record.planned.jobs if record.planned else ()), *(str(stop.job) for stop in record.done)]
+            jobs[record.worker.id].update(
+                own, (link.second for job in own for link in shipments.get(job, ()))
+            )
+        not_done, pressed = frozenset(self.options.not_done), frozenset(self.options.pressed)
+        return {name: (name, not_done & own, pressed & own) for name, own in jobs.items()}
 
     def _is_known(self, record: Record) -> bool:
         """Whether facts bear on the route. The plan then gives way, and nothing is refused."""
