@@ -61,21 +61,25 @@ def within_links(arrays: Arrays, routes: Sequences, quick: bool = False) -> Sequ
     """The routes, less jobs until they keep every rule together. `quick` is that of `timing.plan_cost`."""
     # Routes that hold at their earliest starts are spared the linear program.
     result, ways = within_hours(arrays, routes), (True,) if quick else (True, False)
+    untried = set(result)
     while arrays.links and all(plan_cost(arrays, result, own)[1] == math.inf for own in ways):
-        gone = set(misplaced_jobs(arrays, result).tolist()) or _in_the_way(arrays, result)
-        if not gone:
+        if not (gone := set(misplaced_jobs(arrays, result).tolist())):
+            gone, untried = _unfit(arrays, {own: result[own] for own in untried}), set()
+        if not (gone := gone or _in_the_way(arrays, result)):
             break
+        untried |= {vehicle for vehicle, jobs in result.items() if not gone.isdisjoint(jobs)}
         result = {vehicle: [job for job in jobs if job not in gone] for vehicle, jobs in result.items()}
     return result
 
 
+def _unfit(arrays: Arrays, routes: Sequences) -> set[int]:
+    return {job for own, jobs in routes.items() for job in {*jobs} - {*trimmed(arrays, own, jobs)}}
+
+
 def _in_the_way(arrays: Arrays, routes: Sequences) -> set[int]:
     """The least important job of each route that cannot keep its times, a linked one if there is any."""
-    unfit = [own for own, jobs in routes.items() if route_cost(arrays, own, jobs) == math.inf]
-    if gone := {job for own in unfit for job in {*routes[own]} - {*trimmed(arrays, own, routes[own])}}:
-        return gone
     loose, held_by, stuck = earliest_starts(arrays, routes)
-    suspects = [stuck]
+    suspects, gone = [stuck], set[int]()
     if stuck < 0:
         loose.jobs["held_by"] = held_by
         suspects = [own for own, jobs in routes.items() if route_cost(loose, own, jobs) == math.inf]

@@ -8,6 +8,7 @@ from fieldmodel import plan as model
 from fieldmodel import timing
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.engine import Progress, Sequences
+from fieldmodel.insertion.trimming import within_links
 from fieldmodel.problem import Problem
 from fieldmodel.problem.firm_rules import variant_of
 from fieldmodel.rules import unsupported_rules
@@ -24,7 +25,7 @@ from fieldplan.engines.registry import load_engine
 from fieldplan.engines.run import FINISH_SECONDS_PER_JOB, Run, finish, prepare_engine, run_engine
 from fieldplan.engines.settings import Settings
 from fieldplan.plans.plan import Plan
-from fieldplan.plans.sequences import accepted_sequences, starting_sequences, timed_routes
+from fieldplan.plans.sequences import accepted_sequences, fitted, starting_sequences, timed_routes
 
 TRIAL_SHARE = 0.3
 """Of the time that is left, for a run that finds out which promises can be kept."""
@@ -75,8 +76,12 @@ def _is_in_doubt(rest: Remainder, remaining: Problem, start: model.Plan) -> bool
     if not held:
         return False
     arrays = build_arrays(remaining, rest.commitments, tabulate=False)
-    routes = starting_sequences(remaining, arrays, start).values()
-    return not held <= {remaining.jobs[row].id for jobs in routes for row in jobs}
+
+    def lacks(routes: Sequences) -> bool:
+        return not held <= {remaining.jobs[row].id for jobs in routes.values() for row in jobs}
+
+    apart = {vehicle: jobs for _, vehicle, jobs in fitted(remaining, arrays, start.routes)}
+    return lacks(apart) or lacks(within_links(arrays, apart))
 
 
 def _for_the_rest(settings: Settings, day: WholeDay, started: float, share: float) -> Settings:
