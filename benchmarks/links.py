@@ -61,7 +61,7 @@ def _patients(*sizes: int) -> tuple[str, ...]:
 ROWS = {
     "home-care": Row("home-care", _patients(10, 25, 50, 75, 100), 30, 2, at_published_cost),
     "home-care-large": Row("home-care", _patients(200, 300), 30, 2, at_published_cost),
-    "home-care-engines": Row("home-care", _patients(10, 25), 30, 2, at_published_cost, ("routing", "cpsat")),
+    "home-care-engines": Row("home-care", _patients(10, 25), 10, 2, at_published_cost, ("routing", "cpsat")),
     "li-lim": Row("li-lim", ("tasks-100",), 10, 1, at_best_known),
     "li-lim-large": Row("li-lim", ("tasks-1000",), 60, 1, at_best_known, ("auto", VROOM, PYVRP)),
     "li-lim-engines": Row("li-lim", ("tasks-100",), 10, 1, at_best_known, ("routing", "cpsat")),
