@@ -38,7 +38,8 @@ def coarsen(arrays: Arrays) -> Arrays:
             for name in names:
                 vehicles[name][members] = best(vehicles[name][members])
     vehicles["end"], vehicles["underway"], jobs["move_cost"] = OPEN, False, 0.0
-    allowed = np.column_stack([arrays.allowed[:, group].any(axis=1) for group in groups])
+    bits, everyone = np.packbits(arrays.allowed, axis=1), np.arange(arrays.allowed.shape[1])
+    allowed = np.column_stack([(bits & np.packbits(np.isin(everyone, own))).any(axis=1) for own in groups])
     return arrays._replace(
         vehicles=vehicles, jobs=jobs, capacities=capacities, allowed=allowed, firm=None, links=None
     )

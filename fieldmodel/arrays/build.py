@@ -19,7 +19,8 @@ from fieldmodel.arrays import (
     Arrays,
     one_of_each_kind,
 )
-from fieldmodel.arrays.clock import NEVER, NIGHT, TOLERANCE, WorkingClock
+from fieldmodel.arrays.abilities import Abilities, abilities
+from fieldmodel.arrays.clock import NEVER, NIGHT, WorkingClock
 from fieldmodel.arrays.commitments import Commitments
 from fieldmodel.arrays.firm_jobs import add_firm_jobs
 from fieldmodel.arrays.firm_vehicles import FirmFleet
@@ -50,7 +51,7 @@ def build_arrays(problem: Problem, commitments: Commitments | None = None, tabul
         np.add.at(arriving, links["second"], cargo)
         np.add.at(leaving, links["first"], cargo)
         heaviest = np.maximum(arriving, leaving)
-    allowed = _allowed(problem, jobs, heaviest, capacities)
+    able = abilities(problem, jobs, heaviest, capacities)
     assignees = _number_assignees(problem, jobs, commitments)
     legs, profiles = build_legs(problem, nights_at_places, tabulate)
     firm = fleet = None
@@ -58,7 +59,7 @@ def build_arrays(problem: Problem, commitments: Commitments | None = None, tabul
         jobs, windows, firm, groups = add_firm_jobs(problem, clock, jobs, windows, commitments)
         fleet = FirmFleet(problem, places, clock, commitments, groups, profiles)
     people = persons(problem, commitments) if variant == Variant.LINKED else None
-    vehicles, breaks = _vehicles(problem, places, clock, allowed, assignees, commitments, fleet, people)
+    vehicles, breaks = _vehicles(problem, places, clock, able, assignees, commitments, fleet, people)
     workers = vehicles["worker"]
     kinds = workers[one_of_each_kind(vehicles)]
     vehicles["capacity"] = capacities[workers, 0]
@@ -73,7 +74,7 @@ def build_arrays(problem: Problem, commitments: Commitments | None = None, tabul
         windows=windows,
         breaks=breaks,
         periods=np.array(list(zip(clock.opens, clock.closes, strict=True)), WINDOW),
-        allowed=np.ascontiguousarray(allowed[kinds].T),
+        allowed=able.of(kinds),
         loads=loads,
         capacities=np.ascontiguousarray(capacities[workers]),
         calendar=calendar,
@@ -144,29 +145,6 @@ def _amounts(problem: Problem, given: list[Any], unnamed: float = 0) -> Array:
     return amounts
 
 
-def _allowed(problem: Problem, jobs: Array, loads: Array, capacities: Array) -> Array:
-    """[worker, job]: nothing but time keeps the worker from doing the job."""
-    workers = problem.workers
-    allowed = np.ones((len(workers), len(jobs)), bool)
-    needs: dict[str, list[tuple[int, float]]] = {}
-    rows = {worker.id: row for row, worker in enumerate(workers)}
-    for column, job in enumerate(problem.jobs):
-        for skill, level in job.skills.items():
-            needs.setdefault(skill, []).append((column, level))
-        if job.workers is not None:
-            allowed[:, column] = False
-            allowed[[rows[name] for name in job.workers], column] = True
-    for skill, needed in needs.items():
-        levels = np.array([worker.skills.get(skill, -np.inf) for worker in workers])
-        columns, wanted = zip(*needed, strict=True)
-        allowed[:, columns] &= levels[:, None] >= np.array(wanted)
-    for load, capacity in zip(loads.T, capacities.T, strict=True):
-        allowed &= load <= capacity[:, None] + TOLERANCE
-    seats = np.array([_limit(worker.seats) for worker in workers])
-    allowed &= jobs["seats"] + jobs["crew"] <= seats[:, None] + TOLERANCE
-    return allowed
-
-
 def _limit(value: float | None) -> float:
     return UNLIMITED if value is None else value
 
@@ -200,7 +178,7 @@ def _vehicles(
     problem: Problem,
     places: dict[str, int],
     clock: WorkingClock,
-    allowed: Array,
+    able: Abilities,
     assignees: dict[str, int],
     commitments: Commitments,
     firm: FirmFleet | None,
@@ -214,11 +192,12 @@ def _vehicles(
     vehicle_type = vehicle_type if people is None else LINKED_VEHICLE
     names = vehicle_type.names or ()
     nights = NIGHT * (len(clock.opens) - 1)
+    within_reach, abilities_of = able.counts().tolist(), able.rows.tolist()
     for index, worker in enumerate(problem.workers):
         underway = worker.id in commitments.underway
         # Each route holds a job, so copies beyond the number of jobs could never be used.
-        count = 1 if underway else min(worker.count, int(allowed[index].sum()))
-        identity = (allowed[index].tobytes(), tuple(sorted(_by_name(worker.capacity).items())))
+        count = 1 if underway else min(worker.count, within_reach[index])
+        identity = (abilities_of[index], tuple(sorted(_by_name(worker.capacity).items())))
         for shift, (begins, ends) in enumerate(worker.shifts):
             leave, end = clock.at_or_after(begins), clock.at_or_before(ends)
             if leave > end or not count:

@@ -62,7 +62,7 @@ class Chain:
         starts = proximity.flat_map[fleet["start"][proximity.near_kinds[:, 0]]]
         notes = self.state.job_notes
         notes["depot_minutes"] = np.linalg.norm(proximity.flat_map[arrays.jobs["place"]] - starts, axis=1)
-        notes["choices"] = arrays.allowed.sum(axis=1)
+        notes["choices"] = arrays.allowed[:, :: 1 + len(fleet) // tuning.COUNTED_KINDS].sum(axis=1)
         notes["penalty"] = self._price
         notes["wages"] = arrays.jobs["work"] * (fleet["per_paid_minute"] * fleet["pace"]).min()
         count = len(arrays.jobs)

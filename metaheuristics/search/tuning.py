@@ -72,9 +72,13 @@ NEIGHBOURS = 64  # Each job knows this many nearest jobs, among which the ruin w
 NEAR_NEIGHBOURS = 16  # The routes of this many of them are tried when the job is inserted.
 NEAR_KINDS = 32  # Each job knows this many kinds of vehicle that would serve it most cheaply.
 JOBS_SHARING_FIXED_COST = 8  # In ranking those kinds, a fixed cost is divided among this many jobs.
+MOST_STARTS_RANKED = 500  # With more places to start from, only the kinds that start near a job are ranked:
+LOCAL_STARTS, LOCAL_BATCH = 64, 100  # those of so many starts near any of so many jobs that lie together.
+FEWEST_LOCAL_KINDS = 8  # A job that fewer of those can do has all kinds ranked.
 WAITING_WEIGHT, LATENESS_WEIGHT = 0.05, 0.2  # A minute of either between two jobs counts as this much drive.
 MOST_RANKED_IN_FULL = 3000  # With more jobs, neighbours are ranked among a shortlist from the map.
 SHORTLIST = 3 * NEIGHBOURS  # The shortlist has this many jobs.
+SHORTLIST_BATCH = 2000  # So many jobs get theirs at a time, which bounds the memory.
 PAIRS_PER_BLOCK = 30_000  # This many pairs of jobs are ranked at a time, so that they stay in the cache.
 FEWEST_RENUMBERED, MOST_RENUMBERED = 300, 3000  # A matrix of places in this range is put in map order.
 
@@ -122,6 +126,7 @@ ORDERS = {
     "dearest": 1,
     "random": 4,
 }
+COUNTED_KINDS = 256  # The vehicles that may do a job are counted among a sample of at most so many kinds.
 ORDER_NOISE = 1e-3  # Random noise up to this size breaks the ties in each order.
 PRIORITY_FIRST_RATE = 0.5  # Jobs that are left out and have a priority go before all others at this rate.
 BLINK_RATE = 0.01  # A better position is overlooked at this rate.

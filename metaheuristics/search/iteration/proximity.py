@@ -1,6 +1,7 @@
 """What lies near each job: other jobs, and the vehicles that would serve it most cheaply."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,20 @@ from fieldmodel.timing.driving import larger, least_cost, least_drive
 from fieldmodel.timing.work import own_work, preference_cost
 from metaheuristics.kernels.firm_totals import minutes_late
 from metaheuristics.search.tuning import (
+    FEWEST_LOCAL_KINDS,
     FEWEST_RENUMBERED,
     JOBS_SHARING_FIXED_COST,
     LATENESS_WEIGHT,
+    LOCAL_BATCH,
+    LOCAL_STARTS,
     MOST_RANKED_IN_FULL,
     MOST_RENUMBERED,
+    MOST_STARTS_RANKED,
     NEAR_KINDS,
     NEIGHBOURS,
     PAIRS_PER_BLOCK,
     SHORTLIST,
+    SHORTLIST_BATCH,
     WAITING_WEIGHT,
 )
 
@@ -53,21 +59,40 @@ def renumbered(arrays: Arrays) -> Arrays:
 
 def measure_proximity(arrays: Arrays) -> Proximity:
     near_kinds = np.full((len(arrays.jobs), max(1, min(NEAR_KINDS, arrays.allowed.shape[1]))), -1, np.int32)
-    by_kind = one_of_each_kind(arrays.vehicles)
-    _rank_kinds(arrays, by_kind, near_kinds, np.empty(NEAR_KINDS))
-    flat_map = _flatten(arrays)
+    by_kind, flat_map = one_of_each_kind(arrays.vehicles), _flatten(arrays)
     sweep = _z_order(flat_map[arrays.jobs["place"]])
-    return Proximity(_rank_jobs(arrays), near_kinds, flat_map, sweep[near_kinds[sweep, 0] >= 0])
+    costs, unranked = np.empty(NEAR_KINDS), sweep
+    if len(np.unique(arrays.vehicles["start"])) > MOST_STARTS_RANKED:
+        for jobs, kinds in _local_kinds(arrays, by_kind, flat_map, sweep):
+            _rank_kinds(arrays, by_kind, jobs, kinds, near_kinds, costs)
+        unranked = sweep[near_kinds[sweep, FEWEST_LOCAL_KINDS - 1] < 0]
+    _rank_kinds(arrays, by_kind, unranked, np.arange(len(by_kind), dtype=np.int32), near_kinds, costs)
+    return Proximity(_rank_jobs(arrays, sweep), near_kinds, flat_map, sweep[near_kinds[sweep, 0] >= 0])
 
 
-def _rank_jobs(arrays: Arrays) -> Array:
+def _local_kinds(
+    arrays: Arrays, by_kind: Array, flat_map: Array, sweep: Array
+) -> Iterator[tuple[Array, Array]]:
+    """Batches of jobs that lie together, each with the kinds that start near one of its jobs."""
+    from scipy.spatial import KDTree
+
+    places, homes = np.unique(arrays.vehicles["start"][by_kind], return_inverse=True)
+    order = np.argsort(homes, kind="stable").astype(np.int32)
+    at_home = np.split(order, np.cumsum(np.bincount(homes))[:-1])
+    nearest = KDTree(flat_map[places]).query(flat_map[arrays.jobs["place"][sweep]], LOCAL_STARTS)[1]
+    for first in range(0, len(sweep), LOCAL_BATCH):
+        near = np.unique(nearest[first : first + LOCAL_BATCH]).tolist()
+        yield sweep[first : first + LOCAL_BATCH], np.concatenate([at_home[home] for home in near])
+
+
+def _rank_jobs(arrays: Arrays, sweep: Array) -> Array:
     count = len(arrays.jobs)
     keep = min(NEIGHBOURS, count)
     places, work = arrays.jobs["place"], np.ascontiguousarray(arrays.jobs["work"])
     earliest, latest = (np.ascontiguousarray(arrays.jobs[end]) for end in ("earliest", "latest"))
     windowed = bool(earliest.max() + work.max() > latest.min())
     in_full = arrays.legs.size and count <= MOST_RANKED_IN_FULL
-    shortlist = None if in_full else _shortlist(arrays, min(count, SHORTLIST))
+    shortlist = None if in_full else _shortlist(arrays, sweep, min(count, SHORTLIST))
     ranked = np.empty((count, keep), np.int32)
     block = max(1, PAIRS_PER_BLOCK // (count if shortlist is None else shortlist.shape[1]))
     for first in range(0, count, block):
@@ -92,20 +117,28 @@ def _rank_jobs(arrays: Arrays) -> Array:
     return ranked
 
 
-def _shortlist(arrays: Arrays, size: int) -> Array:
+def _shortlist(arrays: Arrays, sweep: Array, size: int) -> Array:
     """The nearest jobs on the map, for problems where ranking every pair would take too long."""
     from scipy.spatial import KDTree
 
     points = (_flatten(arrays) if arrays.legs.size else arrays.points)[arrays.jobs["place"]]
     points = points + np.random.default_rng(0).uniform(0, 1e-6, points.shape)
-    return KDTree(points).query(points, size)[1].reshape(len(points), size)
+    # In the order of the map, each query finds in the cache what the last one read.
+    nearest, points = np.empty((len(points), size), np.int32), points[sweep]
+    tree = KDTree(points)
+    for first in range(0, len(sweep), SHORTLIST_BATCH):
+        batch = slice(first, first + SHORTLIST_BATCH)
+        nearest[sweep[batch]] = sweep[tree.query(points[batch], size)[1].reshape(-1, size)]
+    return nearest
 
 
 @kernel
-def _rank_kinds(arrays: Arrays, by_kind: Array, near_kinds: Array, costs: Array) -> None:
-    for index in range(len(arrays.jobs)):
+def _rank_kinds(
+    arrays: Arrays, by_kind: Array, jobs: Array, kinds: Array, near_kinds: Array, costs: Array
+) -> None:
+    for index in jobs:
         job, count = arrays.jobs[index], 0
-        for kind in range(len(by_kind)):
+        for kind in kinds:
             if not arrays.allowed[index, kind]:
                 continue
             vehicle = arrays.vehicles[by_kind[kind]]
