@@ -20,6 +20,7 @@ from metaheuristics.kernels.firm_totals import (
     time_exactly,
     worst_penalty,
 )
+from metaheuristics.kernels.one_break import has_one_break, time_with_one_break
 from metaheuristics.kernels.routes import DEPOT, NOWHERE, Routes, excess
 from metaheuristics.kernels.windows import earliest_start, last_chance, latest_start
 
@@ -131,7 +132,7 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
         if total.peak == math.inf:
             return math.inf
     total.late = _pass_forward(arrays, routes, vehicle, row, size, first) if routes.time_matters else 0.0
-    most_paid, firm_cost = vehicle.max_paid, 0.0
+    most_paid, firm_cost, paid = vehicle.max_paid, 0.0, 0.0
     if arrays.firm and routes.firm:
         firm_cost, total.extras = sum_up_jobs(arrays, arrays.firm, routes, routes.firm, route), 0.0
         most_paid = paid_limit(vehicle, routes, routes.firm, route)
@@ -156,8 +157,17 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
     if arrays.links and arrays.firm:
         if arrays.firm.has_lateness and not vehicle.exact_timing:
             add_up_lateness(arrays, arrays.firm, total, row)
-    standing = vehicle.fixed
-    if routes.side_rules or vehicle.exact_timing:
+    standing, needs_labels = vehicle.fixed, vehicle.exact_timing
+    if not arrays.firm:
+        if needs_labels and has_one_break(arrays, vehicle):
+            late, exact = time_with_one_break(arrays, vehicle, row, size, strict)
+            if exact > paid:
+                late += excess(exact, most_paid) - excess(paid, most_paid)
+            total.late, total.wages = total.late + late, vehicle.per_paid_minute * exact
+            needs_labels = exact < 0
+            if strict and late > 0:
+                return math.inf
+    if routes.side_rules or needs_labels:
         jobs = routes.sequence[:size]
         total.seats, total.crew = 0.0, vehicle.min_crew
         for position in range(size):
@@ -167,7 +177,7 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
             total.crew = job.crew if job.crew > total.crew else total.crew
         if routes.side_rules:
             standing = standing_cost(arrays, route, jobs)
-        if vehicle.exact_timing and standing < math.inf:
+        if needs_labels and standing < math.inf:
             if routes.firm:
                 time_exactly(arrays, routes, routes.firm, route, jobs)
             else:

@@ -82,7 +82,7 @@ HOLD = record(
 DELAY = record(job="i8", start="f8")
 PENALTIES = record(
     driving_penalty="f8",  # a price per minute driven, for problems where driving is free
-    relaxed="?",  # tolerate lateness and overload, at the next two prices; not with `exact_timing`
+    relaxed="?",  # tolerate lateness and overload, at the next two prices; not with labels
     per_late_minute="f8",
     per_overload="f8",
     late_level="f8",  # a route's worst lateness costs `per_minute_above` from here,

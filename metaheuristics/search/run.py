@@ -150,7 +150,11 @@ class Run:
 
     def _is_relaxed(self, number: int, iterations: float) -> bool:
         """Whether this chain's next cycle may break time and load limits, which needs O(1) time warp."""
-        plain = not self.arrays.calendar and not self.arrays.vehicles["exact_timing"].any()
+        fleet = self.arrays.vehicles
+        needs_labels = (
+            fleet["exact_timing"] if self.arrays.firm else fleet["end_break"] > fleet["first_break"] + 1
+        )
+        plain = not self.arrays.calendar and not needs_labels.any()
         plain = plain and not self.chains[0].shares_hours and not self.arrays.links
         turn = (self.cycles + number) % tuning.RELAXED_OUT_OF
         # A job whose prize outweighs any lateness may stay in, so that the cycle finds no feasible plan.
