@@ -63,7 +63,7 @@ def _arcs(arrays: Arrays, minima: Minima, jobs: Array, deadline: Deadline) -> Ar
     nearest = allowed = None
     if count <= MOST_COMPARED:
         allowed = arrays.allowed[jobs].astype(np.float32)
-    elif arrays.metric:
+    elif arrays.metric or not arrays.legs.size:  # rounding keeps the order of distances
         from scipy.spatial import KDTree
 
         # Jobs at one address would make the tree degenerate, so they are moved apart by a hair.

@@ -98,7 +98,7 @@ class Minima:
         legs, places = [], arrays.jobs["place"][reach.jobs]
         for key in ((int(reach.vehicle["start"]), False), (int(reach.vehicle["end"]), True)):
             affordable = (len(self._shortest) + 1) * len(arrays.points) <= MOST_SETTLED
-            if key not in self._shortest and key[0] != OPEN and affordable:
+            if key not in self._shortest and key[0] != OPEN and affordable and arrays.legs.size:
                 self._shortest[key] = _shortest_ways(arrays, *key)
             if key in self._shortest:
                 legs.append(self._shortest[key].pick(places))

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fieldmodel.problem.firm_rules import Variant
+from fieldmodel.problem.rounding import rounded
 
 Array = np.ndarray[Any, Any]
 Record = Any
@@ -216,9 +217,13 @@ class Arrays(NamedTuple):
     """Added to a layer, gives the least that a leg can take through waypoints."""
     km_per_minute: float
     on_globe: bool
+    steps_per_km: float
+    """Kilometres that are worked out from `points` are rounded down to these, unless that is 0,"""
+    rounding_shift: float
+    """after this part of a step has been added."""
     symmetric: bool
     metric: bool
-    """Legs come from coordinates, so the triangle inequality holds."""
+    """Legs come from coordinates and are not rounded, so the triangle inequality holds."""
     calendar: bool
     """There are several periods, or some job has several windows."""
     nights_at_places: bool
@@ -246,6 +251,7 @@ def travel(arrays: Arrays, origins: Array, destinations: Array, quick: bool = Fa
             return minutes, arrays.legs[layer + arrays.km_layer][origins, destinations]
         return minutes, np.where(minutes < NO_ROAD, minutes * arrays.km_per_minute, NO_ROAD)
     km = distances(arrays.points, origins, destinations, arrays.on_globe)
+    km = rounded(km, arrays.steps_per_km, arrays.rounding_shift)
     return km / arrays.km_per_minute, km
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from fieldmodel.arrays import EARTH_RADIUS_KM, NO_ROAD, Array, distances
 from fieldmodel.problem import Problem, Profile
+from fieldmodel.problem.rounding import parse_rounding
 
 MOST_TABULATED = 1500
 """With more places, a leg is computed from coordinates about as fast as it is fetched from memory."""
@@ -23,13 +24,15 @@ def build_legs(
     profiles = profiles or {None: problem.travel}
     speeds = {name: problem.speed_of(profile) / 60 for name, profile in profiles.items()}
     tables = {name: _layers(own, speeds[name]) for name, own in profiles.items() if own.has_matrix}
-    metric, straight = not tables, [name for name in profiles if name not in tables]
+    rounding = parse_rounding(problem.travel.rounding)
+    metric, straight = not (tables or rounding.steps), [name for name in profiles if name not in tables]
     # Profiles without a matrix share one table, at the speed of the fastest.
     km_per_minute = max(speeds[name] for name in straight or profiles)
     parts = list(tables.values())
-    if straight and (tables or (tabulate and len(points) <= MOST_TABULATED)):
+    if straight and (tables or ((tabulate or not metric) and len(points) <= MOST_TABULATED)):
         places = np.arange(len(points))
-        parts.append(distances(points, places[:, None], places, on_globe)[None] / km_per_minute)
+        km = rounding.apply(distances(points, places[:, None], places, on_globe))
+        parts.append(km[None] / km_per_minute)
     elif straight:
         parts.append(np.zeros((1, 0, 0)))
     layer, vehicles = 2 if len(parts) > 1 else 0, {}
@@ -42,7 +45,7 @@ def build_legs(
         parts.insert(0, _least(parts, [*(speeds[name] for name in tables), km_per_minute]))
     legs = parts[0] if len(parts) == 1 else np.concatenate(parts)
     layers = len(legs)
-    shortcuts = waypoints and not metric and (len(points) <= MOST_SHORTCUTS or legs.max() >= NO_ROAD)
+    shortcuts = waypoints and not metric and (len(points) <= MOST_SHORTCUTS or legs.max(initial=0) >= NO_ROAD)
     if shortcuts:
         legs = np.concatenate([legs, _shortest_paths(legs)])
     fields = {
@@ -52,6 +55,8 @@ def build_legs(
         "quick_layer": layers if shortcuts else 0,
         "km_per_minute": float(km_per_minute),
         "on_globe": on_globe,
+        "steps_per_km": rounding.steps,
+        "rounding_shift": rounding.shift,
         "symmetric": metric or all(np.array_equal(layer, layer.T) for layer in legs),
         "metric": metric,
     }

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from fieldmodel.plan import Worked
 from fieldmodel.problem import Break, Interval, Job, Link, Place, Problem, Worker
+from fieldmodel.problem.rounding import parse_rounding
 
 SLACK = 0.0015
 """Minutes forgiven between two times, each of which may have been rounded to 0.001."""
@@ -97,6 +98,7 @@ class Facts:
         self.has_cargo = bool(self.shipments) or any(job.pickup for job in problem.jobs)
         profiles = {None: problem.travel} | problem.travel.profiles
         self._profiles = {name: (own, problem.speed_of(own)) for name, own in profiles.items()}
+        self._rounding = parse_rounding(problem.travel.rounding) if problem.travel.rounding else None
         self._legs: dict[tuple[str | None, str, str], tuple[float, float] | None] = {}
         self.periods = [span(period) for period in problem.periods] or [(0.0, math.inf)]
         self.nights = [(first[1], second[0]) for first, second in itertools.pairwise(self.periods)]
@@ -122,6 +124,7 @@ class Facts:
             km = float(travel.minutes[a][b]) / 60 * speed_kmh
         else:
             km = _straight_km(self.problem.places[a], self.problem.places[b])
+            km = km if self._rounding is None else _rounded(km, *self._rounding)
         minutes = km / speed_kmh * 60 if travel.minutes is None else float(travel.minutes[a][b])
         return (minutes, km) if math.isfinite(minutes + km) else None
 
@@ -160,3 +163,9 @@ def _straight_km(a: Place, b: Place) -> float:
     narrowing = math.cos(math.radians(a.lat)) * math.cos(math.radians(b.lat))
     haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
     return 2 * 6371.0088 * math.asin(min(1.0, math.sqrt(haversine)))
+
+
+def _rounded(km: float, way: str, decimals: int) -> float:
+    steps = round(km * 10**decimals, 9)
+    whole = math.ceil(steps) if way == "up" else math.floor(steps + 0.5 * (way == "nearest"))
+    return float(whole / 10**decimals)

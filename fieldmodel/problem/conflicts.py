@@ -145,7 +145,7 @@ def _matrix_sizes(profile: Part, places: int, path: tuple[Any, ...]) -> Iterator
 
 
 def _needs_coordinates(profile: Part) -> bool:
-    others = [value for key, value in profile.items() if key not in ("speed_kmh", "profiles")]
+    others = [value for key, value in profile.items() if key not in ("speed_kmh", "profiles", "rounding")]
     return all(value is None or (values.is_list(value) and not len(value)) for value in others)
 
 
@@ -154,6 +154,9 @@ def _travel(places: list[Part], travel: Part, workers: list[Part], all_keys_know
     yield from _matrix_sizes(travel, len(places), ("travel",))
     for name, profile in profiles.items():
         yield from _matrix_sizes(profile, len(places), ("travel", "profiles", name))
+    if travel.get("rounding") not in (None, "none") and (profiles or not _needs_coordinates(travel)):
+        message = "only rounds distances from coordinates, and so goes with no matrix and no profile"
+        yield Mistake(message, ("travel", "rounding"))
     on_globe = [index for index, place in enumerate(places) if _has(place, "lat", "lon")]
     on_plane = [
         i for i, place in enumerate(places) if _has(place, "x", "y") and not _has(place, "lat", "lon")

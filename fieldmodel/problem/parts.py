@@ -12,6 +12,7 @@ from fieldmodel.problem.conflicts import place_conflicts, worker_conflicts
 from fieldmodel.problem.day import Actual, Promise
 from fieldmodel.problem.keys import Kind, key
 from fieldmodel.problem.record import Record
+from fieldmodel.problem.rounding import UNROUNDED, parse_rounding
 
 # The constructors take more forms than the attributes hold, so they are spelled out for type checkers.
 Spans = Iterable[Sequence[float | None]]
@@ -69,7 +70,7 @@ class Profile(Record):
 def _profiles(value: Any) -> dict[str, Profile]:
     def profile(given: Any) -> Profile:
         if isinstance(given, Travel):
-            given = {name: own for name, own in vars(given).items() if name != "profiles" or own}
+            given = {name: own for name, own in vars(given).items() if name in Profile.model_fields or own}
         return Profile.model_validate(given)
 
     return values.named(value, profile, "profiles", '{"bike": {"speed_kmh": 15}}', limits.MOST_PROFILES)
@@ -77,6 +78,12 @@ def _profiles(value: Any) -> dict[str, Profile]:
 
 _PROFILES = Kind(
     "profiles", _profiles, kinds.mapping_schema(kinds.reference("profile"), limits.MOST_PROFILES)
+)
+_ROUNDING = Kind(
+    "rounding",
+    lambda value: None if (way := parse_rounding(value)) == UNROUNDED else str(way),
+    {"type": ["string"]},
+    "Such as nearest, up or truncate-1.",
 )
 
 
@@ -88,12 +95,18 @@ class Travel(Profile):
         {},
         unset="none",
     )
+    rounding: Annotated[str | None, _ROUNDING] = key(
+        "Kilometres from coordinates are rounded: `nearest`, `truncate` or `up`, and any decimals to keep, "
+        "as in `truncate-1`. It goes with no matrix and no profile.",
+        None,
+        unset="none",
+    )
 
     if TYPE_CHECKING:
 
         def __init__(
             self, *, speed_kmh: float | None = None, minutes: Rows | None = None, km: Rows | None = None,
-            profiles: Mapping[str, Profile | Keys] | None = None,
+            profiles: Mapping[str, Profile | Keys] | None = None, rounding: str | None = None,
         ) -> None: ...  # fmt: skip
 
 

@@ -29,11 +29,19 @@ def _km_between(points: Array, origin: int, destination: int, on_globe: bool) ->
 
 
 @inline
+def rounded_km(arrays: Arrays, km: float) -> float:
+    if arrays.steps_per_km:
+        return math.floor(km * arrays.steps_per_km + arrays.rounding_shift) / arrays.steps_per_km
+    return km
+
+
+@inline
 def leg_minutes(arrays: Arrays, layer: int, origin: int, destination: int) -> float:
     """Layer 0 is the direct road, and `arrays.quick_layer` the least through waypoints."""
     if arrays.legs.shape[1]:
         return arrays.legs[layer, origin, destination]
-    return _km_between(arrays.points, origin, destination, arrays.on_globe) / arrays.km_per_minute
+    km = _km_between(arrays.points, origin, destination, arrays.on_globe)
+    return rounded_km(arrays, km) / arrays.km_per_minute
 
 
 @inline

@@ -9,7 +9,7 @@ import numpy as np
 from fieldmodel.errors import InputError, Mistake
 from fieldmodel.limits import MOST_MATRIX_PLACES
 from fieldmodel.problem import Problem
-from instances.benchmark.rounding import UNROUNDED, Rounding
+from fieldmodel.problem.rounding import UNROUNDED, Rounding
 from instances.benchmark.source import Line, Source
 
 
@@ -157,11 +157,7 @@ def _travel(instance: Instance, nodes: list[Node]) -> dict[str, Any]:
     if instance.rounding == UNROUNDED:
         return {}
     if len(nodes) > MOST_MATRIX_PLACES:
-        instance.source.refuse(
-            None,
-            f"legs can be rounded for up to {MOST_MATRIX_PLACES:,} nodes, and the file has {len(nodes):,}: "
-            "set the rounding to none",
-        )
+        return {"rounding": str(instance.rounding)}
     x, y = np.array([node.point for node in nodes], float).T
     with np.errstate(over="ignore", invalid="ignore"):
         return {"km": instance.rounding.apply(np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2))}

@@ -1,7 +1,7 @@
 """Orienteering with time windows, in Cordeau's layout: collect the most profit, and travel is free."""
 
+from fieldmodel.problem.rounding import Rounding
 from instances.benchmark.instance import Instance, Node, Vehicle, check_nodes, window
-from instances.benchmark.rounding import Rounding
 from instances.benchmark.source import Line, Source
 
 LEAST_CELLS = 9

@@ -10,6 +10,7 @@ from fieldmodel.checker import check
 from fieldmodel.errors import InputError, warn
 from fieldmodel.plan import Plan
 from fieldmodel.problem import Problem
+from fieldmodel.problem.rounding import parse_rounding
 from instances.benchmark.home_care import is_home_care, read_home_care
 from instances.benchmark.home_care_plans import read_home_care_plan
 from instances.benchmark.instance import Instance, to_problem
@@ -17,7 +18,6 @@ from instances.benchmark.kovacs import read_kovacs
 from instances.benchmark.layouts import layout_of, peek
 from instances.benchmark.li_lim import read_li_lim
 from instances.benchmark.orienteering import read_orienteering
-from instances.benchmark.rounding import parse_rounding
 from instances.benchmark.solomon import read_solomon
 from instances.benchmark.solutions import read_solution
 from instances.benchmark.source import open_source

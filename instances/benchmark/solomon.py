@@ -2,8 +2,8 @@
 
 import re
 
+from fieldmodel.problem.rounding import Rounding
 from instances.benchmark.instance import Instance, Node, Vehicle, check_nodes, free_fleet, window
-from instances.benchmark.rounding import Rounding
 from instances.benchmark.source import NUMBER, Line, Source
 
 COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")

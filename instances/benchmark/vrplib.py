@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from fieldmodel.errors import warn
+from fieldmodel.problem.rounding import UNROUNDED, Rounding
 from instances.benchmark.instance import Instance, Node, Vehicle, check_nodes, free_fleet, window
-from instances.benchmark.rounding import UNROUNDED, Rounding
 from instances.benchmark.sections import Sections
 from instances.benchmark.source import Line, Source
 

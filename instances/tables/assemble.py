@@ -32,7 +32,7 @@ from instances.tables.schedule.hints import (
 )
 from instances.tables.schedule.merging import merge_rows
 from instances.tables.schedule.rota import set_aside_unlisted, settle_hours
-from instances.tables.settings import JOB_PRICES, read_settings, spread_prices
+from instances.tables.settings import JOB_PRICES, OF_TRAVEL, read_settings, spread_prices
 from instances.tables.table import Table
 
 _FOLLOWS_FROM_A_LOST_TABLE = re.compile("^unknown |has no coordinates|^checking stopped")
@@ -61,7 +61,7 @@ def assemble(
         read_settings(collected.settings, collected.conventions, mistakes) if collected.settings else {}
     )
     for name, (value, origin) in settings.items():
-        (travel if name == "speed_kmh" else data)[name], origins[name] = value, origin
+        (travel if name in OF_TRAVEL else data)[name], origins[name] = value, origin
     day_one = data["start_date"] if isinstance(data.get("start_date"), datetime.date) else None
     without_ids = _tables_without_ids(collected)
     job_prices = {name: data.pop(name) for name in JOB_PRICES if name in settings}

@@ -15,6 +15,7 @@ from instances.tables.sheets import Cell, Sheet
 from instances.tables.vocabulary import key, names, pattern, unaccented, words
 
 SETTINGS = ("name", "start_date", "speed_kmh", "overnight", "worst_late_cost_per_hour", "balance")
+OF_TRAVEL = ("speed_kmh", "rounding")
 JOB_PRICES = {"late_cost_per_hour": "due", "preference_cost": "preferred_workers"}
 """Keys of a job that exports lack, so that a setting may stand in for them. Each is the price of another."""
 _BALANCE = re.compile(
@@ -25,7 +26,8 @@ _BALANCE_REMEDY = "write it like 20 per hour or 15 per job"
 
 def _setting(label: Cell) -> str | None:
     name = key(cells.text(label))
-    own = [setting for setting in (*SETTINGS, *JOB_PRICES, "balance_cost", "value") if key(setting) == name]
+    known = (*SETTINGS, *JOB_PRICES, "rounding", "balance_cost", "value")
+    own = [setting for setting in known if key(setting) == name]
     own += [found.term for found in names("settings").get(name, ())]
     own += [rule.field for rule in [rule_column("jobs", 0, label)] if rule and rule.term in JOB_PRICES]
     return next(iter(own), None)

@@ -9,6 +9,7 @@ from fieldmodel.arrays import distances
 from fieldmodel.arrays.legs import points_of
 from fieldmodel.errors import InputError
 from fieldmodel.problem import Problem, Profile
+from fieldmodel.problem.rounding import parse_rounding
 from instances.vroom.request import LARGEST
 from instances.vroom.units import SLACK, whole_metres
 
@@ -49,7 +50,9 @@ def _legs(problem: Problem, profile: Profile) -> tuple[np.ndarray, np.ndarray]:
     elif km is None:
         points, on_globe = points_of(problem)
         places = np.arange(len(points))
-        km = distances(points, places[:, None], places, on_globe)
+        km = parse_rounding(problem.travel.rounding).apply(
+            distances(points, places[:, None], places, on_globe)
+        )
     return km / speed * 60 if minutes is None else minutes, km
 
 

@@ -97,6 +97,7 @@ def _sheets(problem: Problem, in_one_cell: bool = False) -> Sheets:
         "name": problem.name,
         "start_date": problem.start_date,
         "speed_kmh": problem.travel.speed_kmh,
+        "rounding": problem.travel.rounding,
     }
     settings |= {"overnight": problem.overnight, "worst_late_cost_per_hour": problem.worst_late_cost_per_hour}
     if balance := problem.balance:

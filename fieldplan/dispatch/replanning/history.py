@@ -264,6 +264,8 @@ class StartedRoute:
         facts = self.facts
         if place not in facts.places or (facts.problem.overnight == "places" and facts.nights):
             return False
+        if facts.problem.travel.rounding:  # a detour may then be the shorter way
+            return False
         last = max(row for row, stop in enumerate(here.stops) if self._place(stop))
         spare = self._spare_minutes(last, len(here.stops), here.stops[last].end, here.free_at)
         travel, a, b = facts.problem.profile_of(self.worker), facts.places[here.place], facts.places[place]

@@ -9,7 +9,7 @@ import math
 from fieldmodel.arrays import OPEN, SAME, Arrays, Links
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline
-from fieldmodel.timing.driving import chord_km, larger, smaller
+from fieldmodel.timing.driving import chord_km, larger, rounded_km, smaller
 from fieldmodel.timing.links.lags import suits_workers
 from fieldmodel.timing.work import own_work
 from metaheuristics.kernels.cargo import span_with_room
@@ -127,6 +127,11 @@ def _most_detour(arrays: Arrays, routes: Routes, route: int, work: float) -> flo
 
 
 @inline
+def _least_km(arrays: Arrays, origin: int, destination: int) -> float:
+    return rounded_km(arrays, chord_km(arrays.points, origin, destination))
+
+
+@inline
 def cheapest_position(
     arrays: Arrays, routes: Routes, state: State, job: int, scan: tuple[int, float], tried: Insertion
 ) -> Insertion:
@@ -182,14 +187,14 @@ def cheapest_position(
             while first < last and row[last].ready > closes + slack:
                 last -= 1
         open_end = size if vehicle.end == OPEN else -1
-        back = 0.0 if tabulated else pace * chord_km(arrays.points, new.place, row[first].place)
+        back = 0.0 if tabulated else pace * _least_km(arrays, new.place, row[first].place)
         # A cheap lower bound, with one predictable branch, lets few positions through to the full test.
         for position in range(first, last + 1):
             before, after = row[position], row[position + 1]
             if tabulated:
                 there, back = inward[before.place], onward[after.place]
             else:
-                there, back = back, pace * chord_km(arrays.points, new.place, after.place)
+                there, back = back, pace * _least_km(arrays, new.place, after.place)
             onwards, stay = 0.0 if position == open_end else back, work
             if arrays.firm:
                 there, onwards = there * vehicle.slowness, onwards * vehicle.slowness

@@ -56,6 +56,7 @@ RULES = {
         on_a_line([job(1), job(2)], travel={"minutes": [[0, 9, 1], [2, 0, None], [30, 3, 0]]}),
         6,
     ),
+    "rounded legs": (on_a_line([job(1.4), job(2.8)], travel={"rounding": "nearest"}), 5),
     "work within a period": (on_a_line([job(10, 60)] * 2, [WAGE], periods=DAYS), 140),
     "night in mid-drive": (on_a_line([job(120)], [WAGE], periods=DAYS), 240),
     "night at a waypoint": (on_a_line([job(110)], places=["70"], periods=DAYS, overnight="places"), 220),

@@ -1,7 +1,7 @@
-"""How a benchmark set rounds its legs."""
+"""How legs are rounded, as the public benchmark sets do."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,20 +26,32 @@ class Rounding(NamedTuple):
     way: str
     decimals: int = 0
 
+    def __str__(self) -> str:
+        return f"{self.way}-{self.decimals}" if self.decimals else self.way
+
+    @property
+    def steps(self) -> float:
+        """In one unit. None are 0."""
+        return 0.0 if self.way == "none" else 10.0**self.decimals
+
+    @property
+    def shift(self) -> float:
+        """The part of a step that is added before rounding down."""
+        return {"up": 1 - SLACK, "nearest": 0.5 + SLACK}.get(self.way, SLACK)
+
     def apply(self, legs: np.ndarray) -> np.ndarray:
-        if self.way == "none":
-            return legs
-        scale = 10.0**self.decimals
-        if self.way == "up":
-            return np.abs(np.ceil(legs * scale - SLACK)) / scale
-        return np.floor(legs * scale + SLACK + (0.5 if self.way == "nearest" else 0)) / scale
+        return rounded(legs, self.steps, self.shift)
+
+
+def rounded(legs: np.ndarray, steps: float, shift: float) -> np.ndarray:
+    return np.floor(legs * steps + shift) / steps if steps else legs
 
 
 UNROUNDED = Rounding("none")
 
 
-def parse_rounding(name: str) -> Rounding:
-    spelling = str(name).strip().lower()
+def parse_rounding(name: Any) -> Rounding:
+    spelling = "none" if name is None else str(name).strip().lower()
     spelling = ALIASES.get(spelling, spelling)
     if spelling == "none":
         return UNROUNDED
