@@ -99,7 +99,7 @@ class Run:
                 length = expected / cycles / (1 if zoned else count)
                 reheat = self.cycles % tuning.REHEAT_EVERY == 1 and not polish
                 hot = self.scale.start_temperature(length, self.size, reheat)
-                hot /= tuning.POLISH_DIVISOR if polish else 1
+                hot *= 1 / tuning.POLISH_DIVISOR if polish else self._warmth(length)
                 ends = task.elapsed() + seconds / cycles if runs_by_clock(task) else deadline
                 iterations = math.ceil((last - self.done) / cycles)
                 cooling = Cooling(task, hot, self.scale.final_temperature, iterations, ends)
@@ -112,6 +112,12 @@ class Run:
                 spread = map if count == 1 else threads.map
                 self._run_cycle(Cycle(cooling, managers, self.best, start, spread, self.watch), zoned)
                 self.cycles += 1
+
+    def _warmth(self, iterations: float) -> float:
+        """A short replan could not win back what the usual heat undoes of the day's plan."""
+        if self.size <= tuning.SMALL or not (self.task.start and self.arrays.vehicles["underway"].any()):
+            return 1.0
+        return float(np.clip(iterations / self.size / tuning.FULL_HEAT_ITERATIONS, tuning.LEAST_WARMTH, 1))
 
     def _shed(self, iterations: int, seconds: float, spread: Callable[..., Iterable[object]]) -> None:
         """Spend a part of so many iterations and seconds on doing with fewer routes."""
