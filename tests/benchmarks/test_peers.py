@@ -12,7 +12,7 @@ from tests.support.lines import job, on_a_line, served_by
 
 PLAIN = {
     *["skill levels", "allowed workers", "windows", "shifts", "another end", "open route", "capacity"],
-    *["named loads", "fixed cost", "driving hours", "one-way roads"],
+    *["named loads", "fixed cost", "driving hours", "one-way roads", "rounded legs"],
 }
 PRICED = {
     "efficiency and difficulty",
