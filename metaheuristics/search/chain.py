@@ -159,11 +159,12 @@ class Chain:
         if not control["careful"]:
             control["most_delays"] = tuning.MOST_DELAYS
 
-    def build(self, at_any_cost: bool, may_go_on: Callable[[], bool]) -> None:
-        """Place the jobs left out: must-serve ones first and by priority, the remote before the near."""
+    def build(self, at_any_cost: bool, may_go_on: Callable[[], bool], keys: Array | None = None) -> None:
+        """Place the jobs left out: must-serve ones first and by priority, then the remote or by `keys`."""
+        keys = -self.state.job_notes["depot_minutes"] if keys is None else keys
         absent = self.state.absent[: self.control["absent"]]
         ranks = claims(self.arrays, self.arrays.jobs[absent])
-        order = absent[np.lexsort((-self.state.job_notes["depot_minutes"][absent], -ranks))]
+        order = absent[np.lexsort((keys[absent], -ranks))]
         self.charge_for_missing(0, 0)
         self.charge_for_outsourcing(0)
         self.routes.penalties["relaxed"] = False
@@ -185,7 +186,7 @@ class Chain:
         out = self._must & (notes["absent_at"] >= 0)
         notes["penalty"][out] = np.minimum(factor * notes["penalty"][out], self.control["penalty_cap"])
 
-    def charge_for_outsourcing(self, surcharge: float) -> None:
+    def charge_for_outsourcing(self, surcharge: float | Array) -> None:
         np.copyto(self.state.job_notes["penalty"], self._price + surcharge, where=~self._must)
 
     def charge_for_worst_lateness(self, band: float) -> None:

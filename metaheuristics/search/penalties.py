@@ -1,4 +1,4 @@
-"""A chain's adaptive penalties: on lateness and overload, and on must-serve jobs left out."""
+"""A chain's adaptive penalties: on lateness and overload, and on jobs left out."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ class PenaltyManager:
 
     def __init__(self, chain: Chain, scale: Scale, relaxed: bool) -> None:
         self.chain, self.scale, self.relaxed, self.enforcing = chain, scale, relaxed, False
-        self.surcharge_set_at = np.inf
+        self.surcharge_set_at, self.pressure = np.inf, np.zeros(len(chain.arrays.jobs))
         jobs, totals = chain.arrays.jobs, chain.routes.totals
         longest = np.clip(tuning.STRING_BASE + scale.route / tuning.STRING_DIVISOR, *tuning.STRING_RANGE)
         chain.configure(longest_string=tuning.INTRICATE_STRING if chain.is_intricate else longest)
@@ -35,6 +35,8 @@ class PenaltyManager:
         if temperature < tuning.SURCHARGE_STEP * self.surcharge_set_at:
             self.surcharge_set_at = temperature
             self.chain.charge_for_outsourcing(tuning.OUTSOURCING_SURCHARGE * temperature)
+        if self.scale.price and progress < tuning.PRESSURE_UNTIL and len(self.pressure) <= tuning.SMALL:
+            self._press(tuning.OUTSOURCING_SURCHARGE * temperature)
         if (firm := self.chain.arrays.firm) and firm.per_worst_minute:
             self.chain.charge_for_worst_lateness(tuning.WORST_BAND * temperature / firm.per_worst_minute)
         if progress >= tuning.ENFORCE_FROM and not self.enforcing:
@@ -51,3 +53,9 @@ class PenaltyManager:
                 first = self.first_prices[name]
                 floor, ceiling = tuning.PENALTY_FLOOR * first, tuning.PENALTY_CEILING * first
                 self.prices[name] = min(ceiling, max(floor, price))
+
+    def _press(self, surcharge: float) -> None:
+        """Jobs that stay outsourced get dearer, until they push out others that may fit in elsewhere."""
+        self.pressure *= tuning.PRESSURE_KEPT
+        self.pressure[self.chain.state.job_notes["absent_at"] >= 0] += tuning.PRESSURE * self.scale.price
+        self.chain.charge_for_outsourcing(surcharge + self.pressure)

@@ -64,6 +64,14 @@ class Run:
         self.best.offer(chain.best_table(), chain.best_score())
         return chain.table()
 
+    def _afresh(self) -> Array:
+        """A plan of jobs placed in a random order, in which other workers have other routes."""
+        chain = self.chains[0]
+        chain.loosen(False)
+        chain.load(to_table({}, len(self.arrays.vehicles)))
+        chain.build(True, lambda: self.task.remaining() > 0, self.rng.random(len(self.arrays.jobs)))
+        return chain.table()
+
     def adopt(self, sequences: Sequences) -> None:
         """Take a plan found elsewhere, if it is better."""
         table = to_table(sequences, len(self.arrays.vehicles))
@@ -84,6 +92,8 @@ class Run:
         task, cycle_length = self.task, max(tuning.SHORTEST_CYCLE, tuning.CYCLE_FACTOR * self.size**2)
         last = self.done + int(min(most, share * (self.budget - self.done)))
         deadline = task.elapsed() + share * task.remaining()
+        exploring = Cooling(task, 0, 0, last - self.done, deadline)
+        may_restart = self.scale.price and self.size <= tuning.SMALL and not (polish or task.start)
         with ThreadPoolExecutor(tuning.MOST_CHAINS) as threads:
             if self.size and not polish and is_worth_shedding(self.arrays, self.scale):
                 self._shed(last - self.done, deadline - task.elapsed(), threads.map)
@@ -96,6 +106,9 @@ class Run:
                     expected = min(expected, count * self.rate * seconds)
                 zoned = zoned and (polish or expected < count * cycle_length)
                 cycles = 1 if zoned or polish else max(1, round(expected / count / cycle_length))
+                is_early = exploring.progress(self.done + exploring.iterations - last) < tuning.FRESH_SHARE
+                if may_restart and self.cycles and is_early and cycles >= tuning.FEWEST_CYCLES_LEFT:
+                    start = self._afresh()
                 length = expected / cycles / (1 if zoned else count)
                 reheat = self.cycles % tuning.REHEAT_EVERY == 1 and not polish
                 hot = self.scale.start_temperature(length, self.size, reheat)

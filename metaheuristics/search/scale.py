@@ -20,6 +20,8 @@ class Scale:
     """The mean number of jobs on a route."""
     prize: float
     """The typical cost of an all-or-nothing choice: outsourcing a job, or using a vehicle."""
+    price: float
+    """The part of that which comes from outsourcing. It is 0 if the plan serves every job."""
     driving_penalty: float
     """A price per minute driven, where driving is free."""
     dominating: float
@@ -95,6 +97,7 @@ def measure_scale(chain: Chain) -> Scale:
         job=max(leg, job),
         route=served / max(1, int(used.sum())),
         prize=prize + tuning.FIXED_COST_WEIGHT * float(standing[used].sum()) / max(1, int(used.sum())),
+        price=prize,
         driving_penalty=leg / minutes if free and minutes else 0.0,
         dominating=tuning.DOMINATING_FACTOR * float(everything + leg),
         time_matters=chain.routes.time_matters,

@@ -15,6 +15,8 @@ TRIAL_TEMPERATURE = 0.5  # It starts at this many legs.
 ASSUMED_RATE = 1e5  # A chain is taken to make this many iterations a second, until that is measured.
 CYCLE_FACTOR = 12  # Beyond this times jobs² iterations, a new cycle gains more than a longer one.
 SHORTEST_CYCLE = 2000  # The ideal cycle has at least this many iterations.
+FRESH_SHARE = 0.6  # Where a small plan outsources, cycles start from nothing for this share of the run,
+FEWEST_CYCLES_LEFT = 3  # as long as it has this many left.
 SLICE = 200  # At most this many iterations pass between two looks at the clock.
 SLICE_EFFORT = 10_000  # A slice is shortened so that iterations × jobs per route × periods is about this.
 REPORT_SECONDS = 0.01  # A chain reports its progress at most this often.
@@ -66,6 +68,8 @@ DOMINATING_FACTOR = 100  # A penalty that outweighs all costs is this many times
 DOMINATING_MINUTES = 1e4  # That cost includes this many more minutes and kilometres at the highest rates.
 OUTSOURCING_SURCHARGE = 0.5  # Prices rise by this times the temperature, or a hot plan would lose its routes.
 SURCHARGE_STEP = 0.95  # The surcharge is renewed whenever the temperature has fallen by this factor.
+PRESSURE = 0.1  # On a small problem, each slice adds this share of a price to the jobs that are outsourced.
+PRESSURE_KEPT, PRESSURE_UNTIL = 0.9, 0.45  # It keeps so much of what was added, up to this share of a cycle.
 WORST_BAND = 100  # Routes that are within so many temperatures of the worst lateness share its price.
 MOST_TIMED_JOINTLY = 12  # Up to this many jobs, each accepted plan has all its routes timed together.
 
