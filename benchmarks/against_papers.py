@@ -13,14 +13,14 @@ from pathlib import Path
 import pandas as pd
 
 import fieldplan as fp
-from benchmarks import campaigns
+from benchmarks import campaigns, scarce
 from fieldmodel.files import write_atomically
 from fieldplan.experiments.suites import zhang
 
 RECORDS = Path(__file__).parent / "records"
 BEST_COMPLETE_MEAN = 1280.35
 """Xie's Table 6. Its rows are not legible, so only the mean compares."""
-TUNED_ON = "C101_5x4 C103_6x6 R101_7x4 R103_6x6 R201_5x4 RC101_6x6 RC103_5x4 RC201_6x6"
+TUNED_ON = ("C101_5x4", "C103_6x6", "R201_5x4", "RC101_6x6", "RC201_6x6", *scarce.HARDEST)
 """Of the reduced fleet."""
 Rows = list[list[str]]
 
@@ -89,7 +89,7 @@ def kovacs(given: argparse.Namespace) -> Rows:
     runs = _run("kovacs", cases, given)
     records = _keep_records("kovacs-reduced", runs)
     reduced = runs[runs["problem"].str.startswith("reduced")]
-    tuned = reduced["problem"].str.removeprefix("reduced/").isin(TUNED_ON.split())
+    tuned = reduced["problem"].str.removeprefix("reduced/").isin(TUNED_ON)
     complete = runs.drop(reduced.index).assign(published=BEST_COMPLETE_MEAN)
     return [
         _means(f"Kovacs, reduced fleet: cost ({records} below every published plan)", reduced),

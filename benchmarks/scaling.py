@@ -1,6 +1,7 @@
 """How `auto` scales with rules, jobs and threads, and how well it keeps its time limit.
 
 python -m benchmarks.scaling size rates limits threads --data DIR
+python -m benchmarks.scaling large --data DIR --seconds 60 --workers 2
 """
 
 import argparse
@@ -15,6 +16,7 @@ import fieldplan as fp
 from benchmarks import campaigns
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.engine import Task
+from instances.benchmark import best_known
 from metaheuristics.search.run import Run
 
 Row = list[str]
@@ -46,9 +48,9 @@ def timed(problem: fp.Problem, **limits: Any) -> tuple[fp.Plan, float, float]:
 
 
 def size(_: argparse.Namespace) -> Iterator[Row]:
-    yield ["35 s, two threads", "First complete plan", "Cost per job", "Wall time", "Peak memory"]
-    for jobs in (1000, 10_000):
-        plan, seconds, first = timed(company(jobs), time_limit=35, threads=2)
+    yield ["60 s, two threads", "First complete plan", "Cost per job", "Wall time", "Peak memory"]
+    for jobs in (1000, 10_000, 50_000):
+        plan, seconds, first = timed(company(jobs), time_limit=60, threads=2)
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         yield [
             f"{jobs:,} jobs",
@@ -97,8 +99,21 @@ def threads(given: argparse.Namespace) -> Iterator[Row]:
     yield ["Mean", "", "", f"{sum(changes) / len(changes):+.2f}%"]
 
 
+def large(given: argparse.Namespace) -> Iterator[Row]:
+    paths = {path.stem: path for path in sorted((given.data / "large").glob("*.vrp"))}
+    problems = {name: fp.read(path) for name, path in paths.items()}
+    runs = campaigns.run(problems, ["auto"], given, bound=False, out=())
+    runs["published"] = [best_known(paths[name], problems[name]) for name in runs["problem"]]
+    campaigns.save(runs, given.out.with_name("large.csv"))
+    gaps = 100 * (runs["cost"].where(runs["missing"] == 0) / runs["published"] - 1)
+    yield [f"{given.seconds:g} s, one thread", "Jobs", "Gap to the best known"]
+    for name, gap in gaps.groupby(runs["problem"]).mean().items():
+        yield [str(name), f"{len(problems[str(name)].jobs):,}", f"{gap:.2f}%"]
+    yield ["Mean", "", f"{gaps.mean(skipna=False):.2f}%"]
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (size, rates, limits, threads)}
+    parts = {part.__name__: part for part in (size, rates, limits, threads, large)}
     parser = campaigns.arguments(__doc__, 10, "scaling")
     parser.add_argument("parts", nargs="+", choices=parts)
     given = parser.parse_args()
