@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from fieldmodel.arrays import EARTH_RADIUS_KM, Array, Arrays, Record
 from fieldmodel.compiler import inline, inner
 
@@ -31,7 +33,7 @@ def _km_between(points: Array, origin: int, destination: int, on_globe: bool) ->
 @inline
 def rounded_km(arrays: Arrays, km: float) -> float:
     if arrays.steps_per_km:
-        return math.floor(km * arrays.steps_per_km + arrays.rounding_shift) / arrays.steps_per_km
+        return np.floor(km * arrays.steps_per_km + arrays.rounding_shift) / arrays.steps_per_km
     return km
 
 

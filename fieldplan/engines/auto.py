@@ -3,10 +3,12 @@
 import dataclasses
 import math
 import sys
+from contextlib import nullcontext
+from functools import partial
 from typing import ClassVar
 
-from fieldmodel import timing
-from fieldmodel.arrays.build import build_arrays
+from fieldmodel import insertion
+from fieldmodel.compiler.ahead import compiling_ahead
 from fieldmodel.compiler.cache import compile_notice
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.errors import RefusedError
@@ -14,7 +16,8 @@ from fieldmodel.params import Params, read_params
 from fieldmodel.problem.firm_rules import Variant
 from fieldmodel.rules import refuse_rules, unsupported_rules
 from fieldplan.engines.loading import optional_solver
-from metaheuristics.search import Search
+from fieldplan.engines.settings import usable_cores
+from metaheuristics.search import Search, pool
 from metaheuristics.search.cooling import runs_by_clock
 from metaheuristics.search.pool import RoutePools
 from metaheuristics.search.run import Run
@@ -43,12 +46,10 @@ class Auto:
         if variant in Auto._prepared:
             return
         cold: list[bool] = []
-        with compile_notice(lambda: cold.append(True)):
+        ahead = compiling_ahead(partial(_prepare_rest, variant)) if usable_cores() > 1 else nullcontext()
+        with compile_notice(lambda: cold.append(True)), ahead:
             Search().prepare(variant)
-            problem = timing.sample_problem(variant)
-            RoutePools().columns(Run(Task(problem, build_arrays(problem), iterations=0)).chains[0])
-        if cold and (exact := optional_solver("cpmodels.engine")):
-            exact.CpSat().prepare(variant)
+        _prepare_rest(variant, with_ortools=bool(cold))
         Auto._prepared.add(variant)
 
     def solve(self, task: Task) -> Outcome:
@@ -72,6 +73,16 @@ class Auto:
         if not _is_proved(run, bound):
             run.improve(polish=polish)
         return run.outcome(bound)
+
+
+def _prepare_rest(variant: Variant, with_ortools: bool = True) -> None:
+    """All but the search. OR-Tools is only loaded to compile the kernels that go with it."""
+    cold: list[bool] = []
+    with compile_notice(lambda: cold.append(True)):
+        insertion.prepare(variant)
+        pool.prepare(variant)
+    if (with_ortools or cold) and (exact := optional_solver("cpmodels.engine")):
+        exact.CpSat().prepare(variant)
 
 
 def _can_load(task: Task, seconds: float) -> bool:

@@ -66,10 +66,10 @@ class Run:
 def prepare_engine(settings: Settings, variant: Variant = Variant.PLAIN) -> Engine:
     """Import, and compile or load, all that the engine needs. None of it counts against the time limit."""
     engine = load_engine(settings.engine)
-    timing.prepare(variant)
     for each in (engine, load_engine("search") if _wants_start(engine, settings) else None):
         if callable(own := getattr(each, "prepare", None)):
             own(**({"variant": variant} if "variant" in inspect.signature(own).parameters else {}))
+    timing.prepare(variant)
     if settings.bound:
         optional_solver("cpmodels.bounds")
     return engine

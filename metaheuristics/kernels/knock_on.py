@@ -45,7 +45,7 @@ def _pass_on(
             if no_sooner(arrays, start, lag(link, tie.is_first, stop, new[5])) > new[4] + TOLERANCE:
                 return -1
         elif route >= 0:
-            other = routes.visits[route, locate(routes, holds, tie.other)]
+            other = routes.visits[route, locate(routes, tie.other)]
             begins = no_sooner(arrays, start, lag(link, tie.is_first, stop, other.work))
             if begins > _start(holds, other) + NUDGE:
                 if count == len(holds.delays):
@@ -110,7 +110,7 @@ def knock_on_cost(arrays: Arrays, routes: Routes, new: Newcomer, arrival: float,
         delay = holds.delays[count]
         route, first, arrival, worst = (
             routes.route_of[delay.job],
-            locate(routes, holds, delay.job),
+            locate(routes, delay.job),
             delay.start,
             0.0,
         )

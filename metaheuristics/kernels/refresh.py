@@ -120,6 +120,7 @@ def refresh(arrays: Arrays, routes: Routes, route: int, first: int, last: int) -
             visit.km = leg_km(arrays, arrays.quick_layer, vehicle, visit.place, destination, visit.minutes)
     load, driving, minutes = 0.0, row[0].leg_cost, row[0].minutes
     for position in range(1, size + 1):
+        routes.seen_at[row[position].job] = position
         load += arrays.jobs[row[position].job].load
         driving += row[position].leg_cost
         minutes += row[position].minutes

@@ -75,7 +75,6 @@ LINKED_ROUTE = extended(
 )
 HOLD = record(
     limit="f8",  # starting later would delay a job that waits for it, so it does not unless it must
-    position="i8",  # where it was last seen on its route
     trial="i8",  # the last trial that moved it,
     start="f8",  # and to when
 )
@@ -120,6 +119,8 @@ class Routes(NamedTuple):
     """[route, position]."""
     totals: Array
     route_of: Array
+    seen_at: Array
+    """[job]: the position at which it was last seen on its route."""
     penalties: Array
     """One PENALTIES record. Insertions pay these, but they are no part of a route's cost."""
     sequence: Array
@@ -176,6 +177,7 @@ def new_routes(arrays: Arrays) -> Routes:
         visits=np.zeros((len(vehicles), width), FIRM_VISIT if arrays.firm else VISIT),
         totals=np.zeros(len(vehicles), (ROUTE, FIRM_ROUTE, LINKED_ROUTE)[arrays.variant]),
         route_of=np.full(len(jobs), LEFT_OUT, np.int32),
+        seen_at=np.zeros(len(jobs), np.int32),
         penalties=np.zeros(1, PENALTIES),
         sequence=np.zeros(len(jobs) + 1, np.int64),
         ready=np.zeros(len(jobs) + 1),
@@ -190,19 +192,19 @@ def new_routes(arrays: Arrays) -> Routes:
 @inline
 def position_of(routes: Routes, route: int, job: int) -> int:
     """Where a job lies in the route, which must hold it."""
-    position = 1
-    while routes.visits[route, position].job != job:
-        position += 1
+    position = int(routes.seen_at[job])
+    if position > routes.totals[route].size or routes.visits[route, position].job != job:
+        position = 1
+        while routes.visits[route, position].job != job:
+            position += 1
+        routes.seen_at[job] = position
     return position
 
 
 @inline
-def locate(routes: Routes, holds: Holds, job: int) -> int:
-    """`position_of` for a job on any route, which is quick if it has not moved."""
-    route, hold = routes.route_of[job], holds.jobs[job]
-    if hold.position > routes.totals[route].size or routes.visits[route, hold.position].job != job:
-        hold.position = position_of(routes, route, job)
-    return hold.position
+def locate(routes: Routes, job: int) -> int:
+    """`position_of` for a job on any route."""
+    return position_of(routes, routes.route_of[job], job)
 
 
 @inline

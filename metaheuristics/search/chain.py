@@ -63,7 +63,7 @@ class Chain:
         notes = self.state.job_notes
         notes["depot_minutes"] = np.linalg.norm(proximity.flat_map[arrays.jobs["place"]] - starts, axis=1)
         notes["choices"] = arrays.allowed[:, :: 1 + len(fleet) // tuning.COUNTED_KINDS].sum(axis=1)
-        notes["penalty"] = self._price
+        notes["penalty"], notes["heat"] = self._price, 1.0
         notes["wages"] = arrays.jobs["work"] * (fleet["per_paid_minute"] * fleet["pace"]).min()
         count = len(arrays.jobs)
         self.configure(near=min(tuning.NEAR_NEIGHBOURS, count), longest_string=1, retime_from=np.inf)
@@ -75,9 +75,9 @@ class Chain:
             self.configure(multiple_insertion_rate=max(rate, self.control["multiple_insertion_rate"]))
         self.is_intricate = bool(arrays.firm and arrays.vehicles["exact_timing"].any())
         """Each insertion is slow and often fails, so smaller ruins at a higher temperature do better."""
-        self.configure(
-            mean_removed=tuning.INTRICATE_MEAN_REMOVED if self.is_intricate else tuning.MEAN_REMOVED
-        )
+        self.only_legs_differ = not (self.routes.time_matters or arrays.firm)
+        """All positions on a route are as feasible as each other, so the cheapest is beside a neighbour."""
+        self.configure(mean_removed=tuning.MEAN_REMOVED, sparing=self.only_legs_differ)
         self.shares_hours = bool(arrays.firm and (arrays.vehicles["max_total"] < NEVER).any())
         if arrays.firm and (arrays.firm.per_worst_minute or self.shares_hours):
             self.charge_for_worst_lateness(0.0)
@@ -168,13 +168,13 @@ class Chain:
         self.charge_for_missing(0, 0)
         self.charge_for_outsourcing(0)
         self.routes.penalties["relaxed"] = False
-        self.configure(building=SERVING_ALL if at_any_cost else FILLING)
+        self.configure(building=SERVING_ALL if at_any_cost else FILLING, sparing=False)
         for first in range(0, len(order), tuning.BUILD_BATCH):
             if may_go_on():
                 batch = order[first : first + tuning.BUILD_BATCH]
                 self._visit_in_order(batch)
                 self.run(len(batch), 0)
-        self.configure(building=0)
+        self.configure(building=0, sparing=self.only_legs_differ)
 
     def charge_for_missing(self, penalty: float, cap: float) -> None:
         """Price the must-serve jobs. The price of one that stays out grows, up to the cap."""

@@ -12,10 +12,10 @@ class PenaltyManager:
 
     def __init__(self, chain: Chain, scale: Scale, relaxed: bool) -> None:
         self.chain, self.scale, self.relaxed, self.enforcing = chain, scale, relaxed, False
-        self.surcharge_set_at, self.pressure = np.inf, np.zeros(len(chain.arrays.jobs))
         jobs, totals = chain.arrays.jobs, chain.routes.totals
-        longest = np.clip(tuning.STRING_BASE + scale.route / tuning.STRING_DIVISOR, *tuning.STRING_RANGE)
-        chain.configure(longest_string=tuning.INTRICATE_STRING if chain.is_intricate else longest)
+        self.presses = bool(scale.price) and len(jobs) <= tuning.SMALL
+        self.surcharge_set_at, self.pressure = np.inf, np.zeros(len(jobs) * self.presses)
+        _suit_iterations(chain, scale)
         self.prices = chain.routes.penalties[0]
         self.prices["driving_penalty"], self.prices["relaxed"] = scale.driving_penalty, relaxed
         self.prices["per_late_minute"] = scale.minute
@@ -32,11 +32,11 @@ class PenaltyManager:
         chain.charge_for_missing(scale.dominating if relaxed else penalty, scale.dominating)
 
     def adjust(self, progress: float, temperature: float) -> None:
-        if temperature < tuning.SURCHARGE_STEP * self.surcharge_set_at:
+        if self.presses and progress < tuning.PRESSURE_UNTIL:
+            self._press(tuning.OUTSOURCING_SURCHARGE * temperature)
+        elif temperature < tuning.SURCHARGE_STEP * self.surcharge_set_at:
             self.surcharge_set_at = temperature
             self.chain.charge_for_outsourcing(tuning.OUTSOURCING_SURCHARGE * temperature)
-        if self.scale.price and progress < tuning.PRESSURE_UNTIL and len(self.pressure) <= tuning.SMALL:
-            self._press(tuning.OUTSOURCING_SURCHARGE * temperature)
         if (firm := self.chain.arrays.firm) and firm.per_worst_minute:
             self.chain.charge_for_worst_lateness(tuning.WORST_BAND * temperature / firm.per_worst_minute)
         if progress >= tuning.ENFORCE_FROM and not self.enforcing:
@@ -59,3 +59,19 @@ class PenaltyManager:
         self.pressure *= tuning.PRESSURE_KEPT
         self.pressure[self.chain.state.job_notes["absent_at"] >= 0] += tuning.PRESSURE * self.scale.price
         self.chain.charge_for_outsourcing(surcharge + self.pressure)
+
+
+def _suit_iterations(chain: Chain, scale: Scale) -> None:
+    longest = np.clip(tuning.STRING_BASE + scale.route / tuning.STRING_DIVISOR, *tuning.STRING_RANGE)
+    chain.configure(
+        longest_string=tuning.INTRICATE_STRING if chain.is_intricate else longest,
+        mean_removed=tuning.FEW_REMOVED
+        if chain.is_intricate or scale.only_prizes_count
+        else tuning.MEAN_REMOVED,
+        by_worth_rate=tuning.BY_WORTH_RATE * scale.only_prizes_count,
+        leg_minutes=scale.leg / scale.minute,
+    )
+    if chain.only_legs_differ and not scale.prize and len(chain.arrays.jobs) > tuning.SMALL:
+        # One temperature would melt a city's routes and freeze those of the country round it.
+        spacing = chain.proximity.spacing.clip(*tuning.SPACING_RANGE)
+        chain.state.job_notes["heat"] = spacing**tuning.SPACING_EXPONENT

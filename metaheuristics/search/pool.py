@@ -6,10 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldmodel.arrays import Array, Arrays, one_of_each_kind, record
+from fieldmodel.arrays.build import build_arrays
 from fieldmodel.compiler import kernel
+from fieldmodel.problem.firm_rules import Variant
+from fieldmodel.timing import sample_problem
 from fieldmodel.timing.costs import sequence_cost
+from metaheuristics.kernels.rng import new_rng
 from metaheuristics.kernels.routes import Routes
 from metaheuristics.search.chain import Chain
+from metaheuristics.search.iteration.proximity import measure_proximity
+from metaheuristics.search.linked import for_search
 from metaheuristics.search.tuning import (
     DEAREST_COLUMN,
     MOST_COLUMNS,
@@ -135,3 +141,9 @@ class RoutePools:
             parts.append((columns["kind"], columns["cost"], sizes, jobs))
         kinds, costs, sizes, jobs = map(np.concatenate, zip(*parts, strict=True))
         return kinds, costs, np.concatenate([[0], np.cumsum(sizes)]), jobs
+
+
+def prepare(variant: Variant) -> None:
+    """Compile the pool's kernels, or load them from the cache. This needs none of the search's."""
+    arrays = for_search(build_arrays(sample_problem(variant)))
+    RoutePools().columns(Chain(arrays, measure_proximity(arrays), new_rng(0)))

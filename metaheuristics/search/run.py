@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from fieldmodel.timing import is_coupled
 from metaheuristics.kernels.rng import new_rng
 from metaheuristics.search import tuning
 from metaheuristics.search.chain import Chain, from_table, to_table
-from metaheuristics.search.cooling import Cooling, runs_by_clock
+from metaheuristics.search.cooling import Cooling, Stretch, runs_by_clock
 from metaheuristics.search.cycles import Cycle, Watch
 from metaheuristics.search.incumbent import Incumbent
 from metaheuristics.search.iteration.proximity import measure_proximity, renumbered
@@ -23,6 +24,9 @@ from metaheuristics.search.penalties import PenaltyManager
 from metaheuristics.search.scale import measure_scale
 from metaheuristics.search.shedding import Shedding, is_worth_shedding
 from metaheuristics.search.zones import most_zones
+
+Spread = Callable[..., Iterable[Any]]
+"""Like `map`, perhaps over threads."""
 
 
 class Run:
@@ -50,7 +54,7 @@ class Run:
         most = self.budget // tuning.TRIAL_BUDGET_DIVISOR
         iterations = min(most, tuning.TRIAL_ITERATIONS_PER_JOB * self.size)
         hot, cold = self.scale.leg * tuning.TRIAL_TEMPERATURE, self.scale.final_temperature
-        cooling = Cooling(task, hot, cold, iterations, task.elapsed() + seconds)
+        cooling = Cooling(task, iterations, task.elapsed() + seconds, hot, cold)
         managers = [PenaltyManager(chain, self.scale, relaxed=False)]
         self._run_cycle(Cycle(cooling, managers, self.best, start), zoned=False)
         self.scale = measure_scale(chain)
@@ -89,42 +93,45 @@ class Run:
 
         To `polish` is to stay close to the best plan.
         """
-        task, cycle_length = self.task, max(tuning.SHORTEST_CYCLE, tuning.CYCLE_FACTOR * self.size**2)
-        last = self.done + int(min(most, share * (self.budget - self.done)))
-        deadline = task.elapsed() + share * task.remaining()
-        exploring = Cooling(task, 0, 0, last - self.done, deadline)
-        may_restart = self.scale.price and self.size <= tuning.SMALL and not (polish or task.start)
+        task, first = self.task, self.done
+        iterations = int(min(most, share * (self.budget - first)))
+        stretch = Stretch(task, iterations, task.elapsed() + share * task.remaining())
         with ThreadPoolExecutor(tuning.MOST_CHAINS) as threads:
             if self.size and not polish and is_worth_shedding(self.arrays, self.scale):
-                self._shed(last - self.done, deadline - task.elapsed(), threads.map)
-            while self.size and self.done < last and task.remaining() and task.elapsed() < deadline:
-                # Whole routes are easier to shed than to grow, so a cycle starts with all that fits.
-                start = self.best.table if polish else self._fill(at_any_cost=True)
-                count, zoned = self._count_chains()
-                expected, seconds = float(last - self.done), max(0.0, deadline - task.elapsed())
-                if runs_by_clock(task):
-                    expected = min(expected, count * self.rate * seconds)
-                zoned = zoned and (polish or expected < count * cycle_length)
-                cycles = 1 if zoned or polish else max(1, round(expected / count / cycle_length))
-                is_early = exploring.progress(self.done + exploring.iterations - last) < tuning.FRESH_SHARE
-                if may_restart and self.cycles and is_early and cycles >= tuning.FEWEST_CYCLES_LEFT:
-                    start = self._afresh()
-                length = expected / cycles / (1 if zoned else count)
-                reheat = self.cycles % tuning.REHEAT_EVERY == 1 and not polish
-                hot = self.scale.start_temperature(length, self.size, reheat)
-                hot *= 1 / tuning.POLISH_DIVISOR if polish else self._warmth(length)
-                ends = task.elapsed() + seconds / cycles if runs_by_clock(task) else deadline
-                iterations = math.ceil((last - self.done) / cycles)
-                cooling = Cooling(task, hot, self.scale.final_temperature, iterations, ends)
-                managers = [
-                    PenaltyManager(chain, self.scale, not zoned and self._is_relaxed(number, length))
-                    for number, chain in enumerate(self.chains[:count])
-                ]
-                for number, chain in enumerate(self.chains[:count]):
-                    chain.loosen(self._is_loose(number))
-                spread = map if count == 1 else threads.map
-                self._run_cycle(Cycle(cooling, managers, self.best, start, spread, self.watch), zoned)
+                self._shed(stretch, threads.map)
+            while self.size and self.done - first < iterations and stretch.seconds_left():
+                self._run_cycle(*self._next_cycle(stretch, self.done - first, polish, threads.map))
                 self.cycles += 1
+
+    def _next_cycle(self, stretch: Stretch, done: int, polish: bool, spread: Spread) -> tuple[Cycle, bool]:
+        """The first of the equal cycles that fit in the rest of the stretch, and whether it is zoned."""
+        task, scale, (count, zoned) = self.task, self.scale, self._count_chains()
+        ideal = max(tuning.SHORTEST_CYCLE, tuning.CYCLE_FACTOR * self.size**2)
+        left, seconds = stretch.iterations - done, stretch.seconds_left()
+        expected = min(left, count * self.rate * seconds) if stretch.by_clock else left
+        zoned = zoned and (polish or expected < count * ideal)
+        cycles = 1 if zoned or polish else max(1, round(expected / count / ideal))
+        length = expected / cycles / (1 if zoned else count)
+        start = self.best.table if polish else self._start(stretch.progress(done), cycles)
+        reheat = self.cycles % tuning.REHEAT_EVERY == 1 and not polish
+        hot = scale.start_temperature(length, self.size, reheat)
+        hot *= 1 / tuning.POLISH_DIVISOR if polish else self._warmth(length)
+        ends = task.elapsed() + stretch.seconds_left() / cycles if stretch.by_clock else stretch.deadline
+        cooling = Cooling(
+            task, math.ceil(left / cycles), ends, hot, scale.final_temperature, scale.cooling_ratio
+        )
+        managers = []
+        for number, chain in enumerate(self.chains[:count]):
+            managers.append(PenaltyManager(chain, scale, not zoned and self._is_relaxed(number, length)))
+            chain.loosen(self._is_loose(number))
+        return Cycle(cooling, managers, self.best, start, map if count == 1 else spread, self.watch), zoned
+
+    def _start(self, progress: float, cycles_left: int) -> Array:
+        """Whole routes are easier to shed than to grow, so a cycle starts with all that fits."""
+        may_restart = self.scale.price and self.size <= tuning.SMALL and self.cycles and not self.task.start
+        if may_restart and progress < tuning.FRESH_SHARE and cycles_left >= tuning.FEWEST_CYCLES_LEFT:
+            return self._afresh()
+        return self._fill(at_any_cost=True)
 
     def _warmth(self, iterations: float) -> float:
         """A short replan could not win back what the usual heat undoes of the day's plan."""
@@ -132,11 +139,11 @@ class Run:
             return 1.0
         return float(np.clip(iterations / self.size / tuning.FULL_HEAT_ITERATIONS, tuning.LEAST_WARMTH, 1))
 
-    def _shed(self, iterations: int, seconds: float, spread: Callable[..., Iterable[object]]) -> None:
-        """Spend a part of so many iterations and seconds on doing with fewer routes."""
+    def _shed(self, stretch: Stretch, spread: Spread) -> None:
+        """Spend a part of the stretch on doing with fewer routes."""
         task, count = self.task, self._count_chains()[0]
-        ends = task.elapsed() + seconds * (tuning.SHEDDING_SHARE if runs_by_clock(task) else 1)
-        budget = Cooling(task, 0, 0, int(iterations * tuning.SHEDDING_SHARE), ends)
+        ends = task.elapsed() + stretch.seconds_left() * (tuning.SHEDDING_SHARE if stretch.by_clock else 1)
+        budget = Stretch(task, int(stretch.iterations * tuning.SHEDDING_SHARE), ends)
         shedding = Shedding(
             self.chains[:count], self.scale, self.best, self.rng, map if count == 1 else spread
         )
@@ -179,4 +186,6 @@ class Run:
         # A job whose prize outweighs any lateness may stay in, so that the cycle finds no feasible plan.
         risky = self.best.score[0] or self.scale.prizes_dominate
         due = turn == 1 if risky else turn != tuning.RELAXED_OUT_OF - 1
-        return plain and due and self.size <= tuning.SMALL and iterations > tuning.SHORTEST_RELAXED_CYCLE
+        settles = self.size <= tuning.SMALL or iterations > tuning.RELAXED_ITERATIONS_PER_JOB * self.size
+        settles = settles and iterations > tuning.SHORTEST_RELAXED_CYCLE
+        return plain and due and settles and self.size <= tuning.MOST_RELAXED

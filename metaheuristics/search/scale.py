@@ -34,6 +34,15 @@ class Scale:
         return self.prize > tuning.DOMINANT_PRIZE_LEGS * self.leg
 
     @property
+    def only_prizes_count(self) -> bool:
+        """Driving is free, and there are more jobs than the workers have time for."""
+        return bool(self.driving_penalty and self.price)
+
+    @property
+    def cooling_ratio(self) -> float:
+        return tuning.PRIZES_COOLING_RATIO if self.only_prizes_count else tuning.COOLING_RATIO
+
+    @property
     def final_temperature(self) -> float:
         return self.leg / tuning.FINAL_DIVISOR
 
@@ -45,10 +54,9 @@ class Scale:
         prize = self.prize if reheat or not self.prizes_dominate else tuning.CAPPED_PRIZE_LEGS * self.leg
         length = (iterations / jobs / tuning.USUAL_ITERATIONS_PER_JOB) ** tuning.LENGTH_EXPONENT
         length = float(np.clip(length, *tuning.LENGTH_FACTOR_RANGE))
-        # Time windows make a plan harder to reshape, and more so on long routes.
-        growth = min(tuning.LONG_ROUTE_CAP, max(1, self.route / tuning.LONG_ROUTE))
-        growth **= tuning.LONG_ROUTE_EXPONENT
-        legs = tuning.START_LEGS_WITH_WINDOWS * growth if self.time_matters else tuning.START_LEGS
+        # Time windows make a plan harder to reshape, and so do long routes.
+        legs, long = tuning.START_WITH_WINDOWS if self.time_matters else tuning.START_WITHOUT_WINDOWS
+        legs *= min(tuning.LONG_ROUTE_CAP, max(1, self.route / long)) ** tuning.LONG_ROUTE_EXPONENT
         legs *= tuning.INTRICATE_HEAT if self.is_intricate else 1
         tiny = self.job * min(tuning.TINY_CAP, (tuning.TINY_JOBS / jobs) ** tuning.TINY_EXPONENT)
         return length * legs * self.leg + tuning.PRIZE_WEIGHT * min(1.0, length) * prize + tiny

@@ -13,7 +13,7 @@ import numpy as np
 from fieldmodel.arrays import Arrays
 from metaheuristics.search import tuning
 from metaheuristics.search.chain import Chain, Zone
-from metaheuristics.search.cooling import Cooling
+from metaheuristics.search.cooling import Stretch
 from metaheuristics.search.incumbent import Incumbent
 from metaheuristics.search.penalties import PenaltyManager
 from metaheuristics.search.scale import Scale
@@ -33,7 +33,7 @@ class Shedding:
     rng: np.random.Generator
     spread: Callable[..., Iterable[object]]
 
-    def run(self, budget: Cooling) -> int:
+    def run(self, budget: Stretch) -> int:
         """Shed routes until the budget is spent, or an attempt takes too long. Returns the iterations."""
         done, began, count = 0, 0.0, tuning.SLICE
         while np.count_nonzero(self.best.table[:, 0]) > 1:

@@ -23,22 +23,25 @@ REPORT_SECONDS = 0.01  # A chain reports its progress at most this often.
 
 # Threads
 MOST_CHAINS = 16  # No more threads than this are used.
-SMALL = 200  # Up to this many jobs, each thread has a plan of its own, and cycles may be relaxed.
+SMALL = 200  # Up to this many jobs, each thread has a plan of its own.
 ROUTES_PER_ZONE = 5  # A larger plan is cut into zones of at least this many routes on average.
 ROUND_SECONDS_PER_JOB = 3e-5  # Zones last this long, which is far longer than it takes to draw them.
 ROUND_ITERATIONS_PER_JOB = 10  # In a run that is counted in iterations, they last this long instead.
 
 # Temperatures
 COOLING_RATIO = 30  # The main part of a cycle lowers the temperature by this factor.
+PRIZES_COOLING_RATIO = 10  # Where driving is free, little happens below the smallest prize.
 QUENCH_FROM = 0.88  # After this share of a cycle, the temperature falls quickly to the final one.
 FINAL_DIVISOR = 100  # The final temperature is a leg divided by this.
 POLISH_DIVISOR = 15  # A cycle that only polishes the best plan starts this many times cooler.
 FULL_HEAT_ITERATIONS = 3000  # A large replan with fewer for each job starts cooler in proportion,
 LEAST_WARMTH = 0.25  # down to this factor.
-START_LEGS, START_LEGS_WITH_WINDOWS = 1.2, 2.4  # A cycle of the usual length starts at this many legs.
-INTRICATE_HEAT = 5  # With the firms' rules and the exact timing, a cycle starts this many times hotter.
-LONG_ROUTE = 10  # With windows, routes of more jobs than this raise the start temperature in proportion.
+START_WITH_WINDOWS = (2.4, 10)  # A cycle of the usual length starts at so many legs, and hotter in
+START_WITHOUT_WINDOWS = (1.2, 35)  # proportion if its routes have more than so many jobs.
 LONG_ROUTE_CAP, LONG_ROUTE_EXPONENT = 6, 0.7  # That proportion is capped, and then raised to this power.
+INTRICATE_HEAT = 5  # With the firms' rules and the exact timing, a cycle starts this many times hotter.
+SPACING_EXPONENT = 0.8  # Where only legs cost, the local temperature follows the jobs' spacing to this power,
+SPACING_RANGE = (0.1, 4)  # as far as that is within these multiples of the mean.
 USUAL_ITERATIONS_PER_JOB = 500  # This is a cycle of the usual length.
 LENGTH_EXPONENT = 0.25  # The start temperature grows with a cycle's length to this power.
 LENGTH_FACTOR_RANGE = (0.1, 2)  # That factor stays within this range.
@@ -55,6 +58,8 @@ FIXED_COST_WEIGHT = 0.06  # This share of a route's mean fixed cost counts towar
 # Penalties
 RELAXED_OUT_OF = 4  # All cycles but one in this many are relaxed, or only one where that is risky.
 SHORTEST_RELAXED_CYCLE = 10_000  # The penalties on lateness and overload need this long to settle.
+RELAXED_ITERATIONS_PER_JOB = 1000  # Where the plan is not SMALL, they need so many for each job,
+MOST_RELAXED = 400  # and beyond this many jobs a run has too few cycles to risk one.
 INFEASIBLE_SHARE = 0.15  # A relaxed cycle aims at this share of infeasible routes at first, and later none.
 PENALTY_STEP = 1.3  # After each slice, those penalties rise or fall by this factor to meet that aim.
 PENALTY_FLOOR, PENALTY_CEILING = 0.01, 1e6  # They stay within these multiples of their first values.
@@ -76,6 +81,7 @@ MOST_TIMED_JOINTLY = 12  # Up to this many jobs, each accepted plan has all its 
 # Proximity
 NEIGHBOURS = 64  # Each job knows this many nearest jobs, among which the ruin works.
 NEAR_NEIGHBOURS = 16  # The routes of this many of them are tried when the job is inserted.
+SPACING_NEIGHBOURS = 8  # The drives to this many show how far apart the jobs lie.
 NEAR_KINDS = 32  # Each job knows this many kinds of vehicle that would serve it most cheaply.
 JOBS_SHARING_FIXED_COST = 8  # In ranking those kinds, a fixed cost is divided among this many jobs.
 MOST_STARTS_RANKED = 500  # With more places to start from, only the kinds that start near a job are ranked:
@@ -105,8 +111,8 @@ MOST_INSERTED, INSERTED_AMONG = 6, 8  # At most so many go in, drawn from so man
 
 # Ruin
 MEAN_REMOVED = 12  # A ruin removes about this many jobs.
-INTRICATE_MEAN_REMOVED = 6  # With the firms' rules and the exact timing, it removes this many,
-INTRICATE_STRING = 5  # in strings of at most this many.
+FEW_REMOVED = 6  # It removes this many where only prizes count, or the firms' rules meet the exact timing.
+INTRICATE_STRING = 5  # In the latter case, strings have at most this many.
 STRING_BASE, STRING_DIVISOR = 4, 4  # A string has at most base + jobs per route / divisor jobs.
 STRING_RANGE = (6, 12)  # That limit stays within this range.
 STRINGS_AFTER_PERTURBATION = 2  # After a perturbation, at most this many strings are removed.
@@ -134,6 +140,8 @@ ORDERS = {
 }
 COUNTED_KINDS = 256  # The vehicles that may do a job are counted among a sample of at most so many kinds.
 ORDER_NOISE = 1e-3  # Random noise up to this size breaks the ties in each order.
+BY_WORTH_RATE = 0.6  # Where only prizes count, the order is by the prize for each minute at this rate,
+WORTH_NOISE = 0.5  # with each raised at random by up to this share.
 PRIORITY_FIRST_RATE = 0.5  # Jobs that are left out and have a priority go before all others at this rate.
 BLINK_RATE = 0.01  # A better position is overlooked at this rate.
 HIGH_BLINK_RATE = 0.4  # A few iterations overlook positions at this rate instead.
@@ -145,6 +153,8 @@ MUST_SCAN = 500  # A must-serve seed that fits nowhere near is tried everywhere 
 PRICED_SCAN = 50  # The same holds for a seed that may be outsourced.
 ATTEMPTS, FULL_SCAN_ATTEMPTS = 4, 16  # So many positions are tried while the exact timing rejects them.
 LONGEST_UNTRIMMED = 16  # On a longer route, positions that the job's window rules out are skipped first.
+LONGEST_SCANNED = 40  # On a longer route where only legs differ, the positions tried are those
+NEAR_ON_LONG = 36  # beside this many neighbours, which must not be more.
 
 # Links
 PARTNERS_RATE = 0.8  # A ruin also takes out the jobs that are linked to its own at this rate,

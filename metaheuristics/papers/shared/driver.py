@@ -16,7 +16,7 @@ import numpy as np
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.compiler import inline
-from fieldmodel.compiler.atomics import read_flag
+from fieldmodel.compiler.intrinsics import read_flag
 from fieldmodel.engine import Outcome, Task
 from fieldmodel.params import Params, read_params
 from fieldmodel.rules import CORE_RULES

@@ -107,7 +107,7 @@ def anneal(arrays: Arrays, routes: Routes, state: State, iterations: int) -> Non
                 add_to_pool(routes, state, seed)
         else:
             # The acceptance threshold is drawn first, so that `recreate` can give up once it is out of reach.
-            allowance = -control.temperature * math.log(1 - uniform(rng))
+            allowance = -control.temperature * state.job_notes[seed].heat * math.log(1 - uniform(rng))
             absent_rate = smaller(ABSENT_SEED_RATE, ABSENT_SEED_WEIGHT * control.absent / control.seeds)
             if control.absent and uniform(rng) < absent_rate:
                 seed = state.absent[below(rng, control.absent)]

@@ -6,9 +6,12 @@ method skips positions at random, and because this search pays penalties and tim
 
 import math
 
+import numpy as np
+
 from fieldmodel.arrays import OPEN, SAME, Arrays, Links
 from fieldmodel.arrays.clock import TOLERANCE
 from fieldmodel.compiler import inline
+from fieldmodel.compiler.intrinsics import trailing_zeros
 from fieldmodel.timing.driving import chord_km, larger, rounded_km, smaller
 from fieldmodel.timing.links.lags import suits_workers
 from fieldmodel.timing.work import own_work
@@ -20,7 +23,7 @@ from metaheuristics.kernels.rng import uniform
 from metaheuristics.kernels.routes import Routes, locate
 from metaheuristics.search.iteration.perturb import random_vehicle
 from metaheuristics.search.iteration.state import State
-from metaheuristics.search.tuning import LONGEST_UNTRIMMED
+from metaheuristics.search.tuning import LONGEST_SCANNED, LONGEST_UNTRIMMED, NEAR_ON_LONG
 
 TOUCHED, NEAR, ALL = range(3)
 """Which routes are tried for a job: those that the iteration has changed, the nearby ones too, or all."""
@@ -70,7 +73,7 @@ def _linked_span(arrays: Arrays, routes: Routes, route: int, job: int) -> tuple[
             if other >= 0 and not suits_workers(arrays, link, route, other):
                 return 1, 0
             if other >= 0 and link.carries:
-                position = locate(routes, routes.links, tie.other)
+                position = locate(routes, tie.other)
                 first, last = (
                     (first, min(last, position - 1)) if tie.is_first else (max(first, position), last)
                 )
@@ -132,6 +135,20 @@ def _least_km(arrays: Arrays, origin: int, destination: int) -> float:
 
 
 @inline
+def _likely_positions(routes: Routes, state: State, route: int, job: int, shift: int) -> int:
+    """A bit for each block of 2 ** `shift` positions beside a neighbour, the last cut or the route's ends."""
+    blocks, near = 1 | 1 << (np.int64(routes.totals[route].size) >> shift), state.near[job]
+    cut = state.route_notes[route].cut_after
+    if cut >= 0 and routes.route_of[cut] == route:
+        blocks |= 1 << (np.int64(routes.seen_at[cut]) >> shift)
+    for rank in range(1, NEAR_ON_LONG):  # a branch on the neighbour's route would be mispredicted
+        position = np.int64(routes.seen_at[near[rank]])
+        beside = 1 << (position >> shift & 63) | 1 << (position - 1 >> shift & 63)
+        blocks |= beside * (routes.route_of[near[rank]] == route)
+    return blocks
+
+
+@inline
 def cheapest_position(
     arrays: Arrays, routes: Routes, state: State, job: int, scan: tuple[int, float], tried: Insertion
 ) -> Insertion:
@@ -153,7 +170,7 @@ def cheapest_position(
         route = state.candidates[index]
         vehicle, total, row = arrays.vehicles[route], routes.totals[route], routes.visits[route]
         assignment = assignment_cost(arrays, routes, route, job)
-        size, work = int(total.size), new.work * vehicle.pace
+        size, work = np.int64(total.size), new.work * vehicle.pace
         km_per_minute, km_apart, most_detour = arrays.km_per_minute, arrays.km_layer > 0, math.inf
         if arrays.firm:
             if assignment >= best:
@@ -188,8 +205,18 @@ def cheapest_position(
                 last -= 1
         open_end = size if vehicle.end == OPEN else -1
         back = 0.0 if tabulated else pace * _least_km(arrays, new.place, row[first].place)
+        likely, shift, position = -1, 0, first - 1
+        if size > LONGEST_SCANNED and state.control[0].sparing:
+            while size >> shift > 62:
+                shift += 1
+            likely = _likely_positions(routes, state, route, job, shift) | 1 << (last >> shift)
         # A cheap lower bound, with one predictable branch, lets few positions through to the full test.
-        for position in range(first, last + 1):
+        while position < last:
+            position += 1
+            ahead = likely >> (position >> shift)
+            if ahead & 1 == 0:
+                position = (position >> shift) + trailing_zeros(ahead) << shift
+                back = 0.0 if tabulated else pace * _least_km(arrays, new.place, row[position].place)
             before, after = row[position], row[position + 1]
             if tabulated:
                 there, back = inward[before.place], onward[after.place]

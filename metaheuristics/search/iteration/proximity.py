@@ -27,6 +27,7 @@ from metaheuristics.search.tuning import (
     PAIRS_PER_BLOCK,
     SHORTLIST,
     SHORTLIST_BATCH,
+    SPACING_NEIGHBOURS,
     WAITING_WEIGHT,
 )
 
@@ -40,6 +41,8 @@ class Proximity(NamedTuple):
     """[place, 2]: a flat map, which need not come from coordinates."""
     sweep: Array
     """The jobs that some vehicle may reach, so that those close in the order are close on the map."""
+    spacing: Array
+    """[job]: how far apart the jobs round it lie, as a multiple of the mean."""
 
 
 def renumbered(arrays: Arrays) -> Arrays:
@@ -67,7 +70,17 @@ def measure_proximity(arrays: Arrays) -> Proximity:
             _rank_kinds(arrays, by_kind, jobs, kinds, near_kinds, costs)
         unranked = sweep[near_kinds[sweep, FEWEST_LOCAL_KINDS - 1] < 0]
     _rank_kinds(arrays, by_kind, unranked, np.arange(len(by_kind), dtype=np.int32), near_kinds, costs)
-    return Proximity(_rank_jobs(arrays, sweep), near_kinds, flat_map, sweep[near_kinds[sweep, 0] >= 0])
+    near = _rank_jobs(arrays, sweep)
+    return Proximity(near, near_kinds, flat_map, sweep[near_kinds[sweep, 0] >= 0], _spacing(arrays, near))
+
+
+def _spacing(arrays: Arrays, near: Array) -> Array:
+    places = arrays.jobs["place"]
+    minutes = travel(arrays, places[:, None], places[near[:, :SPACING_NEIGHBOURS]])[0]
+    local = (
+        np.where(minutes < NO_ROAD, minutes, 0).mean(axis=1)[near[:, : 2 * SPACING_NEIGHBOURS]].mean(axis=1)
+    )
+    return local / local.mean() if local.any() else np.ones(len(near))
 
 
 def _local_kinds(
@@ -92,7 +105,8 @@ def _rank_jobs(arrays: Arrays, sweep: Array) -> Array:
     earliest, latest = (np.ascontiguousarray(arrays.jobs[end]) for end in ("earliest", "latest"))
     windowed = bool(earliest.max() + work.max() > latest.min())
     in_full = arrays.legs.size and count <= MOST_RANKED_IN_FULL
-    shortlist = None if in_full else _shortlist(arrays, sweep, min(count, SHORTLIST))
+    listed = min(count, SHORTLIST) if windowed or arrays.legs.size else keep
+    shortlist = None if in_full else _shortlist(arrays, sweep, listed)
     ranked = np.empty((count, keep), np.int32)
     block = max(1, PAIRS_PER_BLOCK // (count if shortlist is None else shortlist.shape[1]))
     for first in range(0, count, block):

@@ -31,6 +31,7 @@ from metaheuristics.search.tuning import (
     PRICED_SCAN,
     PRIORITY_FIRST_RATE,
     WIDER_RETRY_RATE,
+    WORTH_NOISE,
 )
 
 LARGEST, FARTHEST, NEAREST, NARROWEST, EARLIEST, LATEST, FEWEST, DEAREST, RANDOM = accumulate(ORDERS.values())
@@ -40,14 +41,17 @@ LARGEST, FARTHEST, NEAREST, NARROWEST, EARLIEST, LATEST, FEWEST, DEAREST, RANDOM
 @inline
 def _sort_pool(arrays: Arrays, state: State) -> None:
     """Order the jobs by one key, drawn at random."""
-    pool, draw = state.pool, below(state.rng, RANDOM)
+    control, pool, draw = state.control[0], state.pool, below(state.rng, RANDOM)
+    by_worth = control.by_worth_rate > 0 and uniform(state.rng) < control.by_worth_rate
     if arrays.firm:
         by_priority = len(arrays.firm.rank_sizes) > 1 and uniform(state.rng) < PRIORITY_FIRST_RATE
-    for index in range(state.control[0].pool):
+    for index in range(control.pool):
         job = pool[index].job
         own, note = arrays.jobs[job], state.job_notes[job]
         key = ORDER_NOISE * uniform(state.rng)
-        if draw < LARGEST:
+        if by_worth:
+            key -= note.penalty / (own.work + control.leg_minutes) * (1 + WORTH_NOISE * uniform(state.rng))
+        elif draw < LARGEST:
             key -= own.load + own.work
         elif draw < FARTHEST:
             key -= note.depot_minutes

@@ -38,6 +38,7 @@ def _cut_string(arrays: Arrays, routes: Routes, state: State, job: int, length: 
     for position in range(first, first + spared):
         row[position].job = row[position + head].job
     close_gap(routes, route, first + spared, length)
+    state.route_notes[route].cut_after = row[first - 1].job
     refresh(arrays, routes, route, first, first + spared - 1)
 
 

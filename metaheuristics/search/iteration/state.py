@@ -33,6 +33,9 @@ CONTROL = record(
     mean_removed="f8",
     longest_string="f8",
     near="i8",  # the neighbours whose routes are tried for a job
+    sparing="?",  # on a long route, only the positions beside a job's neighbours are tried
+    by_worth_rate="f8",  # the share of iterations that first insert the jobs that earn most in a minute
+    leg_minutes="f8",  # of the mean leg
     multiple_insertion_rate="f8",  # the share of iterations that insert several jobs at once
     high_blink_rate="f8",  # the share of iterations that overlook many positions
     blink="f8",  # this iteration's chance of overlooking a position
@@ -49,12 +52,14 @@ JOB_NOTE = record(
     depot_minutes="f8",  # minutes from its cheapest vehicle's start
     wages="f8",  # the least that its work is paid
     choices="f8",  # the number of vehicles that may do it
+    heat="f8",  # a factor on the temperature where it is the seed
     pooled="i8",  # the last iteration that had it in the pool
     absent_at="i8",  # its index in `absent`, or -1
 )
 ROUTE_NOTE = record(
     seen="i8",
     saved_at="i4",  # where this iteration saved its visits, or -1
+    cut_after="i4",  # the job before the last string that was removed, if that is not negative
     own="?",
     changed="?",  # since the best plan
 )

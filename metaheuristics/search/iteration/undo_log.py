@@ -47,7 +47,7 @@ def undo(routes: Routes, state: State) -> None:
         for position in range(size + 2):
             row[position] = saved[position]
         for position in range(1, size + 1):
-            routes.route_of[row[position].job] = route
+            routes.route_of[row[position].job], routes.seen_at[row[position].job] = route, position
         note.saved_at = -1
 
 

@@ -67,7 +67,7 @@ def _await_partners(
         tie = links.ties[row]
         link, route = links.rows[tie.link], routes.route_of[tie.other]
         if link.timed and route >= 0:
-            other = routes.visits[route, locate(routes, holds, tie.other)]
+            other = routes.visits[route, locate(routes, tie.other)]
             # The job's own stop is not known yet, so what counts from its end is left to the settling.
             if not (tie.is_first and link.from_end):
                 start = no_sooner(
@@ -103,9 +103,7 @@ def _is_in_order(arrays: Arrays, links: Links, routes: Routes, holds: Holds, job
         if other >= 0:
             if not suits_workers(arrays, link, routes.route_of[job], other):
                 return False
-            if link.carries and tie.is_first != (
-                locate(routes, holds, job) < locate(routes, holds, tie.other)
-            ):
+            if link.carries and tie.is_first != (locate(routes, job) < locate(routes, tie.other)):
                 return False
     return True
 
@@ -116,7 +114,7 @@ def _withdraw(arrays: Arrays, routes: Routes, state: State, jobs: tuple[int, int
     for job in jobs:
         if routes.links and routes.route_of[job] >= 0:
             route = routes.route_of[job]
-            close_gap(routes, route, locate(routes, routes.links, job), 1)
+            close_gap(routes, route, locate(routes, job), 1)
             routes.route_of[job], routes.totals[route].cost = LEFT_OUT, math.inf
             mark(routes, state, route, 1, False)
 

@@ -78,19 +78,19 @@ def roll_back(arrays: Arrays, routes: Routes, state: State, logged: int, refresh
         hold_from(arrays, own, change.job, change.held_from, change.cause)
         routes.links.jobs[change.job].limit = change.limit
         if refreshing and routes.route_of[change.job] >= 0:
-            mark(routes, state, routes.route_of[change.job], locate(routes, routes.links, change.job), False)
+            mark(routes, state, routes.route_of[change.job], locate(routes, change.job), False)
     clear_queue(arrays, routes, own, refreshing)
 
 
 @inner
 def limit_of(arrays: Arrays, links: Links, routes: Routes, holds: Holds, job: int) -> float:
     """The latest start of a job on a route that delays no other job's earliest."""
-    limit, route, position = NEVER, routes.route_of[job], locate(routes, holds, job)
+    limit, route, position = NEVER, routes.route_of[job], locate(routes, job)
     for index in range(arrays.jobs[job].first_tie, arrays.jobs[job].end_tie):
         tie = links.ties[index]
         link, other_route = links.rows[tie.link], routes.route_of[tie.other]
         if link.timed and other_route >= 0:
-            there = locate(routes, holds, tie.other)
+            there = locate(routes, tie.other)
             if not follows_from_order(link, tie.is_first, route == other_route and position < there):
                 other = routes.visits[other_route, there]
                 minutes = lag(link, tie.is_first, routes.visits[route, position].work, other.work)

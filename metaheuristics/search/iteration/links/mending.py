@@ -25,7 +25,7 @@ def needs_other(link: Record, is_first: bool) -> bool:
 @inner
 def evict(arrays: Arrays, routes: Routes, state: State, job: int) -> None:
     if routes.links and routes.route_of[job] >= 0:
-        route, position = routes.route_of[job], locate(routes, routes.links, job)
+        route, position = routes.route_of[job], locate(routes, job)
         touch(routes, state, route)
         close_gap(routes, route, position, 1)
         add_to_pool(routes, state, job)
@@ -56,7 +56,7 @@ def _clash(arrays: Arrays, links: Links, routes: Routes, holds: Holds, route: in
         if other >= 0:
             if not suits_workers(arrays, link, route, other):
                 return tie.other
-            if link.carries and tie.is_first and locate(routes, holds, tie.other) < position:
+            if link.carries and tie.is_first and locate(routes, tie.other) < position:
                 return tie.other
     return -1
 

@@ -72,7 +72,7 @@ def release(arrays: Arrays, routes: Routes, state: State, route: int, first: int
             other = routes.route_of[waiter]
             if other < 0:
                 continue
-            there, vehicle = locate(routes, holds, waiter), arrays.vehicles[other]
+            there, vehicle = locate(routes, waiter), arrays.vehicles[other]
             if own.notes[waiter].cause != job:
                 if routes.route_of[job] < 0 and holds.jobs[waiter].limit < NEVER:
                     mark(routes, state, other, there, True)
@@ -95,7 +95,7 @@ def _delay(arrays: Arrays, routes: Routes, state: State, job: int, start: float,
     own, note = state.links, state.links.notes[job]
     control = own.control[0]
     note.delays, note.round = note.delays + 1 if note.round == control.round else 1, control.round
-    mark(routes, state, routes.route_of[job], locate(routes, routes.links, job), False)
+    mark(routes, state, routes.route_of[job], locate(routes, job), False)
     log_hold(arrays, routes.links, own, job)
     hold_from(arrays, own, job, start, cause)
     return note.delays <= control.most_delays and (
@@ -115,7 +115,7 @@ def _pass_on(arrays: Arrays, links: Links, routes: Routes, state: State, route: 
             link, other_route = links.rows[tie.link], routes.route_of[tie.other]
             if not link.timed or other_route < 0:
                 continue
-            other = routes.visits[other_route, locate(routes, routes.links, tie.other)]
+            other = routes.visits[other_route, locate(routes, tie.other)]
             for turn in range(2):
                 ahead, behind = (other, visit) if turn else (visit, other)
                 minutes = lag(link, tie.is_first != bool(turn), ahead.work, behind.work)
@@ -146,7 +146,7 @@ def _renew_limit(arrays: Arrays, routes: Routes, state: State, job: int) -> None
         return
     route, hold = routes.route_of[job], routes.links.jobs[job]
     if route >= 0 and (arrays.vehicles[route].timed or arrays.vehicles[route].exact_timing):
-        limit, position = limit_of(arrays, arrays.links, routes, routes.links, job), hold.position
+        limit, position = limit_of(arrays, arrays.links, routes, routes.links, job), locate(routes, job)
         if limit != hold.limit:
             start = routes.visits[route, position].ready - routes.visits[route, position].work
             if abs(larger(limit, start) - larger(hold.limit, start)) > NUDGE:
