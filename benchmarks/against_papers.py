@@ -6,18 +6,15 @@ Plans that beat a published best are kept in benchmarks/records.
 """
 
 import argparse
-import json
 import math
 from pathlib import Path
 
 import pandas as pd
 
 import fieldplan as fp
-from benchmarks import campaigns, scarce
-from fieldmodel.files import write_atomically
+from benchmarks import campaigns, records, scarce
 from fieldplan.experiments.suites import zhang
 
-RECORDS = Path(__file__).parent / "records"
 BEST_COMPLETE_MEAN = 1280.35
 """Xie's Table 6. Its rows are not legible, so only the mean compares."""
 TUNED_ON = ("C101_5x4", "C103_6x6", "R201_5x4", "RC101_6x6", "RC201_6x6", *scarce.HARDEST)
@@ -46,16 +43,10 @@ def _run(
 
 def _keep_records(folder: str, runs: pd.DataFrame) -> int:
     """Save each plan that is cheaper than the published best, and than the one saved before."""
-    records = runs[runs["cost"] < runs["published"] - 0.015]
-    for label, plan in zip(records["problem"], records["plan"], strict=True):
-        path = RECORDS / folder / f"{label.rpartition('/')[2]}.json"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if not path.exists() or plan.cost < fp.read_plan(path).cost:
-            stops = {"__all__": {"worker": True, "stops": True}}
-            kept = {"version": True, "cost": True, "routes": stops, "unassigned": {"__all__": {"job"}}}
-            data = plan.model_dump(include=kept, exclude_none=True)
-            write_atomically(path, json.dumps(data, separators=(",", ":")) + "\n")
-    return len(records)
+    better = runs[runs["cost"] < runs["published"] - records.MARGIN]
+    for label, plan in zip(better["problem"], better["plan"], strict=True):
+        records.keep(folder, label.rpartition("/")[2], plan)
+    return len(better)
 
 
 def optima(given: argparse.Namespace) -> Rows:
@@ -87,12 +78,12 @@ def kovacs(given: argparse.Namespace) -> Rows:
         for row in published.to_dict("records")
     }
     runs = _run("kovacs", cases, given)
-    records = _keep_records("kovacs-reduced", runs)
+    kept = _keep_records("kovacs-reduced", runs)
     reduced = runs[runs["problem"].str.startswith("reduced")]
     tuned = reduced["problem"].str.removeprefix("reduced/").isin(TUNED_ON)
     complete = runs.drop(reduced.index).assign(published=BEST_COMPLETE_MEAN)
     return [
-        _means(f"Kovacs, reduced fleet: cost ({records} below every published plan)", reduced),
+        _means(f"Kovacs, reduced fleet: cost ({kept} below every published plan)", reduced),
         _means("tuned on", reduced[tuned]),
         _means("held out", reduced[~tuned]),
         _means("Kovacs, complete fleet: cost", complete),
@@ -114,11 +105,11 @@ def tours(given: argparse.Namespace) -> Rows:
         totals[label] = sum(job.outsource_cost or 0 for job in problem.jobs)
         cases[label] = (problem, totals[label] - row["tabu_best"])
     runs = _run("tours", cases, given)
-    records = _keep_records("inspectors", runs)
+    kept = _keep_records("inspectors", runs)
     behind = int((runs["cost"] > runs["published"] + 0.01).sum())
     total = runs["problem"].map(totals)
     served = runs.assign(cost=total - runs["cost"], published=total - runs["published"])
-    return [_means(f"Qin's tours: workload ({records} above the best of ten runs, {behind} below)", served)]
+    return [_means(f"Qin's tours: workload ({kept} above the best of ten runs, {behind} below)", served)]
 
 
 def cvrp(given: argparse.Namespace) -> Rows:

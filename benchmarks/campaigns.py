@@ -63,7 +63,7 @@ def run(problems: Any, engines: Any, given: argparse.Namespace, **options: Any) 
 def save(runs: pd.DataFrame, path: Path) -> None:
     """Write the columns that describe a run by itself."""
     wanted = ["problem", "engine", "seed", "status", "cost", "missing", "seconds", "iterations", "published"]
-    wanted += ["start_cost", "bound"] if runs["start_cost"].notna().any() else []
+    wanted += [column for column in ("start_cost", "bound") if runs[column].notna().any()]
     runs[[column for column in wanted if column in runs]].round(3).to_csv(path, index=False)
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,13 +10,14 @@ from cpmodels import columns
 from cpmodels.bounds import lower_bound
 from cpmodels.columns import diving
 from cpmodels.custom import BuiltModel
-from cpmodels.exact.fleets import TooLargeError, build_fleets
+from cpmodels.exact.fleets import TooLargeError, build_fleets, narrowed
 from cpmodels.exact.model import build_model
 from cpmodels.parts import PartSearch
 from cpmodels.proof import Proof
 from cpmodels.solver import Solver
 from cpmodels.stopping import Deadline
 from fieldmodel import insertion, timing
+from fieldmodel.arrays import Array
 from fieldmodel.engine import Outcome, Sequences, Task
 from fieldmodel.errors import InputError, Mistake, RefusedError
 from fieldmodel.insertion.linked_repair import repairer_of
@@ -30,22 +32,21 @@ FEW_JOBS = 50
 """With more, CP-SAT may not reach a useful bound of its own in time."""
 FEW_JOBS_COLD = 15
 """With more, the whole model is slow to find a good plan from nothing."""
-PARTS_SHARE, PARTS_SHARE_COLD = 0.25, 0.6
+PARTS_SHARE, PARTS_SHARE_COLD = 0.04, 0.6
 """Of the limits, for the search in parts where the whole model follows it."""
 DIVING_SHARE, DIVING_SHARE_COLD = 0.2, 0.5
-"""Of the limits, for the dive. It often beats a starting plan that leaves jobs out."""
+"""Of the limits, for the dive. It often beats a starting plan that leaves must-serve jobs out."""
 STALLED_PARTS = 10
 """For each job. The run ends after so many parts in a row have gained nothing."""
-NARROWING_SECONDS = 20.0
-EFFORT_PER_SECOND = 2e8
-"""Comparisons of labels that count as a second of deterministic time."""
+TREE_SHARE, TREE_SHARE_SMALL = 0.99, 0.6
+"""Of what is left of the limits, for branch-cut-and-price. On few jobs the model may finish the proof."""
 
 
 class Settings(Params):
     customize: Callable[[BuiltModel], Any] | None = None
     """Called with the built model, to add constraints to it."""
     narrow: bool = True
-    """First bound the cost by column generation, and drop the legs that this rules out."""
+    """First run branch-cut-and-price, and drop the legs that it rules out from the model."""
     warm_start: bool = True
     """Without a starting plan, have `search` find one."""
     parts: bool | None = None
@@ -60,6 +61,7 @@ class CpSat:
     name = "cpsat"
     supported_rules = CORE_RULES | FIRM_RULES | LINK_RULES
     proves_bound = True
+    wants_good_start = True
 
     def prepare(self, variant: Variant = Variant.PLAIN) -> None:
         timing.prepare(variant)
@@ -85,7 +87,9 @@ class CpSat:
         if proof.best is None:
             raise RefusedError("cpsat was stopped before it found a plan that meets the added constraints")
         outcome = timed_outcome(task, proof.best, proof.pins)
-        return dataclasses.replace(outcome, bound=proof.bound(), iterations=solver.iterations())
+        return dataclasses.replace(
+            outcome, bound=proof.bound(), iterations=solver.iterations(), is_rough=proof.is_rough
+        )
 
 
 def _wants_parts(task: Task, proof: Proof) -> bool:
@@ -103,7 +107,7 @@ def _fits(task: Task) -> bool:
 
 
 def _solve_in_parts(task: Task, settings: Settings, proof: Proof, solver: Solver) -> None:
-    """The whole model follows where it can prove a bound, and wherever the parts have stopped gaining."""
+    """The whole problem follows where it can prove a bound, and wherever the parts have stopped gaining."""
     search, jobs = PartSearch(task, proof, solver), len(task.arrays.jobs)
     _first_plan(task, proof, solver)
     share = PARTS_SHARE if task.start else PARTS_SHARE_COLD
@@ -117,7 +121,8 @@ def _solve_in_parts(task: Task, settings: Settings, proof: Proof, solver: Solver
             _solve_whole(task, settings, proof, solver)
             return
         _quick_bound(task, proof, solver.deadline)
-    search.run(1.0, patience=STALLED_PARTS * jobs)
+    if not proof.done():
+        search.run(1.0, patience=STALLED_PARTS * jobs)
 
 
 def _first_plan(task: Task, proof: Proof, solver: Solver) -> None:
@@ -131,30 +136,47 @@ def _first_plan(task: Task, proof: Proof, solver: Solver) -> None:
     if not task.start:
         offer_filled({})
     left_out = (vehicle_of(task.arrays, task.start or {}) < 0) & task.arrays.allowed.any(axis=1)
+    if task.start and not proof.missing:  # branch-cut-and-price will do better
+        return
     if len(task.arrays.jobs) <= diving.MOST_JOBS and left_out.any():
         own = solver.part(DIVING_SHARE if task.start else DIVING_SHARE_COLD)
-        with contextlib.suppress(TooLargeError, TimeoutError):
-            offer_filled(diving.dive(task.arrays, build_fleets(task.arrays, False, own.deadline), own))
+        with contextlib.suppress(TimeoutError):
+            offer_filled(diving.dive(task.arrays, own))
         solver.spent += own.spent
 
 
 def _solve_whole(task: Task, settings: Settings, proof: Proof, solver: Solver) -> None:
-    arrays, deadline = task.arrays, solver.deadline
-    fleets = build_fleets(arrays, proof.customized, deadline)
+    arrays, deadline, usable = task.arrays, solver.deadline, None
+    if settings.parts is False or proof.customized:  # a refusal should come at once
+        build_fleets(arrays, proof.customized, deadline)
     if proof.best is not None and not proof.missing:
-        if settings.narrow:
-            effort = int(min(NARROWING_SECONDS, solver.allowance - solver.spent) * EFFORT_PER_SECOND)
-            fleets, least = columns.narrow(arrays, fleets, proof.best, effort, deadline.part(0.5))
-            proof.least = max(proof.least, least)
         if len(arrays.jobs) > FEW_JOBS:
             _quick_bound(task, proof, deadline)
+        if settings.narrow and len(arrays.jobs) <= columns.MOST_JOBS and not proof.done():
+            usable = _branch_and_price(task, proof.best, proof, solver)
     if not proof.done():
+        fleets = build_fleets(arrays, proof.customized, deadline)
+        fleets = fleets if usable is None else narrowed(fleets, usable)
         model = build_model(arrays, fleets, proof.customized, deadline)
         if settings.customize is not None:
             settings.customize(BuiltModel(task.problem, model))
         proof.run(model)
 
 
+def _branch_and_price(task: Task, plan: Sequences, proof: Proof, solver: Solver) -> Array:
+    """Returns the legs that are left for the model."""
+    is_small = len(task.arrays.jobs) <= FEW_JOBS
+    budget = solver.part(TREE_SHARE_SMALL if is_small else TREE_SHARE)
+    tree = columns.Tree(task.arrays, plan, solver.deadline, task.threads)
+    tree.on_plan = proof.offer
+    # Branching cannot make up for the rules that tie routes together, and on few jobs the model can.
+    tree.grow(budget, most=1 if is_small and timing.is_coupled(task.arrays) else math.inf)
+    solver.spent += budget.spent
+    proof.is_rough &= tree.bound() <= proof.least
+    proof.least = max(proof.least, tree.bound())
+    return tree.usable()
+
+
 def _quick_bound(task: Task, proof: Proof, deadline: Deadline) -> None:
     if proof.least < 0:
-        proof.least = lower_bound(task.arrays, min(1.0, deadline.left() / 10), None, task.cancel) or 0.0
+        proof.least = lower_bound(task.arrays, min(1.0, deadline.left() / 25), None, task.cancel) or 0.0

@@ -4,11 +4,11 @@ import math
 import threading
 import time
 from collections import defaultdict
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from cpmodels.columns.routes import Columns
 from cpmodels.coupled import tied
 from cpmodels.linear import Draft, Program, Relaxed, relax, solve_integer, solve_linear
 from cpmodels.linked_columns import add_link_rows, keeps_own_links
@@ -40,19 +40,6 @@ SAT_SETTINGS = """num_workers:1 catch_sigint_signal:false linearization_level:2
 add_lp_constraints_lazily:false
 cut_level:0 cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0"""
 """CP-SAT is slower here than HiGHS, but takes an amount of work in place of a time."""
-
-
-class Columns(NamedTuple):
-    """Feasible routes. Route r takes a vehicle of `kinds[r]` to `jobs[starts[r]:starts[r + 1]]`."""
-
-    kinds: Array
-    costs: Array
-    """Each route's `route_cost`."""
-    starts: Array
-    jobs: Array
-
-    def jobs_of(self, route: int) -> Array:
-        return self.jobs[self.starts[route] : self.starts[route + 1]]
 
 
 def recombine(

@@ -44,6 +44,8 @@ class Proof:
         """The best plan's `shortfall` and cost."""
         self.least = -math.inf
         """The best lower bound so far."""
+        self.is_rough = True
+        """Branch-cut-and-price has had no part in it."""
         self._latest: list[Driven] = []
         self._repeats = 0
         self._crept: list[list[Driven]] = []

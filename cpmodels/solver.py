@@ -6,7 +6,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from cpmodels.stopping import Deadline
+from cpmodels.stopping import Budget, Deadline
 from fieldmodel.engine import Task
 from fieldmodel.errors import InputError, Mistake, RefusedError
 
@@ -36,11 +36,12 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self.stop_search()
 
 
-class Solver:
+class Solver(Budget):
     def __init__(self, task: Task, deadline: Deadline, overrides: str) -> None:
-        self.task, self.deadline, self.overrides = task, deadline, overrides
-        self.allowance = math.inf if task.iterations is None else task.iterations / ITERATIONS_PER_SECOND
-        self.spent = 0.0
+        super().__init__(
+            deadline, math.inf if task.iterations is None else task.iterations / ITERATIONS_PER_SECOND
+        )
+        self.task, self.overrides = task, overrides
         self.bisects = False
         """Whether to halve the range of the objective, where solutions would else improve tick by tick."""
         if not cp_model.CpSolver().parameters.merge_text_format(overrides):
@@ -48,20 +49,6 @@ class Solver:
 
     def iterations(self) -> int:
         return round(min(self.spent, self.allowance) * ITERATIONS_PER_SECOND)
-
-    def part(self, share: float) -> "Solver":
-        """One with this share of what is left of the limits. What it spends is for the caller to add here."""
-        part = Solver(self.task, self.deadline.part(share), self.overrides)
-        part.allowance = share * (self.allowance - self.spent)
-        return part
-
-    def exhausted(self) -> bool:
-        return not self.deadline.left() or self.spent >= self.allowance
-
-    def check(self) -> None:
-        """Raise TimeoutError if a limit has been reached."""
-        if self.exhausted():
-            raise TimeoutError
 
     def complete_hint(self, cp: cp_model.CpModel, on_solution: OnSolution) -> None:
         """Give every other variable its best value, if the hinted ones allow a solution."""

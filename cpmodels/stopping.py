@@ -1,9 +1,12 @@
 """Keeping a solver to the clock and to the caller's wish to stop."""
 
 import contextlib
+import copy
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
+from typing import Self
 
 
 class Deadline:
@@ -40,3 +43,29 @@ class Deadline:
         finally:
             done.set()
             watcher.join()
+
+
+class Budget:
+    """A deadline, and an allowance of deterministic time, which counts work so that a run can be repeated."""
+
+    def __init__(self, deadline: Deadline, allowance: float = math.inf) -> None:
+        self.deadline, self.allowance, self.spent = deadline, allowance, 0.0
+
+    @property
+    def is_counted(self) -> bool:
+        return self.allowance < math.inf
+
+    def part(self, share: float) -> Self:
+        """One with this share of what is left of the limits. What it spends is for the caller to add here."""
+        part = copy.copy(self)
+        part.deadline, part.spent = self.deadline.part(share), 0.0
+        part.allowance = share * (self.allowance - self.spent)
+        return part
+
+    def exhausted(self) -> bool:
+        return not self.deadline.left() or self.spent >= self.allowance
+
+    def check(self) -> None:
+        """Raise TimeoutError if a limit has been reached."""
+        if self.exhausted():
+            raise TimeoutError

@@ -70,6 +70,8 @@ class Outcome:
     """By job, the minute at which work starts. These are kept, and all else is timed around them."""
     departures: Mapping[int, float] | None = None
     """By vehicle, the minute at which it leaves, which is kept likewise."""
+    is_rough: bool = False
+    """The bound is a quick one, which may lie far below the best plan."""
 
 
 class Engine(Protocol):

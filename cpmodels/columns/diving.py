@@ -3,138 +3,156 @@
 The method is that of Joncour, Michel, Sadykov, Sverdlov and Vanderbeck (2010), without their backtracking.
 """
 
+import contextlib
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from cpmodels.columns.master import Column, Solution, solve_master
-from cpmodels.columns.pricing import Pricing, Workspace
-from cpmodels.exact.fleets import Fleet
+from cpmodels.columns.master import Simplex, Solution
+from cpmodels.columns.memory import MOST_NEIGHBOURS, Memory
+from cpmodels.columns.networks import Networks
+from cpmodels.columns.pricing import Level, Pricing
+from cpmodels.columns.routes import Columns
+from cpmodels.columns.scope import Duals, whole_scope
 from cpmodels.priorities import priority_weights
-from cpmodels.solver import Solver
-from fieldmodel.arrays import Array, Arrays
+from cpmodels.stopping import Budget
+from fieldmodel.arrays import NO_ROAD, Arrays
 from fieldmodel.engine import Sequences
 from fieldmodel.timing import alone, is_coupled, route_cost
 
 MOST_JOBS = 200
 ROOT_SHARE, STEP_SHARE = 0.45, 0.25
 """Of what is left of the limits: for the first linear program, and for the one after each fixing."""
-MOST_ROUNDS = 500
-SECONDS_PER_ROUND = 0.02
-"""What a round of pricing counts for in deterministic time."""
-NEW_ROUTES, KEPT_ROUTES = 40, 300
-SMOOTHINGS = (0.85, 0.5, 0.0)
+MOST_ROUNDS, NEW_ROUTES = 500, 60
+SMOOTHINGS = ((0.85, Level.QUICK), (0.5, Level.THOROUGH), (0.0, Level.THOROUGH))
 """The weights of the last prizes against new duals, tried in turn until a route is found."""
 NEARLY_WHOLE = 0.8
 """Besides the route with the largest value, all above this one are fixed."""
+Route = tuple[int, tuple[int, ...]]
+"""A kind of vehicle, and jobs."""
 
 
-def dive(arrays: Arrays, fleets: list[Fleet], solver: Solver) -> Sequences:
-    """It spends the solver's limits, and where they run out it fixes the routes that it has."""
-    if not fleets or any(fleet.nights or fleet.vehicle["underway"] for fleet in fleets):
+def dive(arrays: Arrays, budget: Budget) -> Sequences:
+    """It spends the budget, and where that runs out it fixes the routes that it has."""
+    if arrays.nights_at_places or arrays.vehicles["underway"].any():
         return {}
     if arrays.links and len(arrays.links.rows):  # its routes are made one by one, and know of no partner
         return {}
-    return _Dive(arrays, fleets, solver).run()
+    networks = Networks(arrays, budget.deadline)
+    return _Dive(arrays, networks, budget).run() if networks.each else {}
 
 
 class _Dive:
-    def __init__(self, arrays: Arrays, fleets: list[Fleet], solver: Solver) -> None:
-        self.arrays, self.solver, self.space = arrays, solver, Workspace(0, solver.deadline)
-        self.kinds = [Pricing(arrays, fleet) for fleet in fleets if not fleet.follows]
-        self.counts = np.array([len(kind.fleet.alike) for kind in self.kinds])
-        self.unserved = np.ones(len(arrays.jobs), bool)
+    def __init__(self, arrays: Arrays, networks: Networks, budget: Budget) -> None:
+        self.arrays, self.budget, jobs = arrays, budget, len(arrays.jobs)
+        self.pricing = Pricing(
+            networks, Memory(arrays, MOST_NEIGHBOURS), 2 * jobs / networks.counts.sum() + 5
+        )
+        self.scope, self.unserved = whole_scope(arrays, networks.counts), np.ones(jobs, bool)
+        self.free = {
+            own.kind: np.flatnonzero(arrays.vehicles["kind"] == own.kind).tolist() for own in networks.each
+        }
         self.plan: Sequences = {}
         self.left = alone(arrays, self.plan)
         """The arrays with what the plan so far leaves of the workers' hours and fair shares."""
-        self.columns: dict[Column, float] = {}
-        arriving, dearest = np.full(len(arrays.jobs), np.inf), 0.0
-        for kind in self.kinds:
-            costs = kind.graph.costs
-            arriving[kind.jobs] = np.minimum(arriving[kind.jobs], costs[:, :-1].min(axis=0))
-            dearest = max(dearest, costs[np.isfinite(costs)].max(initial=0))
+        self.costs: dict[Route, float] = {}
+        arriving, dearest = np.full(jobs, np.inf), 0.0
+        for network in networks.each:
+            graph = network.graph(True, np.array(self.scope.usable[0]), jobs)
+            heads = np.repeat(graph.nodes["job"], np.diff(graph.starts))
+            np.minimum.at(arriving, heads, graph.arcs["cost"])
+            dearest = max(dearest, graph.arcs["cost"].max(initial=0) + graph.nodes["cost"].max(initial=0))
         # Serving a must-serve job is worth a route of its own, and the outsourcing of many others.
         must_price = 1 + 10 * (dearest + arrays.jobs["price"].max())
         weights = priority_weights(arrays, self.unserved)
         self.prices = np.where(arrays.jobs["must"], must_price * weights, arrays.jobs["price"])
-        self.prizes = np.minimum(self.prices, 2 * arriving)
+        prizes = np.minimum(self.prices, 2 * arriving.clip(max=NO_ROAD))
+        self.prizes, self.unit = Duals(prizes, np.zeros(len(self.scope.most)), np.zeros(0)), 1 + dearest / 10
 
     def run(self) -> Sequences:
-        self._add_routes(self.prizes, self.prices, np.zeros(len(self.kinds)))
-        values, share = dict.fromkeys(self.columns, 0.0), ROOT_SHARE
-        while self.columns:
+        values, share = dict[Route, float](), ROOT_SHARE
+        while self.unserved.any() and any(self.free.values()):
             values = self._generate(share) or values
-            if not (values := self._fix({column: values.get(column, 0.0) for column in self.columns})):
+            if not self.costs:
                 break
-            share = STEP_SHARE
+            values, share = self._fix({route: values.get(route, 0.0) for route in self.costs}), STEP_SHARE
+            if not values:
+                break
         return self.plan
 
-    def _generate(self, share: float) -> dict[Column, float] | None:
+    def _generate(self, share: float) -> dict[Route, float]:
         """The routes' values in the last linear program that there was time for."""
-        phase, values = self.solver.part(share), None
-        for _ in range(MOST_ROUNDS):
-            prices = np.where(self.unserved, self.prices, 0.0)
-            solution = solve_master(self.columns, prices, self.counts, KEPT_ROUTES, self.solver.deadline)
-            if solution is None:
-                break
-            values = solution.values
-            if phase.exhausted() or not self._price(solution):
-                break
-            phase.spent += SECONDS_PER_ROUND
-        self.solver.spent += phase.spent
+        phase, values = self.budget.part(share), dict[Route, float]()
+        most = np.array([len(self.free.get(kind, ())) for kind in range(len(self.scope.most))], float)
+        most[-1] = most.sum()
+        scope = self.scope = replace(self.scope, prices=np.where(self.unserved, self.prices, 0.0), most=most)
+        master = Simplex(scope, _columns(self.costs), math.inf, self.unit, exactly_once=False)
+        whole = Budget(self.budget.deadline)
+        with contextlib.suppress(TimeoutError):
+            for number in range(MOST_ROUNDS):
+                solution = master.solve(self.prizes, whole)
+                shares = master.values()
+                values = {
+                    _key(master.routes, row): shares[row] for row in np.flatnonzero(shares > 1e-6).tolist()
+                }
+                phase.spent = whole.spent
+                if (number and phase.exhausted()) or not self._price(master, solution, whole):
+                    break
+        self.budget.spent += whole.spent
+        keys = (_key(master.routes, row) for row in range(len(master.routes.kinds)))
+        self.costs = dict(zip(keys, master.routes.costs.tolist(), strict=True))
         return values
 
-    def _price(self, solution: Solution) -> bool:
-        for weight in SMOOTHINGS:
-            prizes = weight * self.prizes + (1 - weight) * solution.duals
-            if self._add_routes(prizes, solution.duals, solution.fleet_duals):
+    def _price(self, master: Simplex, solution: Solution, budget: Budget) -> bool:
+        master.prune(solution.duals)
+        for weight, level in SMOOTHINGS:
+            prizes = solution.duals.toward(self.prizes, weight)
+            offered = prizes._replace(jobs=np.where(self.unserved, prizes.jobs, -np.inf))
+            limits, most = prizes.kinds[:-1] + prizes.kinds[-1], 2 + NEW_ROUTES // len(self.free)
+            found = self.pricing.price(self.scope, offered, level, limits, most, budget).routes
+            mended = (self._made_feasible(*_key(found, row)) for row in range(len(found.kinds)))
+            if master.take(_columns({route: cost for route, cost in mended if route[1]}), solution):
                 self.prizes = prizes
                 return True
         return False
 
-    def _add_routes(self, prizes: Array, duals: Array, fleet_duals: Array) -> bool:
-        """Look for routes under the prizes, and keep those that would improve the linear program."""
-        known, prizes = len(self.columns), np.where(self.unserved, prizes, -np.inf)
-        for row in np.flatnonzero(self.counts).tolist():
-            if not self.solver.deadline.left():
-                break
-            for route in self.kinds[row].cheap(self.space, prizes, 2 + NEW_ROUTES // len(self.kinds)):
-                jobs, cost = self._made_feasible(row, route)
-                if jobs and cost < duals[list(jobs)].sum() + fleet_duals[row] - 1e-4:
-                    self.columns[row, jobs] = cost
-        return len(self.columns) > known
-
-    def _next_vehicle(self, row: int) -> int:
-        return self.kinds[row].fleet.alike[-self.counts[row]]
-
-    def _made_feasible(self, row: int, jobs: list[int]) -> tuple[tuple[int, ...], float]:
-        """Pricing relaxes some rules, so a route loses its last jobs until it keeps them all."""
+    def _made_feasible(self, kind: int, visits: tuple[int, ...]) -> tuple[Route, float]:
+        """Pricing relaxes some rules, so a route loses its second visits, and perhaps its last jobs."""
+        jobs = tuple(dict.fromkeys(visits))
         for end in range(len(jobs), 0, -1):
-            if (cost := route_cost(self.left, self._next_vehicle(row), jobs[:end])) < math.inf:
-                return tuple(jobs[:end]), cost
-        return (), 0.0
+            if (cost := route_cost(self.left, self.free[kind][0], jobs[:end])) < math.inf:
+                return (kind, jobs[:end]), cost
+        return (kind, ()), 0.0
 
-    def _fix(self, values: dict[Column, float]) -> dict[Column, float]:
+    def _fix(self, values: dict[Route, float]) -> dict[Route, float]:
         """Put the best routes in the plan, take their jobs off the others, and return those with values."""
-        ranked = sorted(values, key=lambda column: (-values[column], -len(column[1])))
+        ranked = sorted(values, key=lambda route: (-values[route], -len(route[1])))
         coupled = is_coupled(self.arrays)
-        for rank, (row, jobs) in enumerate(ranked):
-            if rank and values[row, jobs] <= NEARLY_WHOLE:
+        for rank, (kind, jobs) in enumerate(ranked):
+            if rank and values[kind, jobs] <= NEARLY_WHOLE:
                 break
-            worthwhile = self.columns[row, jobs] < self.prices[list(jobs)].sum()
-            if coupled:  # a route that was fixed just now may have used up the hours
-                worthwhile &= self._made_feasible(row, list(jobs))[0] == jobs
-            if worthwhile and self.counts[row] and self.unserved[list(jobs)].all():
-                self.plan[self._next_vehicle(row)] = list(jobs)
-                self.counts[row] -= 1
+            worthwhile = self.free[kind] and self.costs[kind, jobs] < self.prices[list(jobs)].sum()
+            if worthwhile and coupled:  # a route that was fixed just now may have used up the hours
+                worthwhile = self._made_feasible(kind, jobs)[0][1] == jobs
+            if worthwhile and self.unserved[list(jobs)].all():
+                self.plan[self.free[kind].pop(0)] = list(jobs)
                 self.unserved[list(jobs)] = False
                 self.left = alone(self.arrays, self.plan)
-        costs, self.columns, rest = self.columns, {}, dict[Column, float]()
-        for row, jobs in ranked[1:]:
-            left, cost = tuple(job for job in jobs if self.unserved[job]), costs[row, jobs]
-            if self.counts[row] and (coupled or left != jobs):
-                left, cost = self._made_feasible(row, list(left))
-            if self.counts[row] and left:
-                self.columns[row, left] = cost
-                rest[row, left] = rest.get((row, left), 0.0) + values[row, jobs]
+        costs, self.costs, rest = self.costs, {}, dict[Route, float]()
+        for kind, jobs in ranked[1:]:
+            route, cost = (kind, tuple(job for job in jobs if self.unserved[job])), costs[kind, jobs]
+            if self.free[kind] and (coupled or route[1] != jobs):
+                route, cost = self._made_feasible(*route)
+            if self.free[kind] and route[1]:
+                self.costs[route] = cost
+                rest[route] = rest.get(route, 0.0) + values[kind, jobs]
         return rest
+
+
+def _key(routes: Columns, row: int) -> Route:
+    return int(routes.kinds[row]), tuple(routes.jobs_of(row).tolist())
+
+
+def _columns(costs: dict[Route, float]) -> Columns:
+    return Columns.of((kind, cost, jobs) for (kind, jobs), cost in costs.items())

@@ -1,197 +1,295 @@
-"""Kernels for cheapest ng-routes (Baldacci, Mingozzi and Roberti 2011).
+"""Labelling: the cheapest paths from the depot, in one direction, when each job earns a prize.
 
-Such a route keeps windows and one capacity. It may revisit a job, but only after it has been to a job that
-does not count that one among its neighbours. So every real route is one, and they are far easier to search.
+The paths are ng-routes (Baldacci, Mingozzi and Roberti 2011): a job may be visited again, but only after a
+job that does not count it among its neighbours. Labels lie in cells, one for each node and bucket of time
+(Sadykov, Uchoa and Pessoa 2021), and a cell takes only its cheapest few. If it `merges`, one made-up label
+that is as good as any of them stands for the rest. So the work is limited, and yet no path is undercut.
 """
 
 import math
 from typing import NamedTuple
 
+from cpmodels.columns.graphs import Graph
 from fieldmodel.arrays import Array, Record, record
-from fieldmodel.compiler import inline, kernel
+from fieldmodel.compiler import inline, inner, kernel
+from fieldmodel.compiler.intrinsics import trailing_zeros
+from fieldmodel.timing.driving import larger, smaller
 
 LABEL = record(
     cost="f8",
-    time="f8",  # when work starts
+    memory="i8",  # a bit for each of its job's neighbours that it may not visit next
+    time="f8",  # the earliest start of work
+    free="f8",  # the latest start of work that needs no more paid waiting
     load="f8",
-    memory="i8",  # a bit for each of its node's neighbours that it may not visit next
-    node="i4",
+    paid="f8",
+    odd="i8",  # a bit for each subset row of which it remembers an odd number of jobs,
+    more_odd="i8",  # in two words
+    least="f8",  # the lowest cost at its node, up to its own cell
+    first="i4",  # the first label of that cell
     parent="i4",
-    next_at_node="i4",  # the next living label at its node
-    next_in_bucket="i4",  # the next label in its bucket
-    alive="?",
+    real="?",  # no merged label lies on its path
 )
-NODE = record(opens="f8", closes="f8", load="f8", due="f8", per_late_minute="f8")
-"""A route pays for the minutes by which it starts a job, or comes home, after `due`."""
-BUCKETS = 512
+CELL = record(cheapest="f8", end="i8")
+OFFER = record(cost="f8", label="i4", arc="i4")
+ROOT_ROW = 1
 
 
-class Graph(NamedTuple):
-    """Jobs, then the depot."""
-
-    nodes: Array
-    costs: Array
-    gaps: Array
-    """[from, to]: minutes from one start of work to the next; infinite where there is no leg."""
+class Prizes(NamedTuple):
+    jobs: Array
+    members: Array
+    """[job, word]: the subset rows that it is in."""
+    remembers: Array
+    """[job, word]: those whose count goes on past it."""
+    penalties: Array
+    """[subset row]: the price of every second visit."""
     neighbours: Array
-    """[node, rank], each node its own first."""
+    """[job, rank], each job its own first."""
     bits: Array
-    """[node, other]: the other's bit in a memory at the node, or 0."""
-    capacity: float
-    buckets_per_minute: float
-    buckets_per_load: float
+    """[job, other]: the other's bit in a memory at the job, or 0."""
+
+
+class Side(NamedTuple):
+    """The labels of one direction. Each node has an equal stretch of them."""
+
+    labels: Array
+    cells: Array
+    """A row of one for each node: first an empty row, then the roots, then at least one for each bucket."""
+    rows: Array
+    """[bucket]: its first row."""
+    offers: Array
+    least: Array
+    """[node]: the cost of its cheapest label."""
+    cutoffs: Array
+    """[node]: no dearer label is of use."""
+    work: Array
 
 
 @inline
-def _carried(graph: Graph, memory: int, tail: int, head: int) -> int:
+def penalty(prizes: Prizes, rows: int, more_rows: int) -> float:
+    total = 0.0
+    while rows:
+        total += prizes.penalties[trailing_zeros(rows)]
+        rows &= rows - 1
+    while more_rows:
+        total += prizes.penalties[64 + trailing_zeros(more_rows)]
+        more_rows &= more_rows - 1
+    return total
+
+
+@inline
+def carried(prizes: Prizes, memory: int, tail: int, head: int) -> int:
     """What the head remembers of a memory at the tail."""
     kept = 0
-    for rank in range(graph.neighbours.shape[1]):
-        if memory >> rank & 1:
-            kept |= graph.bits[head, graph.neighbours[tail, rank]]
+    while memory:
+        kept |= int(prizes.bits[head, prizes.neighbours[tail, trailing_zeros(memory)]])
+        memory &= memory - 1
     return kept
 
 
 @inline
-def _late_cost(node: Record, time: float) -> float:
-    return node.per_late_minute * (time - node.due) if time > node.due else 0.0
+def late_cost(node: Record, time: float) -> float:
+    return node.per_late_minute * larger(0.0, time - node.due)
 
 
-@kernel
-def extend_labels(graph: Graph, labels: Array, firsts: Array, mask: int, effort: int) -> tuple[int, int]:
-    """Label every undominated path from the depot. Dominance compares only the bits of memory in `mask`.
-
-    `firsts` holds -1 for each bucket and node. Returns the number of labels, or 0 if room or effort ran out,
-    and the effort left.
-    """
-    depot = len(graph.nodes) - 1
-    root = labels[0]
-    root.cost, root.time, root.load, root.memory = 0.0, graph.nodes[depot].opens, 0.0, 0
-    root.node, root.parent, root.next_in_bucket, root.alive = depot, -1, -1, True
-    firsts[0], count, bucket = 0, 1, 0
-    while bucket < BUCKETS:
-        parent = firsts[bucket]
-        if parent < 0:
-            bucket += 1
-            continue
-        label = labels[parent]
-        firsts[bucket] = label.next_in_bucket
-        for head in range(depot if label.alive else 0):
-            node = graph.nodes[head]
-            time, load = label.time + graph.gaps[label.node, head], label.load + node.load
-            if time > node.closes or load > graph.capacity or label.memory & graph.bits[label.node, head]:
-                continue
-            time = time if time > node.opens else node.opens
-            cost = label.cost + graph.costs[label.node, head] + _late_cost(node, time)
-            memory = _carried(graph, label.memory, label.node, head) | 1
-            index, before = firsts[BUCKETS + head], -1
-            while index >= 0:
-                other = labels[index]
-                effort -= 1
-                if other.cost <= cost and other.time <= time and other.load <= load:
-                    if not other.memory & ~memory & mask:
-                        break
-                if cost <= other.cost and time <= other.time and load <= other.load:
-                    other.alive = (memory & ~other.memory & mask) != 0
-                if other.alive:
-                    before = index
-                elif before < 0:
-                    firsts[BUCKETS + head] = other.next_at_node
-                else:
-                    labels[before].next_at_node = other.next_at_node
-                index = other.next_at_node
-            if effort < 0 or count == len(labels):
-                return 0, effort
-            if index < 0:
-                new = labels[count]
-                new.cost, new.time, new.load, new.memory = cost, time, load, memory
-                new.node, new.parent, new.alive = head, parent, True
-                share = (time - root.time) * graph.buckets_per_minute + load * graph.buckets_per_load
-                later = int(share) if share < BUCKETS else BUCKETS - 1
-                later = later if later > bucket else bucket
-                new.next_at_node, new.next_in_bucket = firsts[BUCKETS + head], firsts[later]
-                firsts[BUCKETS + head] = firsts[later] = count
-                count += 1
-    return count, effort
+@inline
+def plant(node: Record, root: Record) -> None:
+    root.cost = root.least = node.cost
+    root.time, root.free, root.parent, root.real = node.opens, node.closes, -1, True
+    root.load = root.paid = 0.0
+    root.memory = root.odd = root.more_odd = 0
 
 
-@kernel
-def extend_beam(graph: Graph, heads: Array, labels: Array, slots: Array, seen: Array) -> int:
-    """Label some cheap paths that visit no job twice, and return the number of labels.
-
-    A path goes on only to `heads[node]`. `slots[step, node]` holds -1, and then the cheapest label that
-    starts work there within that step of time and load.
-    """
-    depot, steps = len(graph.nodes) - 1, len(slots)
-    root = labels[0]
-    root.cost, root.time, root.load = 0.0, graph.nodes[depot].opens, 0.0
-    root.node, root.parent, root.alive = depot, -1, True
-    count, parent, step, at = 1, 0, 0, -1
-    while True:
-        label, index = labels[parent], parent
-        while index > 0:
-            seen[labels[index].node] = parent
-            index = labels[index].parent
-        for rank in range(heads.shape[1] if parent else depot):
-            head = heads[label.node, rank] if parent else rank
-            node = graph.nodes[head]
-            time, load = label.time + graph.gaps[label.node, head], label.load + node.load
-            if time > node.closes or load > graph.capacity or seen[head] == parent:
-                continue
-            time = time if time > node.opens else node.opens
-            cost = label.cost + graph.costs[label.node, head] + _late_cost(node, time)
-            share = (time - root.time) * graph.buckets_per_minute + load * graph.buckets_per_load
-            later = int(share * steps / BUCKETS) if share < BUCKETS else steps - 1
-            later = later if later > step or not parent else step + 1
-            if later >= steps or cost == math.inf:
-                continue
-            index = slots[later, head]
-            if index < 0:
-                index = slots[later, head] = count
-                count += 1
-            elif labels[index].cost <= cost:
-                continue
-            new = labels[index]
-            new.cost, new.time, new.load, new.node, new.parent, new.alive = (
-                cost,
-                time,
-                load,
-                head,
-                parent,
-                True,
-            )
-        parent = -1
-        while parent < 0:
-            at += 1
-            if at == depot:
-                step, at = step + 1, 0
-                if step == steps:
-                    return count
-            parent = slots[step, at]
+@inline
+def advance(terms: Record, prizes: Prizes, label: Record, arc: Record, head: Record, new: Record) -> bool:
+    """Fill in the new label but for its memory, and say whether it keeps to the load and the paid time."""
+    job, ready = head.job, label.free + arc.gap
+    waiting = larger(0.0, head.opens - ready)
+    new.time, new.free = larger(label.time + arc.gap, head.opens), smaller(ready + waiting, head.closes)
+    new.load, new.paid = label.load + head.load, label.paid + terms.counts_paid * (arc.gap + waiting)
+    new.real = label.real
+    new.odd = label.odd & prizes.remembers[job, 0] ^ prizes.members[job, 0]
+    new.more_odd = label.more_odd & prizes.remembers[job, 1] ^ prizes.members[job, 1]
+    extra = terms.wage * waiting + late_cost(head, new.time)
+    extra += penalty(prizes, label.odd & prizes.members[job, 0], label.more_odd & prizes.members[job, 1])
+    new.cost = label.cost + (arc.cost + head.cost - prizes.jobs[job]) + extra
+    return new.load <= terms.capacity and new.paid <= terms.max_paid
 
 
-@kernel
-def leads_on(graph: Graph, forward: Array, backward: Array, limit: float) -> bool:
-    """Whether a label at one node and a backward label at another join into a route of at most this cost.
+@inline
+def handicap(terms: Record, one: Record, other: Record) -> float:
+    """How much more the rest of a route may cost after one label than after the other, at the same node."""
+    waiting = larger(0.0, other.free - one.free)
+    if one.time > other.time or one.load > other.load or one.paid + terms.counts_paid * waiting > other.paid:
+        return math.inf
+    return terms.wage * waiting
 
-    Both come cheapest first. A backward label's time is minus the latest start.
-    """
-    tail, head = forward[0].node, backward[0].node
-    limit -= graph.costs[tail, head]
-    for first in range(len(forward)):
-        label = forward[first]
-        if label.cost + backward[0].cost > limit:
-            break
-        memory = _carried(graph, label.memory, tail, head)
-        arrival = label.time + graph.gaps[tail, head]
-        for second in range(len(backward)):
-            rest = backward[second]
-            if label.cost + rest.cost > limit:
+
+@inline
+def _is_dominated(terms: Record, prizes: Prizes, side: Side, begin: int, end: int) -> bool:
+    """Whether the label at `end` is, by one from `begin` on."""
+    labels = side.labels
+    new = labels[end]
+    cost, unseen = new.cost, ~new.memory
+    while end > begin and labels[end - 1].least <= cost:
+        first = int(labels[end - 1].first)
+        for index in range(first, end):
+            other = labels[index]
+            if other.cost > cost:
                 break
-            if (
-                arrival <= -rest.time
-                and label.load + rest.load <= graph.capacity
-                and not memory & rest.memory
-            ):
-                return True
+            if other.memory & unseen == 0:
+                spare = cost - other.cost - handicap(terms, other, new)
+                if spare >= 0 and spare >= penalty(
+                    prizes, other.odd & ~new.odd, other.more_odd & ~new.more_odd
+                ):
+                    return True
+        side.work[0] += 1 + (end - first) // 4
+        end = first
     return False
+
+
+@inner
+def _sink(heap: Array, size: int, cost: float, label: int, arc: int) -> None:
+    """Put an offer in the place of the dearest."""
+    at = 0
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        child += child + 1 < size and heap[child + 1].cost > heap[child].cost
+        if heap[child].cost <= cost:
+            break
+        heap[at], at = heap[child], child
+    heap[at].cost, heap[at].label, heap[at].arc = cost, label, arc
+
+
+@inline
+def _rise(heap: Array, at: int, cost: float, label: int, arc: int) -> None:
+    while at and heap[(at - 1) >> 1].cost < cost:
+        heap[at], at = heap[(at - 1) >> 1], (at - 1) >> 1
+    heap[at].cost, heap[at].label, heap[at].arc = cost, label, arc
+
+
+@inline
+def _gather(
+    graph: Graph, prizes: Prizes, side: Side, node: int, cell: tuple[int, int, int], until: float, width: int
+) -> int:
+    """Heap up the cheapest ways into a cell, and return their number. `cell` is a bucket, a turn and a row."""
+    bucket, turn, row = cell
+    terms, own, count, heap = graph.terms[0], graph.nodes[node], len(graph.nodes), side.offers
+    low, high, per_step = bucket * terms.step, (bucket + 1) * terms.step, 1 / terms.step
+    closes, new = smaller(own.closes, until), side.labels[side.cells[row * count + node].end]
+    size, cutoff, own_cost = 0, side.cutoffs[node], own.cost - prizes.jobs[own.job]
+    work = (graph.starts[node + 1] - graph.starts[node]) // 2
+    for index in range(graph.starts[node], graph.starts[node + 1]):
+        arc = graph.arcs[index]
+        first, last, base = row - 1, row, arc.cost + own_cost
+        if side.least[arc.node] + base >= cutoff:
+            continue
+        if turn:
+            if arc.gap > 1.0001 * terms.step or arc.job == graph.root:
+                continue
+        elif arc.job == graph.root:
+            first, last = ROOT_ROW, ROOT_ROW + 1
+        else:
+            earliest, latest = (low - arc.gap) * per_step - 1e-6, (high - arc.gap) * per_step + 1e-6
+            if latest < 0:
+                continue
+            first = side.rows[0 if own.opens >= low or earliest < 0 else int(earliest)]
+            last = row if latest >= bucket else side.rows[int(latest) + 1]
+        for source in range(first * count + arc.node, last * count, count):
+            work += 1
+            if side.cells[source].cheapest + base >= cutoff:
+                continue
+            bit = int(prizes.bits[arc.job, own.job])
+            for parent in range(side.cells[source - count].end, side.cells[source].end):
+                label = side.labels[parent]
+                if label.cost + base >= cutoff:
+                    break
+                time, work = larger(label.time + arc.gap, own.opens), work + 2
+                if time < low or time >= high or time > closes or label.memory & bit:
+                    continue
+                if advance(terms, prizes, label, arc, own, new) and new.cost < cutoff:
+                    if size < width:
+                        _rise(heap, size, new.cost, parent, index)
+                        size += 1
+                    else:
+                        _sink(heap, size, new.cost, parent, index)
+                    cutoff, work = heap[0].cost if size == width else cutoff, work + 8
+    side.work[0] += work
+    return size
+
+
+@inline
+def _settle(
+    graph: Graph, prizes: Prizes, side: Side, node: int, cell: Record, size: int, merged_at: float
+) -> None:
+    """Make labels of the offers, cheapest first. Unless `merged_at` is negative, the last is merged."""
+    terms, own, heap, labels = graph.terms[0], graph.nodes[node], side.offers, side.labels
+    begin, first = node * (len(labels) // len(graph.nodes)), cell.end
+    for last in range(size - 1, 0, -1):
+        cost, parent, index = heap[last].cost, heap[last].label, heap[last].arc
+        heap[last] = heap[0]
+        _sink(heap, last, cost, parent, index)
+    for rank in range(size):
+        label, arc, new = labels[heap[rank].label], graph.arcs[heap[rank].arc], labels[cell.end]
+        advance(terms, prizes, label, arc, own, new)
+        new.memory, new.parent = carried(prizes, label.memory, arc.job, own.job) | 1, heap[rank].label
+        if merged_at >= 0 and rank == size - 1:
+            new.time, new.free, new.load, new.paid = smaller(merged_at, new.time), own.closes, own.load, 0.0
+            new.memory, new.odd, new.more_odd, new.real = 1, 0, 0, False
+            side.cutoffs[node] = new.cost
+        if not _is_dominated(terms, prizes, side, begin, cell.end):
+            new.first = first
+            new.least = smaller(new.cost, labels[cell.end - 1].least) if cell.end > begin else new.cost
+            cell.cheapest, cell.end = smaller(cell.cheapest, new.cost), cell.end + 1
+    side.work[0] += 12 * size
+
+
+@kernel
+def extend(
+    graph: Graph, prizes: Prizes, side: Side, until: float, width: int, slack: float, effort: float
+) -> bool:
+    """Label the paths that start their last job by `until`, and say whether room and effort sufficed.
+
+    If `slack` is finite, nothing is merged, and labels that much dearer than an earlier one are dropped.
+    """
+    terms, count, cells = graph.terms[0], len(graph.nodes), side.cells
+    room, buckets, row = len(side.labels) // count, int(until / terms.step) + 1, ROOT_ROW + 1
+    side.work[0], merges = 0, slack == math.inf
+    for node in range(count):
+        root = cells[ROOT_ROW * count + node]
+        cells[node].end = root.end = node * room
+        root.cheapest = side.cutoffs[node] = side.least[node] = math.inf
+        if graph.nodes[node].job == graph.root:
+            plant(graph.nodes[node], side.labels[root.end])
+            side.labels[root.end].first, root.cheapest, root.end = (
+                root.end,
+                graph.nodes[node].cost,
+                root.end + 1,
+            )
+            side.least[node] = root.cheapest
+    for bucket in range(buckets):
+        side.rows[bucket], low, high = row, bucket * terms.step, (bucket + 1) * terms.step
+        for turn in range(terms.turns):
+            if (row + 1) * count > len(cells) or side.work[0] > effort:
+                return False
+            made = False
+            for node in range(count):
+                own, cell = graph.nodes[node], cells[row * count + node]
+                cell.cheapest, cell.end = math.inf, cells[(row - 1) * count + node].end
+                if own.job + 2 < len(prizes.jobs) and own.opens < high and own.closes >= low:
+                    most = min(width, (node + 1) * room - cell.end - 2 * (buckets - bucket))
+                    if most < 1:
+                        return False
+                    size = _gather(graph, prizes, side, node, (bucket, turn, row), until, most)
+                    soonest = larger(own.opens, low + turn * terms.least_gap * 0.999)
+                    _settle(
+                        graph, prizes, side, node, cell, size, soonest if merges and size == most else -1.0
+                    )
+                    side.least[node] = smaller(side.least[node], cell.cheapest)
+                    side.cutoffs[node] = smaller(side.cutoffs[node], side.least[node] + slack)
+                    made |= cell.cheapest < math.inf
+            row += 1
+            if not made:
+                break
+    for bucket in range(buckets, len(side.rows)):
+        side.rows[bucket] = row
+    return True

@@ -1,43 +1,247 @@
 """The linear program over routes: serve each job or pay its price, with the vehicles that there are."""
 
 import math
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
 
 import numpy as np
+from ortools.linear_solver import pywraplp  # type: ignore[attr-defined]
+from scipy import sparse
 
-from cpmodels.linear import Draft, solve_linear
-from cpmodels.stopping import Deadline
+from cpmodels.columns.routes import Columns
+from cpmodels.columns.scope import Duals, Scope
+from cpmodels.linear import Program, Relaxed, relax
+from cpmodels.stopping import Budget
 from fieldmodel.arrays import Array
 
-Column = tuple[int, tuple[int, ...]]
-"""The row of a kind of vehicle, and jobs."""
+GLOP_SETTINGS = "use_preprocessing:false use_scaling:false feasibility_rule:DANTZIG optimization_rule:DANTZIG"
+PDLP_STEPS = 200
+REACH = 0.5
+"""With PDLP, no prize may rise above the best so far by more than this share of a typical job's cost."""
+SECONDS_PER_ENTRY, SECONDS_PER_PIVOT_AND_ENTRY = 1e-7, 2e-9
+"""In deterministic time."""
 
 
 class Solution(NamedTuple):
     cost: float
-    values: dict[Column, float]
-    duals: Array
-    fleet_duals: Array
-    """For the jobs, and for the kinds of vehicle."""
+    duals: Duals
 
 
-def solve_master(
-    columns: dict[Column, float], prices: Array, counts: Array, kept: int, deadline: Deadline
-) -> Solution | None:
-    """None if time ran out. Beyond the `kept` most promising, unused routes are deleted from `columns`."""
-    draft, listed = Draft(), list(columns)
-    routes = draft.columns(np.array(list(columns.values())), math.inf)
-    once, fleet = draft.rows(len(prices), low=1), draft.rows(len(counts), high=counts)
-    draft.put(once, draft.columns(prices, math.inf))
-    draft.put(fleet[[row for row, _ in listed]], routes)
-    visits = [job for _, jobs in listed for job in jobs]
-    draft.put(once[visits], np.repeat(routes, [len(jobs) for _, jobs in listed]))
-    program = draft.program()
-    if (solved := solve_linear(program, deadline)) is None:
-        return None
-    reduced = (program.costs - program.matrix.T @ solved.duals)[routes]
-    for column in np.argsort(reduced, kind="stable")[kept:]:
-        if reduced[column] > 1e-6:
-            del columns[listed[column]]
-    values = dict(zip(listed, solved.values[routes].tolist(), strict=True))
-    return Solution(float(program.costs @ solved.values), values, solved.duals[once], solved.duals[fleet])
+class Master(ABC):
+    """Its rows are the jobs, the kinds, the number of routes and the cuts.
+
+    A job may at first be served more than once, which keeps the prizes from swinging below zero.
+    """
+
+    kept_per_row, most_per_row = 3, 9
+    """Once there are more routes than the second for each row, they are cut back to the first."""
+    smoothing = 0.85
+    """The weight of the best prizes so far against new duals."""
+
+    def __init__(
+        self, scope: Scope, routes: Columns, dearest: float, unit: float, exactly_once: bool
+    ) -> None:
+        """No price is above the `dearest`, and `unit` is the cost of a typical job."""
+        self.scope, self.unit, self.dearest, self.exactly_once = scope, unit, dearest, exactly_once
+        self.routes, self.counts = Columns.of([]), scope.cuts.counts(Columns.of([]))
+        jobs, cuts = len(scope.prices), len(scope.cuts.members)
+        self.low = np.concatenate(
+            [np.ones(jobs), np.where(scope.fewest, scope.fewest, -np.inf), [-np.inf] * cuts]
+        )
+        self.high = np.concatenate([np.full(jobs, 1 if exactly_once else np.inf), scope.most, np.ones(cuts)])
+        self.spares = np.flatnonzero(self.low > 0)
+        """The rows that have a column of their own, which keeps the program feasible."""
+        self.spare_costs = np.append(scope.prices, [dearest] * (len(self.spares) - jobs)).clip(max=dearest)
+        self._marks = np.random.default_rng(0).integers(2**50, size=jobs)
+        self._keys: set[tuple[int, int, float]] = set()
+        self._open()
+        self.add(routes)
+
+    def add(self, routes: Columns) -> int:
+        """Returns how many are new."""
+        new = []
+        keys = (
+            routes.kinds.tolist(),
+            routes.sums(self._marks).tolist(),
+            (routes.costs / self.unit).round(8).tolist(),
+        )
+        for route, key in enumerate(zip(*keys, strict=True)):
+            if key not in self._keys:
+                self._keys.add(key)
+                new.append(route)
+        if new:
+            routes = routes if len(new) == len(routes.kinds) else routes.take(np.array(new))
+            counts = self.scope.cuts.counts(routes)
+            self.routes, self.counts = Columns.joined([self.routes, routes]), np.vstack([self.counts, counts])
+            self._append(routes, counts)
+        return len(new)
+
+    def take(self, routes: Columns, last: Solution | None) -> bool:
+        """Add the routes, and say whether solving again could bring anything new."""
+        if not self.add(routes) or last is None:
+            return False
+        values = routes.costs - last.duals.earnings(routes, self.scope.cuts.counts(routes))
+        return bool(
+            (values - last.duals.kinds[routes.kinds] - last.duals.kinds[-1] < -1e-7 * self.unit).any()
+        )
+
+    def tolerance(self, share: float, gap: float) -> float:
+        """How near the optimum it is worth coming, if this share of the gap is too little to matter."""
+        return share * gap
+
+    def values_at(self, duals: Duals) -> Array:
+        """Each route's cost less its earnings."""
+        return self.routes.costs - duals.earnings(self.routes, self.counts)
+
+    def reduced_costs(self, duals: Duals) -> Array:
+        return self.values_at(duals) - duals.kinds[self.routes.kinds] - duals.kinds[-1]
+
+    def promising(self, duals: Duals, per_row: int) -> Array:
+        """The routes worth keeping, in their order."""
+        return np.sort(np.argsort(self.reduced_costs(duals), kind="stable")[: per_row * len(self.low)])
+
+    def prune(self, duals: Duals) -> None:
+        if len(self.routes.kinds) > self.most_per_row * len(self.low):
+            kept = self.promising(duals, self.kept_per_row)
+            routes, self.routes, self.counts = self.routes.take(kept), Columns.of([]), self.counts[:0]
+            self._keys.clear()
+            self._open(kept)
+            self.add(routes)
+
+    def entries(self, routes: Columns, counts: Array) -> tuple[Array, Array, Array]:
+        """The row, the route and the value of each."""
+        jobs, kinds, own = len(self.scope.prices), len(self.scope.most), np.arange(len(routes.kinds))
+        keys, visits = np.unique(routes.owners * jobs + routes.jobs, return_counts=True)
+        counted, cuts = np.nonzero(counts)
+        rows = [keys % jobs, jobs + routes.kinds, np.full(len(own), jobs + kinds - 1), jobs + kinds + cuts]
+        values = np.concatenate([visits, np.ones(2 * len(own)), counts[counted, cuts]])
+        return np.concatenate(rows), np.concatenate([keys // jobs, own, own, counted]), values
+
+    def program(self) -> Program:
+        """The spare columns, and then the routes."""
+        rows, routes, values = self.entries(self.routes, self.counts)
+        spares, costs = len(self.spares), np.append(self.spare_costs, self.routes.costs)
+        at = np.append(self.spares, rows), np.append(np.arange(spares), spares + routes)
+        matrix = sparse.csc_matrix((np.append(np.ones(spares), values), at), (len(self.low), len(costs)))
+        return Program(costs, np.full(len(costs), np.inf), matrix, self.low, self.high)
+
+    def _duals(self, duals: Array) -> Duals:
+        jobs, kinds = len(self.scope.prices), len(self.scope.most)
+        return Duals(duals[:jobs], duals[jobs : jobs + kinds], duals[jobs + kinds :].clip(max=0))
+
+    @abstractmethod
+    def _open(self, kept: Array | None = None) -> None:
+        """Begin a program with no routes. If it follows a pruning, these of the last one's will be added."""
+
+    @abstractmethod
+    def _append(self, routes: Columns, counts: Array) -> None: ...
+
+    @abstractmethod
+    def solve(self, centre: Duals, budget: Budget) -> Solution:
+        """Raises TimeoutError if there is no answer. `centre` has the best prizes so far."""
+
+    @abstractmethod
+    def values(self) -> Array:
+        """Of the routes, straight after `solve`."""
+
+
+class Simplex(Master):
+    """GLOP, which goes on from its last basis."""
+
+    def _open(self, kept: Array | None = None) -> None:
+        self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
+        self._rows = [
+            solver.Constraint(*sides) for sides in zip(self.low.tolist(), self.high.tolist(), strict=True)
+        ]
+        self._spares, self._columns, self._entries = self._variables(self.spare_costs), list[Any](), 0
+        for row, variable in zip(self.spares.tolist(), self._spares, strict=True):
+            self._rows[row].SetCoefficient(variable, 1)
+
+    def _variables(self, costs: Array) -> list[Any]:
+        variables, objective = [self._solver.NumVar(0, math.inf, "") for _ in costs], self._solver.Objective()
+        for variable, cost in zip(variables, (costs / self.unit).tolist(), strict=True):
+            objective.SetCoefficient(variable, cost)
+        return variables
+
+    def _append(self, routes: Columns, counts: Array) -> None:
+        variables, entries = self._variables(routes.costs), self.entries(routes, counts)
+        for row, route, value in zip(*(part.tolist() for part in entries), strict=True):
+            self._rows[row].SetCoefficient(variables[route], value)
+        self._columns += variables
+        self._entries += len(entries[0])
+
+    def _run(self, budget: Budget, settings: str) -> bool:
+        budget.check()
+        self._solver.SetTimeLimit(math.ceil(1000 * min(1e6, budget.deadline.left())))
+        self._solver.SetSolverSpecificParametersAsString(settings)
+        status = self._solver.Solve()
+        budget.spent += self._entries * (
+            SECONDS_PER_ENTRY + SECONDS_PER_PIVOT_AND_ENTRY * self._solver.iterations()
+        )
+        return bool(status == pywraplp.Solver.OPTIMAL)
+
+    def solve(self, centre: Duals, budget: Budget) -> Solution:
+        if not (self._run(budget, GLOP_SETTINGS) or self._run(budget, "use_dual_simplex:true")):
+            raise TimeoutError
+        duals = np.array([row.dual_value() for row in self._rows]) * self.unit
+        return Solution(self._solver.Objective().Value() * self.unit, self._duals(duals))
+
+    def values(self) -> Array:
+        return np.array([variable.solution_value() for variable in self._columns])
+
+    def cost_within(self, scope: Scope, budget: Budget) -> float:
+        """The optimum over those of the present routes that a narrower scope allows."""
+        barred = [self._columns[route] for route in np.flatnonzero(~scope.allows(self.routes)).tolist()]
+        served = np.flatnonzero(np.isinf(scope.prices) & np.isfinite(self.scope.prices)).tolist()
+        barred += [self._spares[job] for job in served]
+        fleet = np.flatnonzero((scope.fewest != self.scope.fewest) | (scope.most != self.scope.most)).tolist()
+        for variable in barred:
+            variable.SetUb(0)
+        for kind in fleet:
+            self._rows[len(scope.prices) + kind].SetBounds(float(scope.fewest[kind]), float(scope.most[kind]))
+        solved = self._run(budget, "use_preprocessing:false use_scaling:false use_dual_simplex:true")
+        cost: float = self._solver.Objective().Value() * self.unit if solved else math.inf
+        for variable in barred:
+            variable.SetUb(math.inf)
+        for row in (len(scope.prices) + kind for kind in fleet):
+            self._rows[row].SetBounds(float(self.low[row]), float(self.high[row]))
+        return cost
+
+
+class FirstOrder(Master):
+    """A few steps of PDLP at a time. Their prizes swing far less, but never come very near the optimum."""
+
+    _last: Relaxed | None = None
+    kept_per_row, most_per_row, smoothing = 10, 20, 0.5
+
+    def take(self, routes: Columns, last: Solution | None) -> bool:
+        self.add(routes)
+        return True
+
+    def tolerance(self, share: float, gap: float) -> float:
+        return 2 * share * max(gap, 0.02 * self.unit * len(self.scope.prices))
+
+    def _open(self, kept: Array | None = None) -> None:
+        if self._last is not None and kept is not None:
+            values = np.pad(self.values(), (0, max(0, int(kept[-1]) + 1 - len(self.values()))))
+            self._last = self._last._replace(
+                values=np.append(self._last.values[: len(self.spares)], values[kept])
+            )
+
+    def _append(self, routes: Columns, counts: Array) -> None:
+        """Each solve builds the program anew."""
+
+    def solve(self, centre: Duals, budget: Budget) -> Solution:
+        budget.check()
+        prices = self.scope.prices.clip(max=self.dearest)
+        self.spare_costs[: len(prices)] = np.minimum(prices, centre.jobs.clip(min=0) + REACH * self.unit)
+        program, last = self.program(), self._last or Relaxed(np.zeros(0), np.concatenate(centre))
+        start = last._replace(values=np.pad(last.values, (0, len(program.costs) - len(last.values))))
+        self._last = relax(program, budget.deadline.left(), PDLP_STEPS, 1e-5, start)
+        budget.spent += program.matrix.nnz * PDLP_STEPS * SECONDS_PER_PIVOT_AND_ENTRY
+        if self._last is None:
+            raise TimeoutError
+        return Solution(float(program.costs @ self._last.values), self._duals(self._last.duals))
+
+    def values(self) -> Array:
+        return np.zeros(0) if self._last is None else self._last.values[len(self.spares) :]

@@ -1,168 +1,246 @@
-"""One kind of vehicle's cheapest routes when each job earns a prize."""
+"""Each kind of vehicle's cheapest routes when jobs earn prizes."""
+
+import math
+import queue
+from collections.abc import Callable, Iterable
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from cpmodels.columns.labels import BUCKETS, LABEL, NODE, Graph, extend_beam, extend_labels, leads_on
-from cpmodels.exact.fleets import Fleet, Legs
-from cpmodels.reach import SLACK, assignment_costs
-from cpmodels.stopping import Deadline
-from fieldmodel.arrays import Array, Arrays, Firm
-from fieldmodel.arrays.clock import NEVER
+from cpmodels.columns.enumeration import routes_within
+from cpmodels.columns.graphs import ARC, Graph
+from cpmodels.columns.joins import FOUND, JOINT, Finds, join, write_routes
+from cpmodels.columns.labels import CELL, LABEL, OFFER, Prizes, Side, extend
+from cpmodels.columns.memory import Memory, mark_loops
+from cpmodels.columns.networks import FINEST, MOST_BUCKETS, Network, Networks
+from cpmodels.columns.routes import Columns
+from cpmodels.columns.scope import Duals, Scope
+from cpmodels.columns.subset_rows import MOST_CUTS
+from cpmodels.stopping import Budget
+from fieldmodel.arrays import Array
 
-NEIGHBOURS = 10
-BEAM_HEADS, BEAM_STEPS = 25, 200
-"""The quick search goes on from a job to so many others, and keeps at most so many labels at each."""
-MOST_LABELS = 200_000
-EFFORT_PER_CALL = 10**8
-"""Comparisons of labels, which take a fraction of a second."""
+SECONDS_PER_WORK, SECONDS_PER_CALL = 3e-9, 1e-4
+"""In deterministic time."""
+LONGEST_CALL = 1.0
+"""Seconds. A kernel cannot be interrupted."""
+LABELS, LEAST_LABELS_PER_NODE, ROWS = 500_000, 400, 1000
+QUICK_ARCS, QUICK_WIDTH, THOROUGH_WIDTH = 15, 4, 16
+QUICK_BUCKETS_PER_JOB = 2
+"""For each job on a typical route."""
+SLACKS = (0.0, 0.7, math.inf)
+"""By level, in typical prizes. A label that is so much dearer than an earlier one at its node is dropped."""
+LEAST_WIDTH, FIRST_WIDTH, MOST_WIDTH = 8, 24, 4096
+MOST_KEPT_ARCS = 8_000_000
+"""With more, a whole graph is built anew each time it is searched."""
+MOST_PATHS, MOST_LISTED = 150_000, 300_000
 
 
-class Workspace:
-    """Labels, and a budget of comparisons that raises TimeoutError when it runs out."""
+class Level(IntEnum):
+    QUICK = 0
+    THOROUGH = 1
+    PROVING = 2
+    """Only this one gives a bound."""
 
-    def __init__(self, effort: int, deadline: Deadline) -> None:
-        self.labels = np.empty(MOST_LABELS, LABEL)
-        self.effort, self.deadline = effort, deadline
 
-    def extend(self, graph: Graph, exact: bool) -> Array:
-        self.deadline.check()
-        given = min(self.effort, EFFORT_PER_CALL)
-        firsts = np.full(BUCKETS + len(graph.nodes), -1)
-        count, left = extend_labels(graph, self.labels, firsts, -1 if exact else 0, given)
-        self.effort -= given - left
-        if not count:
-            raise TimeoutError
-        return self.labels[:count]
+class Priced(NamedTuple):
+    routes: Columns
+    found: Array
+    """[kind]: the least cost less earnings of a route found, or else the limit."""
+    least: Array
+    """The same, of any route there is; minus infinity if that is not known."""
+
+
+class _Space:
+    """One thread's scratch space."""
+
+    def __init__(self, nodes: int, kinds: int) -> None:
+        labels, found = max(LABELS, nodes * LEAST_LABELS_PER_NODE), 2000 + 10 * kinds
+        self.forward, self.backward = (
+            Side(
+                np.empty(labels, LABEL),
+                np.empty(ROWS * nodes, CELL),
+                np.empty(FINEST * MOST_BUCKETS + 4, np.int64),
+                np.empty(MOST_WIDTH, OFFER),
+                np.empty(nodes),
+                np.empty(nodes),
+                np.zeros(1, np.int64),
+            )
+            for _ in range(2)
+        )
+        routes, jobs = np.empty(found, FOUND), np.empty(50 * found, np.int64)
+        self.finds = Finds(np.empty(nodes, JOINT), routes, jobs, np.zeros(2, np.int64))
+        self.arcs = np.empty((2, 0), ARC)
+
+    def routes(self) -> Columns:
+        """Those found since the last call, with their values for costs."""
+        found, jobs = self.finds.routes[: self.finds.used[0]], self.finds.jobs[: self.finds.used[1]]
+        self.finds.used[:] = 0
+        return Columns(
+            found["kind"].copy(), found["value"].copy(), np.append(0, found["size"].cumsum()), jobs.copy()
+        )
 
 
 class Pricing:
-    """Breaks, waiting, caps on paid time and all loads but the tightest are relaxed away.
+    def __init__(self, networks: Networks, memory: Memory, route_size: float, threads: int = 1) -> None:
+        self.networks, self.memory = networks, memory
+        self.spread: Callable[..., Iterable[object]] = map
+        """Like `map`, perhaps over threads."""
+        kinds, sizes = len(networks.counts), [len(network.nodes) for network in networks.each]
+        self.widths = np.full(kinds, float(FIRST_WIDTH))
+        """[kind]: the labels that a cell takes in a proof."""
+        self._quick_buckets = 4 + int(QUICK_BUCKETS_PER_JOB * route_size)
+        self._middles = np.full(kinds, 0.5)
+        self._spaces = [_Space(max(sizes, default=1), kinds) for _ in range(max(1, min(threads, len(sizes))))]
+        self._keeps_graphs = sum(size**2 for size in sizes) <= MOST_KEPT_ARCS
+        self._usable: Array | None = None
+        self._graphs: dict[tuple[int, bool], tuple[Graph, Graph]] = {}
+        self._work = np.zeros(kinds)
 
-    So are absences, caps on driving, nights and balance. Lateness and overtime count at the earliest times.
-    """
+    def prizes(self, scope: Scope, duals: Duals) -> Prizes:
+        active = duals.cuts < 0
+        penalties = np.zeros(MOST_CUTS)
+        penalties[: active.sum()] = -duals.cuts[active]
+        words, memory = scope.cuts.take(active).words(), self.memory
+        return Prizes(np.append(duals.jobs, [0.0, 0.0]), *words, penalties, memory.neighbours, memory.bits)
 
-    def __init__(self, arrays: Arrays, fleet: Fleet) -> None:
-        self.fleet, self.jobs = fleet, np.array(list(fleet.work))
-        vehicle, legs, jobs, size = fleet.vehicle, fleet.legs, arrays.jobs[self.jobs], len(self.jobs) + 1
-        node_of = np.full(len(arrays.jobs) + 1, size - 1)
-        node_of[self.jobs] = np.arange(size - 1)
-        self.node_of, self.at = node_of, (node_of[legs.tails], node_of[legs.heads])
+    def loops(self, scope: Scope, duals: Duals, routes: Columns) -> Array:
+        """Which of these routes the memory forbids."""
+        loops = np.empty(len(routes.kinds), bool)
+        mark_loops(self.prizes(scope, duals), routes.starts, routes.jobs, loops)
+        return loops
 
-        busy = np.array([*fleet.work.values(), 0.0])[self.at[0]] + legs.minutes
-        drives = vehicle["per_km"] * legs.km + vehicle["per_drive_minute"] * legs.minutes
-        standing = vehicle["fixed"] + vehicle["per_crew"] * jobs["crew"].min()
-        on_arrival = np.append(assignment_costs(arrays, vehicle, jobs), standing)
-        costs, gaps = np.full((2, size, size), np.inf)
-        costs[self.at] = drives + vehicle["per_paid_minute"] * busy + on_arrival[self.at[1]]
+    def price(
+        self, scope: Scope, duals: Duals, level: Level, limits: Array, most: int, budget: Budget
+    ) -> Priced:
+        """At `most` so many routes of each kind, whose costs less their earnings are below the limits."""
+        prizes, found, proving = self.prizes(scope, duals), limits.copy(), level == Level.PROVING
+        least = limits.copy() if proving else np.full(len(limits), -np.inf)
+        slack = SLACKS[level] * (1e-9 + float(np.median(np.abs(duals.jobs[duals.jobs > -np.inf]))))
 
-        nodes = np.zeros(size, NODE)
-        intervals = fleet.intervals.values()
-        nodes["opens"] = [*(min(interval[0] for interval in own) for own in intervals), vehicle["earliest"]]
-        nodes["closes"] = [*(max(interval[1] for interval in own) for own in intervals), vehicle["latest"]]
-        nodes["closes"] += SLACK
-        nodes["due"] = 2 * NEVER
-        if arrays.firm:
-            self._price_times(arrays, arrays.firm, nodes, costs)
-        apart = np.full((size, size), np.inf)
-        apart[self.at] = legs.minutes
-        gaps[self.at] = busy
-        # Where time never binds, it would only keep labels apart.
-        if nodes["closes"].min() > NEVER / 2 and not nodes["per_late_minute"].any():
-            gaps[self.at] = nodes["opens"] = 0.0
-        capacity = 1.0
-        if fleet.sizes:
-            sizes, capacity = min(fleet.sizes, key=lambda pair: pair[1] / pair[0][self.jobs].sum())
-            nodes["load"][:-1] = sizes[self.jobs]
-        capacity += SLACK
+        def search(network: Network, space: _Space) -> None:
+            kind, span = network.kind, float(network.terms["span"][0])
+            graph, mirror = self._graphs_of(network, scope, space, level == Level.QUICK)
+            width = network.share_out((QUICK_WIDTH, THOROUGH_WIDTH, self.widths[kind])[level])
+            if level == Level.QUICK:
+                network.coarsen(self._quick_buckets)
+            middle = span * self._middles[kind] if network.meets_midway else span
+            sides, effort = (space.forward, space.backward), _effort(budget)
+            space.backward.work[0] = 0
+            if not (
+                extend(graph, prizes, sides[0], middle, width, slack, effort)
+                and extend(mirror, prizes, sides[1], span - middle + 1e-6, width, slack, effort)
+            ):
+                least[kind] = -np.inf
+                return
+            if proving:  # the side that had more to do gets less
+                share = (1 + sides[1].work[0]) / (2 + sides[0].work[0] + sides[1].work[0])
+                self._middles[kind] = min(0.9, max(0.1, self._middles[kind] + 0.1 * (share - 0.5)))
+            lowest = join(graph, mirror, prizes, *sides, space.finds.joints, _NO_MARKS, middle, limits[kind])
+            best = write_routes(graph, sides[0].labels, sides[1].labels, space.finds, kind, most)
+            found[kind], least[kind] = min(found[kind], best), min(least[kind], lowest)
 
-        # Only jobs that can come both before and after a job can form a loop with it.
-        apart = (apart + apart.T)[:, :-1]
-        np.fill_diagonal(apart, -1.0)
-        neighbours = np.ascontiguousarray(np.argsort(apart, axis=1, kind="stable")[:, :NEIGHBOURS])
-        bits = np.zeros((size, size), np.int64)
-        np.put_along_axis(bits[:-1], neighbours[:-1], 1 << np.arange(neighbours.shape[1]), axis=1)
-        span = min(
-            vehicle["latest"] - vehicle["earliest"], np.ptp(nodes["opens"]) + size * busy.max(initial=0)
+        self._for_each(scope, search, budget)
+        routes = Columns.joined(space.routes() for space in self._spaces)
+        routes = routes.take(np.argsort(routes.kinds, kind="stable"))
+        earnings = duals.earnings(routes, scope.cuts.counts(routes))
+        return Priced(routes._replace(costs=routes.costs + earnings), found, least)
+
+    def usable_within(self, scope: Scope, duals: Duals, limits: Array, budget: Budget) -> Array:
+        """`Scope.usable`, for the routes whose costs less their earnings are below the limits."""
+        prizes, usable = self.prizes(scope, duals), np.zeros_like(scope.usable)
+
+        def mark(network: Network, space: _Space) -> None:
+            kind, graphs = network.kind, self._graphs_of(network, scope, space, False)
+            sides = space.forward, space.backward
+            if all(self._whole(network, *each, prizes, budget) for each in zip(graphs, sides, strict=True)):
+                join(*graphs, prizes, *sides, space.finds.joints, usable[kind], -1.0, limits[kind])
+            else:
+                usable[kind] = scope.usable[kind]
+
+        self._for_each(scope, mark, budget)
+        return usable
+
+    def routes_within(self, scope: Scope, duals: Duals, limits: Array, budget: Budget) -> Columns | None:
+        """All those routes, unless they are too many."""
+        prizes, lists = self.prizes(scope, duals), dict[int, Columns | None]()
+
+        def enumerate_own(network: Network, space: _Space) -> None:
+            kind, graphs = network.kind, self._graphs_of(network, scope, space, False)
+            space.forward.work[0] = space.backward.work[0] = 0
+            if too_many() or not self._whole(network, graphs[1], space.backward, prizes, budget):
+                lists[kind] = None
+            else:
+                most = MOST_PATHS, _effort(budget)
+                lists[kind] = routes_within(graphs, prizes, space.backward, kind, limits[kind], most)
+
+        def too_many() -> bool:
+            return (
+                sum(MOST_LISTED + 1 if own is None else len(own.kinds) for own in list(lists.values()))
+                > MOST_LISTED
+            )
+
+        # Which kinds were tried before one failed depends on the threads, so a failure has a fixed price.
+        self._for_each(scope, enumerate_own, Budget(budget.deadline))
+        budget.spent += LONGEST_CALL / 2 if too_many() else self._work.sum() * SECONDS_PER_WORK
+        return (
+            None if too_many() else Columns.joined(own for _, own in sorted(lists.items()) if own is not None)
         )
-        per_minute, per_load = BUCKETS / 2 / (1 + float(span)), BUCKETS / 2 / float(capacity)
-        self.graph = Graph(nodes, costs, gaps, neighbours, bits, float(capacity), per_minute, per_load)
 
-    def _price_times(self, arrays: Arrays, firm: Firm, nodes: Array, costs: Array) -> None:
-        """Add lateness, overtime, and the wages for the set-ups that depend on the leg."""
-        vehicle, jobs = self.fleet.vehicle, arrays.jobs[self.jobs]
-        setups = np.zeros(len(jobs))
-        setups[self.node_of[list(self.fleet.setups)]] = [own.minutes for own in self.fleet.setups.values()]
-        moved = np.append(jobs["place"], vehicle["last_place"])[:, None] != jobs["place"]
-        costs[:, :-1] += vehicle["per_paid_minute"] * setups * moved
-        costs[:, :-1] += jobs["per_late_minute"] * np.array(list(self.fleet.late.values()))
-        # Beyond that least lateness only working minutes are counted, which leaves out the nights.
-        period = np.searchsorted((arrays.periods["close"] + firm.offsets)[:-1], jobs["due"])
-        due = np.maximum(arrays.periods["open"][period], jobs["due"] - firm.offsets[period])
-        nodes["due"] = np.append(np.maximum(due, nodes["opens"][:-1]), vehicle["overtime_from"]) + SLACK
-        nodes["per_late_minute"] = np.append(jobs["per_late_minute"], vehicle["per_overtime_minute"])
+    def _whole(self, network: Network, graph: Graph, side: Side, prizes: Prizes, budget: Budget) -> bool:
+        width = network.share_out(min(MOST_WIDTH, 2 * self.widths[network.kind]))
+        return extend(graph, prizes, side, float(graph.terms["span"][0]), width, math.inf, _effort(budget))
 
-    def cost(self, jobs: list[int]) -> float:
-        graph, path = self.graph, self.node_of[[-1, *jobs, -1]]
-        cost = graph.costs[path[:-1], path[1:]].sum()
-        if graph.nodes["per_late_minute"].any():
-            nodes, busy = graph.nodes[path], np.append(0.0, graph.gaps[path[:-1], path[1:]].cumsum())
-            times = busy + np.maximum.accumulate(nodes["opens"] - busy)
-            cost += _late_costs(nodes[1:], times[1:]).sum()
-        return float(cost)
+    def _for_each(self, scope: Scope, task: Callable[[Network, _Space], None], budget: Budget) -> None:
+        if scope.usable is not self._usable:
+            self._usable, self._graphs = scope.usable, {}
+        waiting: queue.SimpleQueue[Network | None] = queue.SimpleQueue()
+        own = [network for network in self.networks.each if scope.most[network.kind]]
+        for each in [
+            *sorted(own, key=lambda network: -self._work[network.kind]),
+            *[None] * len(self._spaces),
+        ]:
+            waiting.put(each)
+        self._work[:] = 0
 
-    def cheapest(
-        self, space: Workspace, prizes: Array, exact: bool, most: int
-    ) -> tuple[float, list[list[int]]]:
-        """The least cost less prizes, which holds only if `exact`, and some routes near it."""
-        graph = self._with(prizes)
-        return self._routes(graph, space.extend(graph, exact), most)
+        def work_through(space: _Space) -> None:
+            space.finds.used[:] = 0
+            while (network := waiting.get()) is not None and budget.deadline.left():
+                task(network, space)
+                self._work[network.kind] = space.forward.work[0] + space.backward.work[0]
 
-    def cheap(self, space: Workspace, prizes: Array, most: int) -> list[list[int]]:
-        """Some routes that cost little less their prizes and visit no job twice, found quickly."""
-        graph = self._with(prizes)
-        heads = np.argsort(graph.costs[:, :-1], axis=1, kind="stable")[:, :BEAM_HEADS].copy()
-        slots = np.full((BEAM_STEPS, len(self.jobs)), -1)
-        count = extend_beam(graph, heads, space.labels, slots, np.full(len(self.jobs), -1))
-        return self._routes(graph, space.labels[:count], most)[1]
+        list((self.spread if len(self._spaces) > 1 else map)(work_through, self._spaces))
+        budget.spent += self._work.sum() * SECONDS_PER_WORK + len(own) * SECONDS_PER_CALL
+        budget.deadline.check()
 
-    def _routes(self, graph: Graph, labels: Array, most: int) -> tuple[float, list[list[int]]]:
-        ends, depot = labels["time"] + graph.gaps[labels["node"], -1], graph.nodes[-1]
-        home = (ends <= depot["closes"]) & labels["alive"]
-        costs = np.where(home, labels["cost"] + graph.costs[labels["node"], -1], np.inf)
-        if depot["per_late_minute"]:
-            costs += _late_costs(depot, ends)
-        order = np.argsort(costs, kind="stable")[:most]
-        steps, parents = [], order[np.isfinite(costs[order])]
-        while parents.any():
-            steps.append(labels["node"][parents])
-            parents = labels["parent"][parents].clip(min=0)
-        paths = np.array(steps[::-1]).T
-        return float(costs.min()), [self.jobs[path[path < len(self.jobs)]].tolist() for path in paths]
-
-    def legs_within(self, space: Workspace, prizes: Array, limit: float) -> Legs:
-        """The legs of the routes whose cost less prizes is at most `limit`."""
-        graph = self._with(prizes)
-        nodes = graph.nodes.copy()
-        nodes["opens"], nodes["closes"] = -graph.nodes["closes"], SLACK - graph.nodes["opens"]
-        nodes["per_late_minute"] = 0.0  # going backward, no label knows how late it is
-        mirror = graph._replace(nodes=nodes, costs=graph.costs.T.copy(), gaps=graph.gaps.T.copy())
-        forward, backward = (_by_node(space.extend(each, True), len(nodes)) for each in (graph, mirror))
-        kept = [
-            bool(len(forward[tail]) and len(backward[head]))
-            and leads_on(graph, forward[tail], backward[head], limit)
-            for tail, head in zip(*self.at, strict=True)
-        ]
-        return Legs(*(part[np.array(kept, bool)] for part in self.fleet.legs))
-
-    def _with(self, prizes: Array) -> Graph:
-        return self.graph._replace(costs=self.graph.costs - np.append(prizes[self.jobs], 0.0))
+    def _graphs_of(self, network: Network, scope: Scope, space: _Space, sparse: bool) -> tuple[Graph, Graph]:
+        if (key := (network.kind, sparse)) in self._graphs:
+            return self._graphs[key]
+        usable, most = scope.usable[network.kind], QUICK_ARCS if sparse else len(network.nodes)
+        usable = np.require(usable, requirements=["C", "W"])
+        if sparse or self._keeps_graphs:
+            self._graphs[key] = network.graph(True, usable, most), network.graph(False, usable, most)
+            return self._graphs[key]
+        if space.arcs.shape[1] < network.room_for_arcs(most):
+            space.arcs = np.empty((2, network.room_for_arcs(most)), ARC)
+        return network.graph(True, usable, most, space.arcs[0]), network.graph(
+            False, usable, most, space.arcs[1]
+        )
 
 
-def _late_costs(nodes: Array, times: Array) -> Array:
-    return nodes["per_late_minute"] * (times - nodes["due"]).clip(min=0)
+_NO_MARKS = np.zeros((1, 1), bool)
 
 
-def _by_node(labels: Array, nodes: int) -> list[Array]:
-    labels = labels[labels["alive"]]
-    labels = labels[np.lexsort((labels["cost"], labels["node"]))]
-    return np.split(labels, np.searchsorted(labels["node"], np.arange(1, nodes)))
+def _effort(budget: Budget) -> float:
+    return min(LONGEST_CALL, math.inf if budget.is_counted else 2 * budget.deadline.left()) / SECONDS_PER_WORK
+
+
+def inspect(listed: Columns, values: Array, limits: Array, most: int) -> Priced:
+    """Pricing among listed routes, which are in the order of their kinds and have these `values`."""
+    least, chosen = limits.copy(), [np.zeros(0, int)]
+    edges = np.searchsorted(listed.kinds, np.arange(len(limits) + 1)).tolist()
+    for kind, limit in enumerate(limits):
+        below = edges[kind] + np.flatnonzero(values[edges[kind] : edges[kind + 1]] < limit)
+        least[kind] = values[below].min(initial=limit)
+        chosen.append(below[np.argpartition(values[below], most)[:most]] if len(below) > most else below)
+    return Priced(listed.take(np.concatenate(chosen)), least, least)

@@ -4,7 +4,7 @@ A node is a job's row, `DEPOT` (the start as a tail, the end as a head), or a ni
 """
 
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -99,6 +99,16 @@ def build_fleets(arrays: Arrays, by_worker: bool, deadline: Deadline) -> list[Fl
                 if size > MOST_LEGS:
                     raise _too_large(f"more than {MOST_LEGS:,} possible legs over all its vehicles")
     return fleets
+
+
+def narrowed(fleets: list[Fleet], usable: Array) -> list[Fleet]:
+    """With only the usable legs: [kind, tail, head], where the last two jobs are the start and the end."""
+    kept = []
+    for fleet in fleets:
+        tails, heads = fleet.legs.tails, fleet.legs.heads
+        own = usable[fleet.vehicle["kind"], np.where(tails == DEPOT, -2, tails), heads] | (tails == heads)
+        kept.append(replace(fleet, legs=Legs(*(part[own] for part in fleet.legs))))
+    return kept
 
 
 class TooLargeError(RefusedError):

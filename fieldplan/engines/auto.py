@@ -1,4 +1,4 @@
-"""The `auto` engine: search, set partitioning over the routes seen, and a proof where one is in reach."""
+"""The `auto` engine: search, set partitioning over the routes seen, a bound, and a proof where in reach."""
 
 import dataclasses
 import math
@@ -31,8 +31,10 @@ LONG_RUN_SECONDS = 4.0
 """On a shorter run the search needs all the time, and there is no bound and no set partitioning."""
 FEWEST_ITERATIONS = 5000
 """For a run by iterations to use OR-Tools."""
-PROOF_SECONDS, RECOMBINING_SECONDS, BOUND_SECONDS = 3.0, 0.4, 0.3
-"""With no time limit. With one, each step gets a share of it."""
+PROOF_SECONDS, RECOMBINING_SECONDS, BOUND_SECONDS, BRANCHING_SECONDS = 3.0, 0.4, 0.3, 2.0
+"""With no time limit."""
+SEARCH_SHARE, RECOMBINING_SHARE, BRANCHING_SHARE = 0.94, 0.035, 0.16
+"""Of a time limit. Branch-cut-and-price takes its share from the search. What is left goes to a polish."""
 
 
 class Auto:
@@ -58,21 +60,26 @@ class Auto:
         waits = task.arrays.links and task.arrays.links.has_gaps  # such routes are no use apart
         pools = RoutePools() if size <= MOST_RECOMBINED and not waits else None
         run = Run(task, None if pools is None else pools.collect)
-        bound, polish = None, False
+        bound, polish, is_rough = None, False, True
         if size <= MOST_PROVED:
             run.improve(0.2, most=2000 + 40 * size**2)
             if _can_load(task, LOADING_SECONDS) and _is_proved(run, bound := _prove(task, run)):
                 return run.outcome(bound)
+            is_rough = bound is None
         if _can_load(task, LONG_RUN_SECONDS):
             if bound is None and task.iterations is None:
                 bound = _bound(task, run)
-            if pools is not None and not _is_proved(run, bound):
-                run.improve(0.94)
-                _recombine(task, run, pools)
+            branches = size > MOST_PROVED and task.iterations is None and _can_branch(task)
+            if (pools is not None or branches) and not _is_proved(run, bound):
+                run.improve(SEARCH_SHARE - BRANCHING_SHARE * (branches and runs_by_clock(task)))
                 polish = True
+                if pools is not None:
+                    _recombine(task, run, pools)
+            if branches and not _is_proved(run, bound) and (close := _branch(task, run)) > (bound or 0):
+                bound, is_rough = close, False
         if not _is_proved(run, bound):
             run.improve(polish=polish)
-        return run.outcome(bound)
+        return dataclasses.replace(run.outcome(bound), is_rough=is_rough)
 
 
 def _prepare_rest(variant: Variant, with_ortools: bool = True) -> None:
@@ -98,6 +105,26 @@ def _bound(task: Task, run: Run) -> float | None:
     seconds = BOUND_SECONDS if task.time_limit is None else min(2.0, 0.025 * task.remaining())
     missing, cost = run.best.score
     bound: float | None = bounds.lower_bound(task.arrays, seconds, None if missing else cost, task.cancel)
+    return bound
+
+
+def _can_branch(task: Task) -> bool:
+    seconds = BRANCHING_SECONDS if task.time_limit is None else BRANCHING_SHARE * task.time_limit
+    return (columns := optional_solver("cpmodels.columns")) is not None and columns.seconds_needed(
+        task.arrays
+    ) <= seconds
+
+
+def _branch(task: Task, run: Run) -> float:
+    """The bound of branch-cut-and-price, whose plan the run takes if it is better."""
+    if run.best.score[0] or (columns := optional_solver("cpmodels.columns")) is None:
+        return -math.inf
+    seconds, effort = (
+        (math.inf, BRANCHING_SECONDS / 2) if task.time_limit is None else (0.9 * task.remaining(), math.inf)
+    )
+    bound: float
+    bound, plan = columns.improve(task, run.outcome().routes, seconds, effort)
+    run.adopt(plan)
     return bound
 
 
@@ -138,7 +165,10 @@ def _recombine(task: Task, run: Run, pools: RoutePools) -> None:
     run.chains[0].load(run.best.table)
     columns = partition.Columns(*pools.columns(run.chains[0]))
     by_clock = runs_by_clock(task)
-    seconds = min(0.6 * task.remaining(), math.inf if by_clock else RECOMBINING_SECONDS)
+    seconds = min(
+        0.6 * task.remaining(),
+        RECOMBINING_SHARE * (task.time_limit or 0) if by_clock else RECOMBINING_SECONDS,
+    )
     exact = not by_clock and task.remaining() > 10 * seconds
     if better := partition.recombine(task.arrays, columns, run.outcome().routes, seconds, task.cancel, exact):
         run.adopt(better)

@@ -20,6 +20,7 @@ from fieldmodel.problem import Problem
 from fieldmodel.problem.firm_rules import Variant, variant_of
 from fieldmodel.rules import refuse_rules, unsupported_rules
 from fieldplan.engines.loading import optional_solver
+from fieldplan.engines.looseness import why_loose
 from fieldplan.engines.registry import engine_name, load_engine
 from fieldplan.engines.settings import Settings, usable_cores
 from fieldplan.plans.checking import costed_plan, require_plan
@@ -43,6 +44,9 @@ START_SHARE, START_SECONDS, START_ITERATIONS = 0.1, 1.0, 3000
 """For `search` to find a first plan for an engine that wants one."""
 START_JOBS, START_ITERATIONS_PER_JOB = 300, 300
 """Beyond this many jobs, those seconds and iterations grow with the problem."""
+GOOD_START_JOBS, GOOD_START_SECONDS, GOOD_START_ITERATIONS = 50, 1.25, 1_000_000
+"""With more jobs, a proof needs a plan that is nearly the best. Those seconds grow with their square, and the
+iterations stand in for them where there is no limit."""
 
 
 @dataclasses.dataclass
@@ -61,6 +65,8 @@ class Run:
     """The plan that the engine started from."""
     own_constraints: bool
     """The engine kept constraints or times that only it knows, so no other plan can stand in for its own."""
+    is_rough: bool = False
+    """The bound is a quick one."""
 
 
 def prepare_engine(settings: Settings, variant: Variant = Variant.PLAIN) -> Engine:
@@ -72,6 +78,8 @@ def prepare_engine(settings: Settings, variant: Variant = Variant.PLAIN) -> Engi
     timing.prepare(variant)
     if settings.bound:
         optional_solver("cpmodels.bounds")
+        if columns := optional_solver("cpmodels.columns"):
+            columns.prepare()
     return engine
 
 
@@ -100,7 +108,7 @@ def run_engine(
         cancel=settings.cancel or threading.Event(),
         started=started,
     )
-    began = None
+    began, is_rough = None, False
     if len(arrays.jobs) and len(arrays.vehicles):
         refuse_rules(name, task, unsupported_rules(engine))
         own = _engine_task(task, engine, settings)
@@ -110,15 +118,19 @@ def run_engine(
         outcome = _accepted(engine.solve(own), name)
         sequences = accepted_sequences(arrays, outcome.routes, name)
         bound = outcome.bound if outcome.bound is not None and math.isfinite(outcome.bound) else None
+        is_rough = bool(outcome.is_rough)
         if settings.bound and (bound is None or not getattr(engine, "proves_bound", False)):
-            found = [each for each in (bound, _lower_bound(task, sequences, bound)) if each is not None]
-            bound = max(found, default=None)
+            found, rough = _lower_bound(task, sequences, bound, is_rough)
+            if found is not None and (bound is None or found > bound):
+                bound, is_rough = found, rough
     else:
         outcome, sequences = Outcome({}), accepted_sequences(arrays, {}, name)
         bound = timing.plan_cost(arrays, sequences)[1]  # the only plan there is
     routes = routes_at_engine_times(problem, arrays, sequences, outcome, name)
     own_constraints = bool(task.params.get("customize") or outcome.times or outcome.departures)
-    return Run(name, arrays, sequences, routes, bound, outcome.iterations, started, began, own_constraints)
+    return Run(
+        name, arrays, sequences, routes, bound, outcome.iterations, started, began, own_constraints, is_rough
+    )
 
 
 def finish(
@@ -130,7 +142,7 @@ def finish(
         faults = "\n".join(map(str, verdict.violations))
         raise InvalidPlanError(f"the plan of engine '{run.engine}' did not pass the checker:\n{faults}")
     plan.engine, plan.iterations, plan.seconds = run.engine, run.iterations, time.monotonic() - run.started
-    plan.began = run.began
+    plan.began, plan.bound_note = run.began, why_loose(run.arrays, plan.gap, run.is_rough)
     return plan, verdict
 
 
@@ -157,17 +169,21 @@ def _engine_task(task: Task, engine: Engine, settings: Settings) -> Task:
         kept = min(BOUND_SECONDS, BOUND_SHARE * task.remaining())
         task = dataclasses.replace(task, time_limit=task.time_limit - kept)
     if task.start is None and _wants_start(engine, settings):
-        seconds, size = None, max(1.0, len(task.arrays.jobs) / START_JOBS)
+        jobs, seconds, threads = len(task.arrays.jobs), None, 1
+        most = START_SECONDS * max(1.0, jobs / START_JOBS)
+        iterations: int | None = START_ITERATIONS + START_ITERATIONS_PER_JOB * max(0, jobs - START_JOBS)
+        if getattr(engine, "wants_good_start", False) and jobs > GOOD_START_JOBS and task.iterations is None:
+            most, threads = GOOD_START_SECONDS * (jobs / GOOD_START_JOBS) ** 2, task.threads
+            iterations = None if task.time_limit else max(iterations or 0, GOOD_START_ITERATIONS)
         if task.time_limit is not None:
-            seconds = task.elapsed() + min(size * START_SECONDS, START_SHARE * task.remaining())
+            seconds = task.elapsed() + min(most, START_SHARE * task.remaining())
         # The user's own constraints may forbid what `search` finds, so its costs would mislead.
         on_progress = None if "customize" in task.params else task.on_progress
         first = dataclasses.replace(
             task,
             time_limit=seconds,
-            iterations=START_ITERATIONS
-            + START_ITERATIONS_PER_JOB * max(0, len(task.arrays.jobs) - START_JOBS),
-            threads=1,
+            iterations=iterations,
+            threads=threads,
             params={},
             on_progress=on_progress,
         )
@@ -175,15 +191,29 @@ def _engine_task(task: Task, engine: Engine, settings: Settings) -> Task:
     return task
 
 
-def _lower_bound(task: Task, sequences: Sequences, known: float | None) -> float | None:
+def _lower_bound(
+    task: Task, sequences: Sequences, known: float | None, is_rough: bool
+) -> tuple[float | None, bool]:
+    """A bound in the time that is left, and whether it is a quick one."""
     missing, cost = timing.plan_cost(task.arrays, sequences)
     seconds = min(BOUND_SECONDS, task.remaining())
-    if missing or not seconds or math.isinf(cost) or (known is not None and cost - known <= 0.01):
-        return None
-    if (bounds := optional_solver("cpmodels.bounds")) is None:
-        return None
-    bound: float | None = bounds.lower_bound(task.arrays, seconds, cost, task.cancel)
-    return bound
+    if (
+        missing
+        or not seconds
+        or math.isinf(cost)
+        or (known is not None and (cost - known <= 0.01 or not is_rough))
+    ):
+        return None, True
+    if (bounds := optional_solver("cpmodels.bounds")) is None or not (
+        columns := optional_solver("cpmodels.columns")
+    ):
+        return None, True
+    ends, branches = task.elapsed() + seconds, columns.seconds_needed(task.arrays) <= seconds
+    quick: float | None = bounds.lower_bound(task.arrays, seconds / (5 if branches else 1), cost, task.cancel)
+    if branches and cost - (quick or 0) > 0.01:
+        if (close := columns.improve(task, sequences, ends - task.elapsed())[0]) > (quick or 0):
+            return close, False
+    return quick, True
 
 
 def _accepted(outcome: object, engine: str) -> Outcome:

@@ -36,7 +36,7 @@ def plan_text(plan: Plan, problem: Problem | None, every_stop: bool = True) -> s
     parts += [notes.promises(), notes.fair_shares(names), notes.totals()]
     if plan.breakdown is not None:
         parts.append(breakdown_text(plan.breakdown.model_dump(), plan.cost))
-    return "\n\n".join([*filter(None, parts), summary(plan)])
+    return "\n\n".join([*filter(None, [*parts, getattr(plan, "bound_note", None)]), summary(plan)])
 
 
 def breakdown_text(costs: Mapping[str, float], total: float) -> str:

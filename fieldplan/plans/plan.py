@@ -22,6 +22,7 @@ class Plan(model.Plan):
 
     _problem: Problem | None = PrivateAttr(None)
     _began: Progress | None = PrivateAttr(None)
+    _bound_note: str | None = PrivateAttr(None)
 
     @property
     def problem(self) -> Problem | None:
@@ -40,6 +41,15 @@ class Plan(model.Plan):
     @began.setter
     def began(self, began: Progress | None) -> None:
         self._began = began
+
+    @property
+    def bound_note(self) -> str | None:
+        """Where the gap is wide and the bound is known to be weak, a sentence that says why."""
+        return getattr(self, "_bound_note", None)
+
+    @bound_note.setter
+    def bound_note(self, note: str | None) -> None:
+        self._bound_note = note
 
     def to_frame(self) -> "pd.DataFrame":
         """One row per stop, then one per job left out."""

@@ -5,7 +5,8 @@ import pytest
 
 import fieldplan as fp
 from benchmarks import campaigns
-from benchmarks.against_papers import RECORDS, inspectors
+from benchmarks.against_papers import inspectors
+from benchmarks.records import FOLDER as RECORDS
 from tests.support.shared import SHARED, needs_shared
 
 pytestmark = needs_shared

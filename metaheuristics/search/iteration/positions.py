@@ -145,7 +145,7 @@ def _likely_positions(routes: Routes, state: State, route: int, job: int, shift:
         position = np.int64(routes.seen_at[near[rank]])
         beside = 1 << (position >> shift & 63) | 1 << (position - 1 >> shift & 63)
         blocks |= beside * (routes.route_of[near[rank]] == route)
-    return blocks
+    return int(blocks)
 
 
 @inline
@@ -170,7 +170,7 @@ def cheapest_position(
         route = state.candidates[index]
         vehicle, total, row = arrays.vehicles[route], routes.totals[route], routes.visits[route]
         assignment = assignment_cost(arrays, routes, route, job)
-        size, work = np.int64(total.size), new.work * vehicle.pace
+        size, work = int(np.int64(total.size)), new.work * vehicle.pace
         km_per_minute, km_apart, most_detour = arrays.km_per_minute, arrays.km_layer > 0, math.inf
         if arrays.firm:
             if assignment >= best:
