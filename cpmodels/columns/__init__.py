@@ -13,7 +13,7 @@ from fieldmodel.arrays.build import build_arrays
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.timing import sample_problem
 
-__all__ = ["Tree", "improve", "prepare", "seconds_needed"]
+__all__ = ["Tree", "grown", "prepare", "seconds_needed"]
 
 MOST_JOBS = 300
 SECONDS_AT_100_JOBS = 1.0
@@ -25,16 +25,20 @@ def seconds_needed(arrays: Arrays) -> float:
     return SECONDS_AT_100_JOBS * (jobs / 100) ** 2 if jobs <= MOST_JOBS else math.inf
 
 
-def improve(task: Task, plan: Sequences, seconds: float, effort: float = math.inf) -> tuple[float, Sequences]:
-    """A bound, or minus infinity, and the best plan, after so many seconds or so much deterministic time."""
+def grown(task: Task, plan: Sequences, seconds: float, effort: float = math.inf) -> Tree | None:
+    """The tree after so many seconds, or so much deterministic time. None if it could not even be begun."""
     budget = Budget(Deadline(seconds, task.cancel), effort)
     prepare()
     try:
         tree = Tree(task.arrays, plan, budget.deadline, task.threads)
     except TimeoutError:
-        return -math.inf, plan
+        return None
     tree.grow(budget)
-    return tree.bound(), tree.plan
+    return tree
+
+
+def grow(tree: Tree, task: Task, seconds: float) -> None:
+    tree.grow(Budget(Deadline(seconds, task.cancel)))
 
 
 @functools.cache

@@ -22,6 +22,7 @@ GUESSING_SHARES = (0.4, 0.55)
 """Of the limits. By then quick pricing is over, and then thorough pricing, which leaves time for a bound."""
 TOLERANCES = (0.15, 0.05, 0.02)
 """Each level ends once the prizes are within this share of the gap from the best that they can be."""
+LISTED_SMOOTHING = 0.5
 CLOSE_ENOUGH = 0.005
 
 
@@ -56,7 +57,6 @@ class Generation:
         self.proved, self.cost = -math.inf, math.inf
         """The best bound, and the linear program's optimum."""
         self._estimate, self._at_centre = -math.inf, np.zeros(0)
-        self._counts = None if scope.listed is None else scope.cuts.counts(scope.listed)
         self._most = LEAST_NEW + int(
             NEW_PER_JOB * len(scope.prices) / max(1, int((scope.most[:-1] > 0).sum()))
         )
@@ -75,7 +75,7 @@ class Generation:
     def _converge(self, level: Level, stage: Budget | None, began: float) -> bool:
         master, point, self._estimate = self.master, self.centre, -math.inf
         solution: Solution | None = None
-        misses = 0
+        misses, smoothing = 0, master.smoothing if self.node.scope.listed is None else LISTED_SMOOTHING
         while stage is None or (stage.deadline.left() and self.budget.spent - began < stage.allowance):
             self.budget.check()
             priced = self._price(point, level)
@@ -97,7 +97,7 @@ class Generation:
             if self._estimate < min(self.cost - tolerance, self.ceiling) and not (
                 misses and point is solution.duals
             ):
-                weight = 1 - (1 + misses) ** 2 * (1 - master.smoothing)
+                weight = 1 - (1 + misses) ** 2 * (1 - smoothing)
                 point = solution.duals.toward(self.centre, weight) if weight > 0 else solution.duals
             elif widened and self.proved < self.cost - 2 * tolerance:  # only the proof is missing
                 point, self._estimate = self.centre, -math.inf
@@ -112,10 +112,10 @@ class Generation:
         each, own = duals.kinds[-1], duals.kinds[:-1]
         # The lower the limits, the quicker the search.
         limits = np.minimum(np.maximum(known, own + each), each + own.clip(min=0))
-        if scope.listed is None or self._counts is None:
+        if scope.listed is None:
             priced = self.pricing.price(scope, duals, level, limits, self._most, self.budget)
         else:
-            values = scope.listed.costs - duals.earnings(scope.listed, self._counts)
+            values = scope.listed.costs - duals.earnings(scope.listed, scope.cuts)
             priced = inspect(scope.listed, values, limits, 3 * self._most)
             self.budget.spent += 1e-8 * len(scope.listed.jobs) + 1e-3
         return priced._replace(found=np.minimum(priced.found, known))
@@ -125,7 +125,7 @@ class Generation:
         scope, new = self.node.scope, priced.routes
         if self._estimate > -math.inf:  # routes that were overlooked there made the centre look too good
             np.minimum.at(
-                self._at_centre, new.kinds, new.costs - self.centre.earnings(new, scope.cuts.counts(new))
+                self._at_centre, new.kinds, new.costs - self.centre.earnings(new, scope.cuts)
             )
             self._estimate = scope.bound(self.centre, self._at_centre)
         if (estimate := scope.bound(point, priced.found)) > self._estimate:

@@ -43,7 +43,7 @@ class Master(ABC):
     ) -> None:
         """No price is above the `dearest`, and `unit` is the cost of a typical job."""
         self.scope, self.unit, self.dearest, self.exactly_once = scope, unit, dearest, exactly_once
-        self.routes, self.counts = Columns.of([]), scope.cuts.counts(Columns.of([]))
+        self.routes = Columns.of([])
         jobs, cuts = len(scope.prices), len(scope.cuts.members)
         self.low = np.concatenate(
             [np.ones(jobs), np.where(scope.fewest, scope.fewest, -np.inf), [-np.inf] * cuts]
@@ -71,16 +71,15 @@ class Master(ABC):
                 new.append(route)
         if new:
             routes = routes if len(new) == len(routes.kinds) else routes.take(np.array(new))
-            counts = self.scope.cuts.counts(routes)
-            self.routes, self.counts = Columns.joined([self.routes, routes]), np.vstack([self.counts, counts])
-            self._append(routes, counts)
+            self.routes = Columns.joined([self.routes, routes])
+            self._append(routes)
         return len(new)
 
     def take(self, routes: Columns, last: Solution | None) -> bool:
         """Add the routes, and say whether solving again could bring anything new."""
         if not self.add(routes) or last is None:
             return False
-        values = routes.costs - last.duals.earnings(routes, self.scope.cuts.counts(routes))
+        values = routes.costs - last.duals.earnings(routes, self.scope.cuts)
         return bool(
             (values - last.duals.kinds[routes.kinds] - last.duals.kinds[-1] < -1e-7 * self.unit).any()
         )
@@ -91,7 +90,7 @@ class Master(ABC):
 
     def values_at(self, duals: Duals) -> Array:
         """Each route's cost less its earnings."""
-        return self.routes.costs - duals.earnings(self.routes, self.counts)
+        return self.routes.costs - duals.earnings(self.routes, self.scope.cuts)
 
     def reduced_costs(self, duals: Duals) -> Array:
         return self.values_at(duals) - duals.kinds[self.routes.kinds] - duals.kinds[-1]
@@ -103,23 +102,23 @@ class Master(ABC):
     def prune(self, duals: Duals) -> None:
         if len(self.routes.kinds) > self.most_per_row * len(self.low):
             kept = self.promising(duals, self.kept_per_row)
-            routes, self.routes, self.counts = self.routes.take(kept), Columns.of([]), self.counts[:0]
+            routes, self.routes = self.routes.take(kept), Columns.of([])
             self._keys.clear()
             self._open(kept)
             self.add(routes)
 
-    def entries(self, routes: Columns, counts: Array) -> tuple[Array, Array, Array]:
+    def entries(self, routes: Columns) -> tuple[Array, Array, Array]:
         """The row, the route and the value of each."""
         jobs, kinds, own = len(self.scope.prices), len(self.scope.most), np.arange(len(routes.kinds))
         keys, visits = np.unique(routes.owners * jobs + routes.jobs, return_counts=True)
-        counted, cuts = np.nonzero(counts)
+        counted, cuts = np.nonzero(counts := self.scope.cuts.counts(routes))
         rows = [keys % jobs, jobs + routes.kinds, np.full(len(own), jobs + kinds - 1), jobs + kinds + cuts]
         values = np.concatenate([visits, np.ones(2 * len(own)), counts[counted, cuts]])
         return np.concatenate(rows), np.concatenate([keys // jobs, own, own, counted]), values
 
     def program(self) -> Program:
         """The spare columns, and then the routes."""
-        rows, routes, values = self.entries(self.routes, self.counts)
+        rows, routes, values = self.entries(self.routes)
         spares, costs = len(self.spares), np.append(self.spare_costs, self.routes.costs)
         at = np.append(self.spares, rows), np.append(np.arange(spares), spares + routes)
         matrix = sparse.csc_matrix((np.append(np.ones(spares), values), at), (len(self.low), len(costs)))
@@ -134,7 +133,7 @@ class Master(ABC):
         """Begin a program with no routes. If it follows a pruning, these of the last one's will be added."""
 
     @abstractmethod
-    def _append(self, routes: Columns, counts: Array) -> None: ...
+    def _append(self, routes: Columns) -> None: ...
 
     @abstractmethod
     def solve(self, centre: Duals, budget: Budget) -> Solution:
@@ -163,8 +162,8 @@ class Simplex(Master):
             objective.SetCoefficient(variable, cost)
         return variables
 
-    def _append(self, routes: Columns, counts: Array) -> None:
-        variables, entries = self._variables(routes.costs), self.entries(routes, counts)
+    def _append(self, routes: Columns) -> None:
+        variables, entries = self._variables(routes.costs), self.entries(routes)
         for row, route, value in zip(*(part.tolist() for part in entries), strict=True):
             self._rows[row].SetCoefficient(variables[route], value)
         self._columns += variables
@@ -228,7 +227,7 @@ class FirstOrder(Master):
                 values=np.append(self._last.values[: len(self.spares)], values[kept])
             )
 
-    def _append(self, routes: Columns, counts: Array) -> None:
+    def _append(self, routes: Columns) -> None:
         """Each solve builds the program anew."""
 
     def solve(self, centre: Duals, budget: Budget) -> Solution:

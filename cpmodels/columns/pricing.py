@@ -101,7 +101,7 @@ class Pricing:
         active = duals.cuts < 0
         penalties = np.zeros(MOST_CUTS)
         penalties[: active.sum()] = -duals.cuts[active]
-        words, memory = scope.cuts.take(active).words(), self.memory
+        words, memory = scope.cuts.take(active).words, self.memory
         return Prizes(np.append(duals.jobs, [0.0, 0.0]), *words, penalties, memory.neighbours, memory.bits)
 
     def loops(self, scope: Scope, duals: Duals, routes: Columns) -> Array:
@@ -143,7 +143,7 @@ class Pricing:
         self._for_each(scope, search, budget)
         routes = Columns.joined(space.routes() for space in self._spaces)
         routes = routes.take(np.argsort(routes.kinds, kind="stable"))
-        earnings = duals.earnings(routes, scope.cuts.counts(routes))
+        earnings = duals.earnings(routes, scope.cuts)
         return Priced(routes._replace(costs=routes.costs + earnings), found, least)
 
     def usable_within(self, scope: Scope, duals: Duals, limits: Array, budget: Budget) -> Array:

@@ -11,6 +11,7 @@ from cpmodels.columns.finishing import finish
 from cpmodels.columns.generation import CLOSE_ENOUGH, Generation, Node
 from cpmodels.columns.master import FirstOrder, Simplex
 from cpmodels.columns.pricing import MOST_WIDTH, Level, Pricing
+from cpmodels.columns.rounding import Fractional
 from cpmodels.columns.routes import Columns
 from cpmodels.columns.scope import Duals, Scope
 from cpmodels.columns.subset_rows import with_violated
@@ -41,6 +42,7 @@ class Search(Protocol):
     arrays: Arrays
     pricing: Pricing
     ceiling: float
+    fractionals: list[Fractional]
 
     def offer(self, routes: Columns) -> None: ...
 
@@ -68,6 +70,7 @@ class Rounds:
             node.routes = master.routes.take(master.promising(solution.duals, KEPT_PER_ROW))
             least_used = 1e-7 if isinstance(master, Simplex) else 0.02
             used, weights = master.routes.take(values > least_used), values[values > least_used]
+            self.tree.fractionals.append(Fractional(used, weights))
             is_tighter = self._tighten(used, weights, isinstance(master, Simplex))
             was_listed = node.scope.listed is not None
             if not isinstance(master, Simplex):
@@ -161,9 +164,9 @@ class Rounds:
                 return
             listed = listed.take(_fits(self.tree.arrays, listed))
             scope = replace(
-                node.scope, cuts=scope.cuts._replace(remembers=np.ones_like(scope.cuts.remembers))
+                node.scope, cuts=replace(scope.cuts, remembers=np.ones_like(scope.cuts.remembers))
             )
-        values = listed.costs - duals.earnings(listed, scope.cuts.counts(listed)) - limits[listed.kinds]
+        values = listed.costs - duals.earnings(listed, scope.cuts) - limits[listed.kinds]
         if node.scope.listed is None:
             node.routes = listed.take(np.argsort(values, kind="stable")[: KEPT_PER_ROW * self.jobs])
         node.scope, node.exactly_once = replace(scope, listed=listed.take(values <= 0)), True

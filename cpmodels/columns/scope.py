@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpmodels.columns.routes import Columns
-from cpmodels.columns.subset_rows import SubsetRows
+from cpmodels.columns.subset_rows import SubsetRows, add_up
 from fieldmodel.arrays import Array, Arrays
 
 
@@ -24,9 +24,11 @@ class Duals(NamedTuple):
     def toward(self, other: "Duals", share: float) -> "Duals":
         return Duals(*(own + share * (theirs - own) for own, theirs in zip(self, other, strict=True)))
 
-    def earnings(self, routes: Columns, counts: Array) -> Array:
-        """What each route earns from the jobs and the cuts, in which it has these `counts`."""
-        return routes.sums(self.jobs) + counts @ self.cuts
+    def earnings(self, routes: Columns, cuts: SubsetRows) -> Array:
+        """What each route earns from the jobs and the cuts."""
+        sums = np.empty(len(routes.kinds))
+        add_up(cuts.words, self.jobs, self.cuts, routes.starts, routes.jobs, sums)
+        return sums
 
 
 @dataclass(frozen=True)

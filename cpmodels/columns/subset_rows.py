@@ -4,7 +4,8 @@ A route forgets its first visit once it leaves the cut's memory (Pecin et al. 20
 little and keeps pricing quick.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,8 @@ NEW_CUTS, NEW_CUTS_PER_JOB = 40, 4
 LEAST_VIOLATION = 0.04
 
 
-class SubsetRows(NamedTuple):
+@dataclass(frozen=True)
+class SubsetRows:
     """[cut, job], with two more jobs for the start and the end."""
 
     members: Array
@@ -32,6 +34,7 @@ class SubsetRows(NamedTuple):
     def take(self, cuts: Array) -> "SubsetRows":
         return SubsetRows(self.members[cuts], self.remembers[cuts])
 
+    @cached_property
     def words(self) -> tuple[Array, Array]:
         """The same as [job, word], with a bit for each cut."""
         padded = np.zeros((2, self.members.shape[1], MOST_CUTS), bool)
@@ -46,8 +49,27 @@ class SubsetRows(NamedTuple):
         """[route, cut]: its coefficient."""
         counts = np.zeros((len(routes.kinds), len(self.members)), np.uint8)
         if len(self.members):
-            _count(*self.words(), routes.starts, routes.jobs, counts)
+            _count(*self.words, routes.starts, routes.jobs, counts)
         return counts
+
+
+@kernel
+def add_up(words: tuple[Array, Array], by_job: Array, by_cut: Array, starts: Array, jobs: Array, sums: Array) -> None:
+    """For each route, the sum of `by_job` over its visits and of `by_cut` times its coefficients."""
+    members, remembers = words
+    for route in range(len(sums)):
+        total = 0.0
+        for index in range(starts[route], starts[route + 1]):
+            total += by_job[jobs[index]]
+        for word in range((len(by_cut) + 63) // 64):
+            odd = 0
+            for index in range(starts[route], starts[route + 1]):
+                second = odd & members[jobs[index], word]
+                odd = odd & remembers[jobs[index], word] ^ members[jobs[index], word]
+                while second:
+                    total += by_cut[64 * word + trailing_zeros(second)]
+                    second &= second - 1
+        sums[route] = total
 
 
 @kernel

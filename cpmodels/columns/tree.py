@@ -13,6 +13,7 @@ from cpmodels.columns.generation import CLOSE_ENOUGH, Node
 from cpmodels.columns.memory import Memory
 from cpmodels.columns.networks import Networks
 from cpmodels.columns.pricing import Pricing
+from cpmodels.columns.rounding import Fractional
 from cpmodels.columns.rounds import Rounds
 from cpmodels.columns.routes import Columns
 from cpmodels.columns.scope import Duals, whole_scope
@@ -35,6 +36,8 @@ class Tree:
         self.plan, self.ceiling = plan, plan_cost(arrays, plan)[1] - self.networks.settled
         self.on_plan: Callable[[Sequences], object] = lambda plan: None
         self.root, self.nodes = self._first_node(), 0
+        self.fractionals: list[Fractional] = []
+        """The linear programs' plans, oldest first."""
         self._floor = math.inf
         """The lowest bound among the nodes that are done with."""
         self._numbers = itertools.count()
@@ -53,6 +56,10 @@ class Tree:
     def is_over(self) -> bool:
         """Whether more time could not raise the bound."""
         return all(node.bound >= min(self._floor, self.ceiling - CLOSE_ENOUGH) for *_, node in self._open)
+
+    def is_promising(self) -> bool:
+        """Whether a proof is likely to be near, since every route that could matter has been listed."""
+        return all(node.scope.listed is not None for *_, node in self._open)
 
     def offer(self, routes: Columns) -> None:
         """Take these routes for the plan, if they make a better one."""

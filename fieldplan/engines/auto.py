@@ -15,6 +15,7 @@ from fieldmodel.errors import RefusedError
 from fieldmodel.params import Params, read_params
 from fieldmodel.problem.firm_rules import Variant
 from fieldmodel.rules import refuse_rules, unsupported_rules
+from fieldmodel.timing import is_coupled
 from fieldplan.engines.loading import optional_solver
 from fieldplan.engines.settings import usable_cores
 from metaheuristics.search import Search, pool
@@ -33,8 +34,11 @@ FEWEST_ITERATIONS = 5000
 """For a run by iterations to use OR-Tools."""
 PROOF_SECONDS, RECOMBINING_SECONDS, BOUND_SECONDS, BRANCHING_SECONDS = 3.0, 0.4, 0.3, 2.0
 """With no time limit."""
-SEARCH_SHARE, RECOMBINING_SHARE, BRANCHING_SHARE = 0.94, 0.035, 0.16
-"""Of a time limit. Branch-cut-and-price takes its share from the search. What is left goes to a polish."""
+FIRST_SHARE, SEARCH_SHARE = 0.15, 0.92
+"""Of what is left: for the search before branch-cut-and-price, and for that before set partitioning."""
+HINTING_PLANS = 3
+RECOMBINING_SHARE, BRANCHING_SHARE, PROMISING_SHARE = 0.04, 0.14, 0.35
+"""Of a time limit."""
 
 
 class Auto:
@@ -69,14 +73,14 @@ class Auto:
         if _can_load(task, LONG_RUN_SECONDS):
             if bound is None and task.iterations is None:
                 bound = _bound(task, run)
-            branches = size > MOST_PROVED and task.iterations is None and _can_branch(task)
-            if (pools is not None or branches) and not _is_proved(run, bound):
-                run.improve(SEARCH_SHARE - BRANCHING_SHARE * (branches and runs_by_clock(task)))
+            if size > MOST_PROVED and task.iterations is None and _can_branch(task) and not _is_proved(run, bound):
+                run.improve(FIRST_SHARE)
+                if (close := _branch(task, run)) > (bound or 0):
+                    bound, is_rough = close, False
+            if pools is not None and not _is_proved(run, bound):
+                run.improve(SEARCH_SHARE)
+                _recombine(task, run, pools)
                 polish = True
-                if pools is not None:
-                    _recombine(task, run, pools)
-            if branches and not _is_proved(run, bound) and (close := _branch(task, run)) > (bound or 0):
-                bound, is_rough = close, False
         if not _is_proved(run, bound):
             run.improve(polish=polish)
         return dataclasses.replace(run.outcome(bound), is_rough=is_rough)
@@ -119,13 +123,17 @@ def _branch(task: Task, run: Run) -> float:
     """The bound of branch-cut-and-price, whose plan the run takes if it is better."""
     if run.best.score[0] or (columns := optional_solver("cpmodels.columns")) is None:
         return -math.inf
-    seconds, effort = (
-        (math.inf, BRANCHING_SECONDS / 2) if task.time_limit is None else (0.9 * task.remaining(), math.inf)
-    )
-    bound: float
-    bound, plan = columns.improve(task, run.outcome().routes, seconds, effort)
-    run.adopt(plan)
-    return bound
+    seconds, effort = math.inf, BRANCHING_SECONDS / 2
+    if task.time_limit is not None:
+        seconds, effort = min(task.remaining(), BRANCHING_SHARE * task.time_limit), math.inf
+    if (tree := columns.grown(task, run.outcome().routes, seconds, effort)) is None:
+        return -math.inf
+    if task.time_limit is not None and tree.is_promising():
+        columns.grow(tree, task, min(task.remaining(), PROMISING_SHARE * task.time_limit))
+    run.adopt(tree.plan)
+    if (latest := tree.fractionals[-HINTING_PLANS:]) and not is_coupled(task.arrays):
+        run.hints = lambda: latest[run.rng.integers(len(latest))].rounded(task.arrays, run.rng)
+    return float(tree.bound())
 
 
 def _is_proved(run: Run, bound: float | None) -> bool:

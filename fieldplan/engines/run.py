@@ -211,8 +211,8 @@ def _lower_bound(
     ends, branches = task.elapsed() + seconds, columns.seconds_needed(task.arrays) <= seconds
     quick: float | None = bounds.lower_bound(task.arrays, seconds / (5 if branches else 1), cost, task.cancel)
     if branches and cost - (quick or 0) > 0.01:
-        if (close := columns.improve(task, sequences, ends - task.elapsed())[0]) > (quick or 0):
-            return close, False
+        if (tree := columns.grown(task, sequences, ends - task.elapsed())) and tree.bound() > (quick or 0):
+            return tree.bound(), False
     return quick, True
 
 

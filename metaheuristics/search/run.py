@@ -40,6 +40,8 @@ class Run:
         self.rng = np.random.default_rng(new_rng(task.seed, tuning.MOST_CHAINS))
         self.best = Incumbent(task)
         self.done = self.cycles = 0
+        self.hints: Callable[[], Sequences] | None = None
+        """Gives good routes from elsewhere for some cycles to start from, and others each time."""
         cap = tuning.BASE_CAP + tuning.CAP_PER_JOB * self.size
         self.budget = min(tuning.BASE_ITERATIONS + tuning.ITERATIONS_PER_JOB * self.size, cap)
         if task.iterations is not None or task.time_limit is not None:
@@ -68,11 +70,11 @@ class Run:
         self.best.offer(chain.best_table(), chain.best_score())
         return chain.table()
 
-    def _afresh(self) -> Array:
-        """A plan of jobs placed in a random order, in which other workers have other routes."""
+    def _afresh(self, routes: Sequences) -> Array:
+        """These routes, and the other jobs placed in a random order."""
         chain = self.chains[0]
         chain.loosen(False)
-        chain.load(to_table({}, len(self.arrays.vehicles)))
+        chain.load(to_table(routes, len(self.arrays.vehicles)))
         chain.build(True, lambda: self.task.remaining() > 0, self.rng.random(len(self.arrays.jobs)))
         return chain.table()
 
@@ -112,10 +114,15 @@ class Run:
         zoned = zoned and (polish or expected < count * ideal)
         cycles = 1 if zoned or polish else max(1, round(expected / count / ideal))
         length = expected / cycles / (1 if zoned else count)
-        start = self.best.table if polish else self._start(stretch.progress(done), cycles)
+        progress = stretch.progress(done)
+        hints = self.hints if cycles > 1 and progress < tuning.HINTED_SHARE else None
+        if hints:
+            cycles *= tuning.HINTED_CYCLES
+            length /= tuning.HINTED_CYCLES
+        start = self.best.table if polish else self._afresh(hints()) if hints else self._start(progress, cycles)
         reheat = self.cycles % tuning.REHEAT_EVERY == 1 and not polish
         hot = scale.start_temperature(length, self.size, reheat)
-        hot *= 1 / tuning.POLISH_DIVISOR if polish else self._warmth(length)
+        hot *= 1 / tuning.POLISH_DIVISOR if polish else tuning.HINTED_WARMTH[self.cycles % len(tuning.HINTED_WARMTH)] if hints else self._warmth(length)
         ends = task.elapsed() + stretch.seconds_left() / cycles if stretch.by_clock else stretch.deadline
         cooling = Cooling(
             task, math.ceil(left / cycles), ends, hot, scale.final_temperature, scale.cooling_ratio
@@ -128,9 +135,9 @@ class Run:
 
     def _start(self, progress: float, cycles_left: int) -> Array:
         """Whole routes are easier to shed than to grow, so a cycle starts with all that fits."""
-        may_restart = self.scale.price and self.size <= tuning.SMALL and self.cycles and not self.task.start
+        may_restart = self.scale.price and self.size <= tuning.SMALL and self.cycles and not (self.task.start or self.hints)
         if may_restart and progress < tuning.FRESH_SHARE and cycles_left >= tuning.FEWEST_CYCLES_LEFT:
-            return self._afresh()
+            return self._afresh({})
         return self._fill(at_any_cost=True)
 
     def _warmth(self, iterations: float) -> float:
