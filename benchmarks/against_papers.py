@@ -1,6 +1,6 @@
 """`auto` beside the papers' best figures, and beside our own `hsats` and `vns`. One thread.
 
-python -m benchmarks.against_papers optima kovacs tours cvrp hiring --data DIR
+python -m benchmarks.against_papers optima kovacs tours orienteering cvrp hiring --data DIR
 
 Plans that beat a published best are kept in benchmarks/records.
 """
@@ -13,12 +13,14 @@ import pandas as pd
 
 import fieldplan as fp
 from benchmarks import campaigns, records, scarce
+from fieldplan.experiments.suites import orienteering as orienteering_suite
 from fieldplan.experiments.suites import zhang
 
 BEST_COMPLETE_MEAN = 1280.35
 """Xie's Table 6. Its rows are not legible, so only the mean compares."""
 TUNED_ON = ("C101_5x4", "C103_6x6", "R201_5x4", "RC101_6x6", "RC201_6x6", *scarce.HARDEST)
 """Of the reduced fleet."""
+ORIENTEERING_TUNED_ON = ("pr03", "pr05", "pr07", "pr09", "pr10", "pr13", "pr15", "pr17", "pr19")
 Rows = list[list[str]]
 
 
@@ -112,6 +114,26 @@ def tours(given: argparse.Namespace) -> Rows:
     return [_means(f"Qin's tours: workload ({kept} above the best of ten runs, {behind} below)", served)]
 
 
+def orienteering(given: argparse.Namespace) -> Rows:
+    cases, totals = {}, {}
+    for case in orienteering_suite.cases(given.data):
+        if case.group.startswith("cordeau") and case.published:
+            label, problem = f"{case.name}-{case.group[-1]}", case.build(given.data / case.files[0])
+            totals[label] = sum(job.outsource_cost or 0 for job in problem.jobs)
+            cases[label] = (problem, totals[label] - case.published)
+    runs = _run("orienteering_auto", cases, given)
+    kept, total = _keep_records("orienteering", runs), runs["problem"].map(totals)
+    served = runs.assign(cost=total - runs["cost"], published=total - runs["published"])
+    short = 100 * (1 - served["cost"] / served["published"])
+    tuned = served["problem"].str[:4].isin(ORIENTEERING_TUNED_ON)
+    parts = {f"Cordeau's orienteering files: profit ({kept} above the best known)": served["cost"] >= 0}
+    parts |= {"tuned on": tuned, "held out": ~tuned}
+    return [
+        _means(f"{title}, {short[own].mean():.2f}% short, at worst {short[own].max():.2f}%", served[own])
+        for title, own in parts.items()
+    ]
+
+
 def cvrp(given: argparse.Namespace) -> Rows:
     cases = {
         case.name: (case.build(given.data / case.files[0]), case.published or math.nan)
@@ -160,7 +182,7 @@ def _means(title: str, runs: pd.DataFrame) -> list[str]:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (optima, kovacs, tours, cvrp, hiring)}
+    parts = {part.__name__: part for part in (optima, kovacs, tours, orienteering, cvrp, hiring)}
     parser = campaigns.arguments(__doc__, 10, "against_papers")
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--every", type=int, default=1, help="take one row in so many of the tours")

@@ -30,6 +30,8 @@ from fieldmodel.timing.pins import timed_outcome
 DEFAULT_SECONDS = 60.0
 FEW_JOBS = 50
 """With more, CP-SAT may not reach a useful bound of its own in time."""
+ALWAYS_BRANCHED = 120
+"""With more jobs, branch-cut-and-price only runs if it is likely to give a bound in time."""
 FEW_JOBS_COLD = 15
 """With more, the whole model is slow to find a good plan from nothing."""
 PARTS_SHARE, PARTS_SHARE_COLD = 0.04, 0.6
@@ -111,7 +113,7 @@ def _solve_in_parts(task: Task, settings: Settings, proof: Proof, solver: Solver
     search, jobs = PartSearch(task, proof, solver), len(task.arrays.jobs)
     _first_plan(task, proof, solver)
     share = PARTS_SHARE if task.start else PARTS_SHARE_COLD
-    if settings.parts or jobs > columns.MOST_JOBS:
+    if settings.parts or not _has_time_to_branch(task, solver):
         _quick_bound(task, proof, solver.deadline)
         share = 1.0
     if not settings.parts:
@@ -152,15 +154,24 @@ def _solve_whole(task: Task, settings: Settings, proof: Proof, solver: Solver) -
     if proof.best is not None and not proof.missing:
         if len(arrays.jobs) > FEW_JOBS:
             _quick_bound(task, proof, deadline)
-        if settings.narrow and len(arrays.jobs) <= columns.MOST_JOBS and not proof.done():
+        if settings.narrow and _has_time_to_branch(task, solver) and not proof.done():
             usable = _branch_and_price(task, proof.best, proof, solver)
     if not proof.done():
+        solver.check()
         fleets = build_fleets(arrays, proof.customized, deadline)
         fleets = fleets if usable is None else narrowed(fleets, usable)
         model = build_model(arrays, fleets, proof.customized, deadline)
         if settings.customize is not None:
             settings.customize(BuiltModel(task.problem, model))
         proof.run(model)
+
+
+def _has_time_to_branch(task: Task, solver: Solver) -> bool:
+    seconds = min(solver.deadline.left(), solver.allowance - solver.spent)
+    return (
+        len(task.arrays.jobs) <= ALWAYS_BRANCHED
+        or columns.seconds_needed(task.arrays, task.threads) <= seconds
+    )
 
 
 def _branch_and_price(task: Task, plan: Sequences, proof: Proof, solver: Solver) -> Array:

@@ -2,9 +2,11 @@
 
 import functools
 import math
+from typing import Any
 
 import numpy as np
 
+from cpmodels.columns.routes import Columns
 from cpmodels.columns.subset_rows import SubsetRows
 from cpmodels.columns.tree import Tree
 from cpmodels.stopping import Budget, Deadline
@@ -13,24 +15,32 @@ from fieldmodel.arrays.build import build_arrays
 from fieldmodel.engine import Sequences, Task
 from fieldmodel.timing import sample_problem
 
-__all__ = ["Tree", "grown", "prepare", "seconds_needed"]
+__all__ = ["Tree", "grow", "grown", "prepare", "seconds_needed"]
 
-MOST_JOBS = 300
-SECONDS_AT_100_JOBS = 1.0
+MOST_JOBS = 1200
+SECONDS_PER_JOB, SECONDS_PER_PAIR = 0.01, 7e-7
+"""A pair is two jobs that one kind of vehicle may do."""
 
 
-def seconds_needed(arrays: Arrays) -> float:
+def seconds_needed(arrays: Arrays, threads: int) -> float:
     """About the least time in which the tree gives a better bound than the quick ones."""
-    jobs = len(arrays.jobs)
-    return SECONDS_AT_100_JOBS * (jobs / 100) ** 2 if jobs <= MOST_JOBS else math.inf
+    jobs, kinds = arrays.allowed.shape
+    if jobs > MOST_JOBS:
+        return math.inf
+    pairs = float((arrays.allowed.sum(axis=0) ** 2).sum())
+    return SECONDS_PER_JOB * jobs + SECONDS_PER_PAIR * pairs / min(threads, kinds)
 
 
-def grown(task: Task, plan: Sequences, seconds: float, effort: float = math.inf) -> Tree | None:
+def grown(
+    task: Task, plan: Sequences, seconds: float, effort: float = math.inf, seen: Any = None
+) -> Tree | None:
     """The tree after so many seconds, or so much deterministic time. None if it could not even be begun."""
     budget = Budget(Deadline(seconds, task.cancel), effort)
     prepare()
     try:
-        tree = Tree(task.arrays, plan, budget.deadline, task.threads)
+        tree = Tree(
+            task.arrays, plan, budget.deadline, task.threads, seen and Columns.joined([Columns(*seen)])
+        )
     except TimeoutError:
         return None
     tree.grow(budget)

@@ -13,6 +13,7 @@ from cpmodels.columns.labels import LABEL, Prizes, Side, advance, handicap, pena
 from cpmodels.columns.routes import Columns
 from fieldmodel.arrays import Array, extended
 from fieldmodel.compiler import inline, kernel
+from fieldmodel.compiler.intrinsics import read_flag
 
 PATH = extended(
     LABEL,
@@ -81,7 +82,7 @@ def _list_paths(
                 memory |= int(space.seen[prizes.neighbours[arc.job, rank]] == parent) << rank
             if best_partner(graph, prizes, backward, path, arc, (end, memory, True), (limit, limit))[2] < 0:
                 continue
-            if count == len(paths) or backward.work[0] > effort:
+            if count == len(paths) or backward.work[0] > effort or read_flag(backward.stop):
                 return -1
             new, members, is_home = paths[count], prizes.members[arc.job], arc.job == mirror.root
             advance(terms, prizes, path, arc, graph.nodes[arc.node], new)

@@ -18,7 +18,7 @@ from fieldmodel.arrays import Array
 
 NEW_PER_JOB, LEAST_NEW = 0.6, 3
 """Routes that a round adds, over all kinds and for each."""
-GUESSING_SHARES = (0.4, 0.55)
+GUESSING_SHARES, GUESSING_SHARES_LARGE = (0.4, 0.55), (0.15, 0.26)
 """Of the limits. By then quick pricing is over, and then thorough pricing, which leaves time for a bound."""
 TOLERANCES = (0.15, 0.05, 0.02)
 """Each level ends once the prizes are within this share of the gap from the best that they can be."""
@@ -64,7 +64,8 @@ class Generation:
     def run(self, first: Level) -> bool:
         """Raise the node's bound, and say whether the program was solved, or the bound met the ceiling."""
         node, began = self.node, self.budget.spent
-        stages, node.least = [self.budget.part(share) for share in GUESSING_SHARES], None
+        shares = GUESSING_SHARES_LARGE if self.pricing.is_large else GUESSING_SHARES
+        stages, node.least = [self.budget.part(share) for share in shares], None
         try:
             for level in list(Level)[first:-1] if node.scope.listed is None else ():
                 self._converge(level, stages[level], began)
@@ -78,11 +79,14 @@ class Generation:
         misses, smoothing = 0, master.smoothing if self.node.scope.listed is None else LISTED_SMOOTHING
         while stage is None or (stage.deadline.left() and self.budget.spent - began < stage.allowance):
             self.budget.check()
-            priced = self._price(point, level)
+            had = self.budget.deadline.left()
+            priced, left = self._price(point, level), self.budget.deadline.left()
             estimate = self._recentre(point, priced)
             widened = level == Level.PROVING and self._note_proof(point, priced, estimate)
             if self.node.bound >= self.ceiling - CLOSE_ENOUGH:
                 return True
+            if stage is None and left < had - left:  # another round would not end in time
+                raise TimeoutError
             if solution is not None:
                 master.prune(solution.duals)
             if master.take(priced.routes, solution) or solution is None:
@@ -124,9 +128,7 @@ class Generation:
         """Return the bound that the point would give if pricing had overlooked nothing."""
         scope, new = self.node.scope, priced.routes
         if self._estimate > -math.inf:  # routes that were overlooked there made the centre look too good
-            np.minimum.at(
-                self._at_centre, new.kinds, new.costs - self.centre.earnings(new, scope.cuts)
-            )
+            np.minimum.at(self._at_centre, new.kinds, new.costs - self.centre.earnings(new, scope.cuts))
             self._estimate = scope.bound(self.centre, self._at_centre)
         if (estimate := scope.bound(point, priced.found)) > self._estimate:
             self.centre, self._estimate, self._at_centre = point, estimate, priced.found.copy()

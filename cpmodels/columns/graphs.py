@@ -70,16 +70,19 @@ class Roads(NamedTuple):
 
 
 @kernel
-def list_arcs(graph: Graph, nodes: Array, firsts: Array, roads: Roads, usable: Array, most: int) -> int:
+def list_arcs(
+    graph: Graph, nodes: Array, firsts: Array, roads: Roads, usable: Array, near: Array, most: int
+) -> int:
     """Fill in the graph's arcs, at `most` so many from jobs to each job, and return their number.
 
     `nodes` are the forward graph's, `firsts[job]` is the first node of a job, and `usable` is [job, job].
+    Only the jobs that are `near` get any.
     """
     terms, jobs, count = graph.terms[0], len(roads.minutes), 0
     forward = graph.root == jobs
     for node in range(len(nodes)):
         graph.starts[node], own = count, nodes[node]
-        if own.job == graph.root or (forward and own.job > jobs):
+        if own.job == graph.root or (forward and own.job > jobs) or not near[own.job]:
             continue
         for rank in range(-1 if own.job < jobs else 0, jobs):
             job = graph.root if rank < 0 else rank
@@ -87,7 +90,11 @@ def list_arcs(graph: Graph, nodes: Array, firsts: Array, roads: Roads, usable: A
                 job = int((roads.before if forward else roads.after)[own.job, rank])
                 if count - graph.starts[node] > most:
                     break
-            if job == own.job or not (usable[job, own.job] if forward else usable[own.job, job]):
+            if (
+                job == own.job
+                or not near[job]
+                or not (usable[job, own.job] if forward else usable[own.job, job])
+            ):
                 continue
             for other in range(firsts[job], firsts[job + 1]):
                 tail, head = (nodes[other], own) if forward else (own, nodes[other])

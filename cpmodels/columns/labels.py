@@ -12,7 +12,7 @@ from typing import NamedTuple
 from cpmodels.columns.graphs import Graph
 from fieldmodel.arrays import Array, Record, record
 from fieldmodel.compiler import inline, inner, kernel
-from fieldmodel.compiler.intrinsics import trailing_zeros
+from fieldmodel.compiler.intrinsics import read_flag, trailing_zeros
 from fieldmodel.timing.driving import larger, smaller
 
 LABEL = record(
@@ -62,6 +62,8 @@ class Side(NamedTuple):
     cutoffs: Array
     """[node]: no dearer label is of use."""
     work: Array
+    stop: Array
+    """A flag that another thread may set."""
 
 
 @inline
@@ -171,7 +173,7 @@ def _rise(heap: Array, at: int, cost: float, label: int, arc: int) -> None:
 def _gather(
     graph: Graph, prizes: Prizes, side: Side, node: int, cell: tuple[int, int, int], until: float, width: int
 ) -> int:
-    """Heap up the cheapest ways into a cell, and return their number. `cell` is a bucket, a turn and a row."""
+    """Heap up the cheapest ways into a cell, and return their number. `cell` is a bucket, turn and row."""
     bucket, turn, row = cell
     terms, own, count, heap = graph.terms[0], graph.nodes[node], len(graph.nodes), side.offers
     low, high, per_step = bucket * terms.step, (bucket + 1) * terms.step, 1 / terms.step
@@ -269,13 +271,14 @@ def extend(
     for bucket in range(buckets):
         side.rows[bucket], low, high = row, bucket * terms.step, (bucket + 1) * terms.step
         for turn in range(terms.turns):
-            if (row + 1) * count > len(cells) or side.work[0] > effort:
+            if (row + 1) * count > len(cells) or side.work[0] > effort or read_flag(side.stop):
                 return False
             made = False
             for node in range(count):
                 own, cell = graph.nodes[node], cells[row * count + node]
                 cell.cheapest, cell.end = math.inf, cells[(row - 1) * count + node].end
-                if own.job + 2 < len(prizes.jobs) and own.opens < high and own.closes >= low:
+                is_linked = graph.starts[node] < graph.starts[node + 1] and own.job + 2 < len(prizes.jobs)
+                if is_linked and own.opens < high and own.closes >= low:
                     most = min(width, (node + 1) * room - cell.end - 2 * (buckets - bucket))
                     if most < 1:
                         return False

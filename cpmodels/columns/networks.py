@@ -10,7 +10,7 @@ from cpmodels.stopping import Deadline
 from fieldmodel.arrays import NO_ROAD, Array, Arrays, Record
 from fieldmodel.arrays.clock import NEVER
 
-MOST_BUCKETS = 128
+MOST_BUCKETS = 200
 FINE_WIDTH, FINEST = 32, 4
 """Where a search is much wider than the first, each bucket is cut into as many as the second."""
 MOST_NODES, MOST_NODES_PER_JOB = 600, 5
@@ -23,7 +23,10 @@ WAITING_WEIGHT = 0.2
 
 class Network:
     def __init__(self, arrays: Arrays, reach: Reach, roads: Roads) -> None:
-        self.kind, self.roads, self.jobs = int(reach.vehicle["kind"]), roads, reach.jobs
+        self.kind, self.roads = int(reach.vehicle["kind"]), roads
+        self.by_distance = reach.jobs[
+            np.argsort(reach.outward.minutes + reach.homeward.minutes, kind="stable")
+        ]
         self.terms = np.zeros(1, TERMS)
         nodes = _nodes(arrays, reach, detailed=True)
         if len(nodes) > max(MOST_NODES, MOST_NODES_PER_JOB * len(reach.jobs)):
@@ -109,12 +112,16 @@ class Network:
         widest = int(np.diff(self.firsts).max())
         return len(self.nodes) * min(len(self.nodes), most + 2 * widest + 1)
 
-    def graph(self, forward: bool, usable: Array, most: int, arcs: Array | None = None) -> Graph:
-        """With at `most` so many arcs from jobs to each job. They are written into any `arcs` given."""
+    def graph(
+        self, forward: bool, usable: Array, most: int, jobs: float = math.inf, arcs: Array | None = None
+    ) -> Graph:
+        """Of the nearest `jobs`, with at `most` so many arcs to each. Those go into any `arcs` given."""
         room = np.empty(self.room_for_arcs(most), ARC) if arcs is None else arcs
         nodes, root = (self.nodes, 0) if forward else (self.mirrored, 1)
         graph = Graph(nodes, room, np.empty(len(nodes) + 1, np.int64), self.terms, len(usable) - 2 + root)
-        count = list_arcs(graph, self.nodes, self.firsts, self.roads, usable, most)
+        near = np.zeros(len(usable), bool)
+        near[self.by_distance[: int(min(jobs, len(usable)))]] = near[-2:] = True
+        count = list_arcs(graph, self.nodes, self.firsts, self.roads, usable, near, most)
         return graph._replace(arcs=room[:count].copy()) if arcs is None else graph
 
 

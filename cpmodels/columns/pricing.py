@@ -22,17 +22,20 @@ from fieldmodel.arrays import Array
 
 SECONDS_PER_WORK, SECONDS_PER_CALL = 3e-9, 1e-4
 """In deterministic time."""
-LONGEST_CALL = 1.0
-"""Seconds. A kernel cannot be interrupted."""
-LABELS, LEAST_LABELS_PER_NODE, ROWS = 500_000, 400, 1000
-QUICK_ARCS, QUICK_WIDTH, THOROUGH_WIDTH = 15, 4, 16
+LONGEST_CALL, LARGE_GRAPH = 1.0, 400
+"""A search is given up after so many such seconds, and more on a graph of more than so many nodes."""
+LABELS, LEAST_LABELS_PER_NODE, ROWS = 500_000, 600, 1400
+QUICK_WIDTH, THOROUGH_WIDTH = 4, 16
 QUICK_BUCKETS_PER_JOB = 2
 """For each job on a typical route."""
+ARCS, NEAR_ROUTES = (15, 50, 10**9), (9, 20, math.inf)
+"""By level: the arcs into a job, and as many of the jobs nearest to a vehicle as so many routes hold. Where
+the whole graphs are kept, only quick pricing has fewer arcs, and all levels have all jobs."""
 SLACKS = (0.0, 0.7, math.inf)
 """By level, in typical prizes. A label that is so much dearer than an earlier one at its node is dropped."""
-LEAST_WIDTH, FIRST_WIDTH, MOST_WIDTH = 8, 24, 4096
-MOST_KEPT_ARCS = 8_000_000
-"""With more, a whole graph is built anew each time it is searched."""
+LEAST_WIDTH, LARGE_WIDTH, FIRST_WIDTH, MOST_WIDTH = 8, 12, 24, 4096
+MOST_KEPT_ARCS, MOST_KEPT_JOBS = 8_000_000, 400
+"""With more of either a problem is large, and a whole graph is built anew each time it is searched."""
 MOST_PATHS, MOST_LISTED = 150_000, 300_000
 
 
@@ -54,7 +57,7 @@ class Priced(NamedTuple):
 class _Space:
     """One thread's scratch space."""
 
-    def __init__(self, nodes: int, kinds: int) -> None:
+    def __init__(self, nodes: int, kinds: int, stop: Array) -> None:
         labels, found = max(LABELS, nodes * LEAST_LABELS_PER_NODE), 2000 + 10 * kinds
         self.forward, self.backward = (
             Side(
@@ -65,6 +68,7 @@ class _Space:
                 np.empty(nodes),
                 np.empty(nodes),
                 np.zeros(1, np.int64),
+                stop,
             )
             for _ in range(2)
         )
@@ -87,14 +91,22 @@ class Pricing:
         self.spread: Callable[..., Iterable[object]] = map
         """Like `map`, perhaps over threads."""
         kinds, sizes = len(networks.counts), [len(network.nodes) for network in networks.each]
-        self.widths = np.full(kinds, float(FIRST_WIDTH))
+        self.is_large = (
+            sum(size**2 for size in sizes) > MOST_KEPT_ARCS or len(networks.arrays.jobs) > MOST_KEPT_JOBS
+        )
+        self.widths = np.full(kinds, float(LARGE_WIDTH if self.is_large else FIRST_WIDTH))
         """[kind]: the labels that a cell takes in a proof."""
         self._quick_buckets = 4 + int(QUICK_BUCKETS_PER_JOB * route_size)
+        self._route_size = route_size
+        self._thorough_width = LEAST_WIDTH if self.is_large else THOROUGH_WIDTH
         self._middles = np.full(kinds, 0.5)
-        self._spaces = [_Space(max(sizes, default=1), kinds) for _ in range(max(1, min(threads, len(sizes))))]
-        self._keeps_graphs = sum(size**2 for size in sizes) <= MOST_KEPT_ARCS
+        self.stop = np.zeros(1, np.uint8)
+        """Setting it ends the kernels that are running."""
+        self._spaces = [
+            _Space(max(sizes, default=1), kinds, self.stop) for _ in range(max(1, min(threads, len(sizes))))
+        ]
         self._usable: Array | None = None
-        self._graphs: dict[tuple[int, bool], tuple[Graph, Graph]] = {}
+        self._graphs: dict[tuple[int, Level], tuple[Graph, Graph]] = {}
         self._work = np.zeros(kinds)
 
     def prizes(self, scope: Scope, duals: Duals) -> Prizes:
@@ -120,12 +132,12 @@ class Pricing:
 
         def search(network: Network, space: _Space) -> None:
             kind, span = network.kind, float(network.terms["span"][0])
-            graph, mirror = self._graphs_of(network, scope, space, level == Level.QUICK)
-            width = network.share_out((QUICK_WIDTH, THOROUGH_WIDTH, self.widths[kind])[level])
+            graph, mirror = self._graphs_of(network, scope, space, level)
+            width = network.share_out((QUICK_WIDTH, self._thorough_width, self.widths[kind])[level])
             if level == Level.QUICK:
                 network.coarsen(self._quick_buckets)
             middle = span * self._middles[kind] if network.meets_midway else span
-            sides, effort = (space.forward, space.backward), _effort(budget)
+            sides, effort = (space.forward, space.backward), _effort(network)
             space.backward.work[0] = 0
             if not (
                 extend(graph, prizes, sides[0], middle, width, slack, effort)
@@ -151,9 +163,9 @@ class Pricing:
         prizes, usable = self.prizes(scope, duals), np.zeros_like(scope.usable)
 
         def mark(network: Network, space: _Space) -> None:
-            kind, graphs = network.kind, self._graphs_of(network, scope, space, False)
+            kind, graphs = network.kind, self._graphs_of(network, scope, space, Level.PROVING)
             sides = space.forward, space.backward
-            if all(self._whole(network, *each, prizes, budget) for each in zip(graphs, sides, strict=True)):
+            if all(self._whole(network, *each, prizes) for each in zip(graphs, sides, strict=True)):
                 join(*graphs, prizes, *sides, space.finds.joints, usable[kind], -1.0, limits[kind])
             else:
                 usable[kind] = scope.usable[kind]
@@ -166,12 +178,12 @@ class Pricing:
         prizes, lists = self.prizes(scope, duals), dict[int, Columns | None]()
 
         def enumerate_own(network: Network, space: _Space) -> None:
-            kind, graphs = network.kind, self._graphs_of(network, scope, space, False)
+            kind, graphs = network.kind, self._graphs_of(network, scope, space, Level.PROVING)
             space.forward.work[0] = space.backward.work[0] = 0
-            if too_many() or not self._whole(network, graphs[1], space.backward, prizes, budget):
+            if too_many() or not self._whole(network, graphs[1], space.backward, prizes):
                 lists[kind] = None
             else:
-                most = MOST_PATHS, _effort(budget)
+                most = MOST_PATHS, _effort(network)
                 lists[kind] = routes_within(graphs, prizes, space.backward, kind, limits[kind], most)
 
         def too_many() -> bool:
@@ -187,9 +199,9 @@ class Pricing:
             None if too_many() else Columns.joined(own for _, own in sorted(lists.items()) if own is not None)
         )
 
-    def _whole(self, network: Network, graph: Graph, side: Side, prizes: Prizes, budget: Budget) -> bool:
+    def _whole(self, network: Network, graph: Graph, side: Side, prizes: Prizes) -> bool:
         width = network.share_out(min(MOST_WIDTH, 2 * self.widths[network.kind]))
-        return extend(graph, prizes, side, float(graph.terms["span"][0]), width, math.inf, _effort(budget))
+        return extend(graph, prizes, side, float(graph.terms["span"][0]), width, math.inf, _effort(network))
 
     def _for_each(self, scope: Scope, task: Callable[[Network, _Space], None], budget: Budget) -> None:
         if scope.usable is not self._usable:
@@ -213,26 +225,31 @@ class Pricing:
         budget.spent += self._work.sum() * SECONDS_PER_WORK + len(own) * SECONDS_PER_CALL
         budget.deadline.check()
 
-    def _graphs_of(self, network: Network, scope: Scope, space: _Space, sparse: bool) -> tuple[Graph, Graph]:
-        if (key := (network.kind, sparse)) in self._graphs:
+    def _graphs_of(self, network: Network, scope: Scope, space: _Space, level: Level) -> tuple[Graph, Graph]:
+        if not self.is_large and level != Level.QUICK:
+            level = Level.PROVING
+        if (key := (network.kind, level)) in self._graphs:
             return self._graphs[key]
-        usable, most = scope.usable[network.kind], QUICK_ARCS if sparse else len(network.nodes)
-        usable = np.require(usable, requirements=["C", "W"])
-        if sparse or self._keeps_graphs:
-            self._graphs[key] = network.graph(True, usable, most), network.graph(False, usable, most)
+        usable, most = np.require(scope.usable[network.kind], requirements=["C", "W"]), ARCS[level]
+        routes = NEAR_ROUTES[level] * self.networks.counts[network.kind] if self.is_large else math.inf
+        jobs = routes * self._route_size
+        if not self.is_large or level == Level.QUICK:
+            self._graphs[key] = (
+                network.graph(True, usable, most, jobs),
+                network.graph(False, usable, most, jobs),
+            )
             return self._graphs[key]
         if space.arcs.shape[1] < network.room_for_arcs(most):
             space.arcs = np.empty((2, network.room_for_arcs(most)), ARC)
-        return network.graph(True, usable, most, space.arcs[0]), network.graph(
-            False, usable, most, space.arcs[1]
-        )
+        forward, backward = (network.graph(not side, usable, most, jobs, space.arcs[side]) for side in (0, 1))
+        return forward, backward
 
 
 _NO_MARKS = np.zeros((1, 1), bool)
 
 
-def _effort(budget: Budget) -> float:
-    return min(LONGEST_CALL, math.inf if budget.is_counted else 2 * budget.deadline.left()) / SECONDS_PER_WORK
+def _effort(network: Network) -> float:
+    return LONGEST_CALL * max(1.0, len(network.nodes) / LARGE_GRAPH) ** 2 / SECONDS_PER_WORK
 
 
 def inspect(listed: Columns, values: Array, limits: Array, most: int) -> Priced:

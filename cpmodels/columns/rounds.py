@@ -159,6 +159,8 @@ class Rounds:
             node.routes = node.routes.take(node.scope.allows(node.routes))
             if gap > min(ceiling * max(LISTING_GAP, LISTING_JOBS / self.jobs), LISTING_STEP * node.failed_at):
                 return
+            for network in self.pricing.networks.each:
+                network.keep_limits(True)
             if (listed := self.pricing.routes_within(node.scope, duals, limits, self.budget)) is None:
                 node.failed_at = gap
                 return

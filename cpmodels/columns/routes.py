@@ -26,6 +26,7 @@ class Columns(NamedTuple):
     def joined(cls, parts: Iterable["Columns"]) -> "Columns":
         own = [cls.of([]), *parts]
         kinds, costs, _, jobs = map(np.concatenate, zip(*own, strict=True))
+        kinds, jobs = kinds.astype(np.int64, copy=False), jobs.astype(np.int64, copy=False)
         return cls(kinds, costs, np.concatenate([[0], *(part.sizes for part in own)]).cumsum(), jobs)
 
     @property

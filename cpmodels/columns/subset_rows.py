@@ -54,7 +54,9 @@ class SubsetRows:
 
 
 @kernel
-def add_up(words: tuple[Array, Array], by_job: Array, by_cut: Array, starts: Array, jobs: Array, sums: Array) -> None:
+def add_up(
+    words: tuple[Array, Array], by_job: Array, by_cut: Array, starts: Array, jobs: Array, sums: Array
+) -> None:
     """For each route, the sum of `by_job` over its visits and of `by_cut` times its coefficients."""
     members, remembers = words
     for route in range(len(sums)):

@@ -26,8 +26,15 @@ from fieldmodel.timing import plan_cost, route_cost
 class Tree:
     """Its own figures leave out `Networks.settled`."""
 
-    def __init__(self, arrays: Arrays, plan: Sequences, deadline: Deadline, threads: int = 1) -> None:
-        """The plan serves every must-serve job. Raises TimeoutError."""
+    def __init__(
+        self,
+        arrays: Arrays,
+        plan: Sequences,
+        deadline: Deadline,
+        threads: int = 1,
+        seen: Columns | None = None,
+    ) -> None:
+        """The plan serves every must-serve job. `seen` are other routes. Raises TimeoutError."""
         self.arrays, self.networks, self.threads = arrays, Networks(arrays, deadline), threads
         route_size = float(np.mean([len(jobs) for jobs in plan.values() if jobs] or [1]))
         self.pricing = Pricing(self.networks, Memory(arrays), route_size, threads)
@@ -35,7 +42,7 @@ class Tree:
             network.keep_limits(network.limits_may_bind(route_size) or not network.has_limits)
         self.plan, self.ceiling = plan, plan_cost(arrays, plan)[1] - self.networks.settled
         self.on_plan: Callable[[Sequences], object] = lambda plan: None
-        self.root, self.nodes = self._first_node(), 0
+        self.root, self.nodes = self._first_node(seen or Columns.of([])), 0
         self.fractionals: list[Fractional] = []
         """The linear programs' plans, oldest first."""
         self._floor = math.inf
@@ -77,7 +84,12 @@ class Tree:
 
     def grow(self, budget: Budget, most: float = math.inf) -> None:
         """Work on at `most` so many nodes, the one with the lowest bound first."""
-        with ThreadPoolExecutor(self.threads) as threads, contextlib.suppress(TimeoutError):
+        self.pricing.stop[0] = 0
+        with (
+            ThreadPoolExecutor(self.threads) as threads,
+            budget.deadline.enforced(lambda: self.pricing.stop.fill(1)),
+            contextlib.suppress(TimeoutError),
+        ):
             self.pricing.spread, last = threads.map, self.nodes + most
             while not self.is_over() and self.nodes < last:
                 node = self._open[0][2]
@@ -89,7 +101,7 @@ class Tree:
                 if not children:
                     self._floor = min(self._floor, node.bound)
 
-    def _first_node(self) -> Node:
+    def _first_node(self, seen: Columns) -> Node:
         arrays, scope = self.arrays, whole_scope(self.arrays, self.networks.counts)
         prizes, routes = scope.prices.clip(max=self.ceiling), []
         for vehicle, jobs in self.plan.items():
@@ -98,7 +110,8 @@ class Tree:
                 routes.append((kind, cost - self.networks.idle_costs[kind], jobs))
                 prizes[jobs] = _shares(arrays, vehicle, jobs, cost)
         duals = Duals(np.minimum(prizes, scope.prices), np.zeros(len(scope.most)), np.zeros(0))
-        return Node(scope, Columns.of(routes), duals, -math.inf)
+        seen = seen._replace(costs=seen.costs - self.networks.idle_costs[seen.kinds])
+        return Node(scope, Columns.joined([Columns.of(routes), seen]), duals, -math.inf)
 
 
 def _shares(arrays: Arrays, vehicle: int, jobs: list[int], cost: float) -> Array:

@@ -1,7 +1,6 @@
 """The `auto` engine: search, set partitioning over the routes seen, a bound, and a proof where in reach."""
 
 import dataclasses
-import math
 import sys
 from contextlib import nullcontext
 from functools import partial
@@ -15,7 +14,7 @@ from fieldmodel.errors import RefusedError
 from fieldmodel.params import Params, read_params
 from fieldmodel.problem.firm_rules import Variant
 from fieldmodel.rules import refuse_rules, unsupported_rules
-from fieldmodel.timing import is_coupled
+from fieldplan.engines.branching import branch, branching_seconds
 from fieldplan.engines.loading import optional_solver
 from fieldplan.engines.settings import usable_cores
 from metaheuristics.search import Search, pool
@@ -26,19 +25,20 @@ from metaheuristics.search.run import Run
 MOST_PROVED = 50
 MOST_RECOMBINED = 400
 """Jobs. With more, the search makes better use of the time."""
+MOST_HINTED = 250
+"""Jobs. With more, the search has too few cycles to start some from the linear program's routes."""
 LOADING_SECONDS = 0.8
 """OR-Tools loads on the clock, so that short runs start quickly. With less time left it is not loaded."""
 LONG_RUN_SECONDS = 4.0
 """On a shorter run the search needs all the time, and there is no bound and no set partitioning."""
 FEWEST_ITERATIONS = 5000
 """For a run by iterations to use OR-Tools."""
-PROOF_SECONDS, RECOMBINING_SECONDS, BOUND_SECONDS, BRANCHING_SECONDS = 3.0, 0.4, 0.3, 2.0
-"""With no time limit."""
-FIRST_SHARE, SEARCH_SHARE = 0.15, 0.92
-"""Of what is left: for the search before branch-cut-and-price, and for that before set partitioning."""
-HINTING_PLANS = 3
-RECOMBINING_SHARE, BRANCHING_SHARE, PROMISING_SHARE = 0.04, 0.14, 0.35
-"""Of a time limit."""
+PROOF_SECONDS, RECOMBINING_SECONDS, BOUND_SECONDS = 3.0, 0.4, 0.3
+"""With no time limit. With one, each step gets a share of it."""
+FIRST_SHARE, LAST_SHARE = 0.15, 0.95
+"""Of the run. Branch-cut-and-price begins after the first, or on a large problem ends by the second."""
+SEARCH_SHARE, RECOMBINING_SHARE = 0.94, 0.035
+"""For the search before set partitioning, and for that."""
 
 
 class Auto:
@@ -73,17 +73,28 @@ class Auto:
         if _can_load(task, LONG_RUN_SECONDS):
             if bound is None and task.iterations is None:
                 bound = _bound(task, run)
-            if size > MOST_PROVED and task.iterations is None and _can_branch(task) and not _is_proved(run, bound):
-                run.improve(FIRST_SHARE)
-                if (close := _branch(task, run)) > (bound or 0):
+            if size > MOST_PROVED and not _is_proved(run, bound) and (seconds := branching_seconds(task)):
+                if (close := _search_and_branch(task, run, seconds, pools)) > (bound or 0):
                     bound, is_rough = close, False
+                polish = size > MOST_HINTED
             if pools is not None and not _is_proved(run, bound):
-                run.improve(SEARCH_SHARE)
+                run.improve(SEARCH_SHARE, polish=polish)
                 _recombine(task, run, pools)
                 polish = True
         if not _is_proved(run, bound):
             run.improve(polish=polish)
         return dataclasses.replace(run.outcome(bound), is_rough=is_rough)
+
+
+def _search_and_branch(task: Task, run: Run, seconds: float, pools: RoutePools | None) -> float:
+    """Where the search has many cycles it gains from an early bound. Else the bound gains from its routes."""
+    if len(task.arrays.jobs) <= MOST_HINTED:
+        run.improve(FIRST_SHARE)
+        return branch(task, run, seconds, None)
+    pools = pools or RoutePools()
+    run.watch = pools.collect
+    run.improve(max(0.0, LAST_SHARE - seconds / max(seconds, task.remaining())))
+    return branch(task, run, seconds, pools)
 
 
 def _prepare_rest(variant: Variant, with_ortools: bool = True) -> None:
@@ -110,30 +121,6 @@ def _bound(task: Task, run: Run) -> float | None:
     missing, cost = run.best.score
     bound: float | None = bounds.lower_bound(task.arrays, seconds, None if missing else cost, task.cancel)
     return bound
-
-
-def _can_branch(task: Task) -> bool:
-    seconds = BRANCHING_SECONDS if task.time_limit is None else BRANCHING_SHARE * task.time_limit
-    return (columns := optional_solver("cpmodels.columns")) is not None and columns.seconds_needed(
-        task.arrays
-    ) <= seconds
-
-
-def _branch(task: Task, run: Run) -> float:
-    """The bound of branch-cut-and-price, whose plan the run takes if it is better."""
-    if run.best.score[0] or (columns := optional_solver("cpmodels.columns")) is None:
-        return -math.inf
-    seconds, effort = math.inf, BRANCHING_SECONDS / 2
-    if task.time_limit is not None:
-        seconds, effort = min(task.remaining(), BRANCHING_SHARE * task.time_limit), math.inf
-    if (tree := columns.grown(task, run.outcome().routes, seconds, effort)) is None:
-        return -math.inf
-    if task.time_limit is not None and tree.is_promising():
-        columns.grow(tree, task, min(task.remaining(), PROMISING_SHARE * task.time_limit))
-    run.adopt(tree.plan)
-    if (latest := tree.fractionals[-HINTING_PLANS:]) and not is_coupled(task.arrays):
-        run.hints = lambda: latest[run.rng.integers(len(latest))].rounded(task.arrays, run.rng)
-    return float(tree.bound())
 
 
 def _is_proved(run: Run, bound: float | None) -> bool:

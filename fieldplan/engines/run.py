@@ -208,7 +208,7 @@ def _lower_bound(
         columns := optional_solver("cpmodels.columns")
     ):
         return None, True
-    ends, branches = task.elapsed() + seconds, columns.seconds_needed(task.arrays) <= seconds
+    ends, branches = task.elapsed() + seconds, columns.seconds_needed(task.arrays, task.threads) <= seconds
     quick: float | None = bounds.lower_bound(task.arrays, seconds / (5 if branches else 1), cost, task.cancel)
     if branches and cost - (quick or 0) > 0.01:
         if (tree := columns.grown(task, sequences, ends - task.elapsed())) and tree.bound() > (quick or 0):

@@ -119,10 +119,18 @@ class Run:
         if hints:
             cycles *= tuning.HINTED_CYCLES
             length /= tuning.HINTED_CYCLES
-        start = self.best.table if polish else self._afresh(hints()) if hints else self._start(progress, cycles)
+        start = (
+            self.best.table if polish else self._afresh(hints()) if hints else self._start(progress, cycles)
+        )
         reheat = self.cycles % tuning.REHEAT_EVERY == 1 and not polish
         hot = scale.start_temperature(length, self.size, reheat)
-        hot *= 1 / tuning.POLISH_DIVISOR if polish else tuning.HINTED_WARMTH[self.cycles % len(tuning.HINTED_WARMTH)] if hints else self._warmth(length)
+        hot *= (
+            1 / tuning.POLISH_DIVISOR
+            if polish
+            else tuning.HINTED_WARMTH[self.cycles % len(tuning.HINTED_WARMTH)]
+            if hints
+            else self._warmth(length)
+        )
         ends = task.elapsed() + stretch.seconds_left() / cycles if stretch.by_clock else stretch.deadline
         cooling = Cooling(
             task, math.ceil(left / cycles), ends, hot, scale.final_temperature, scale.cooling_ratio
@@ -135,7 +143,12 @@ class Run:
 
     def _start(self, progress: float, cycles_left: int) -> Array:
         """Whole routes are easier to shed than to grow, so a cycle starts with all that fits."""
-        may_restart = self.scale.price and self.size <= tuning.SMALL and self.cycles and not (self.task.start or self.hints)
+        may_restart = (
+            self.scale.price
+            and self.size <= tuning.SMALL
+            and self.cycles
+            and not (self.task.start or self.hints)
+        )
         if may_restart and progress < tuning.FRESH_SHARE and cycles_left >= tuning.FEWEST_CYCLES_LEFT:
             return self._afresh({})
         return self._fill(at_any_cost=True)

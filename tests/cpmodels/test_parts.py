@@ -24,7 +24,7 @@ COLD = {"warm_start": False}
 def dived(problem, iterations=None):
     arrays, deadline = build_arrays(problem), Deadline(math.inf)
     solver = Solver(Task(problem, arrays, iterations=iterations), deadline, "")
-    plan = dive(arrays, fleets.build_fleets(arrays, False, deadline), solver)
+    plan = dive(arrays, solver)
     served = [job for jobs in plan.values() for job in jobs]
     assert len(served) == len(set(served))
     return plan_cost(arrays, plan)
