@@ -68,7 +68,7 @@ class CpSat:
     def prepare(self, variant: Variant = Variant.PLAIN) -> None:
         timing.prepare(variant)
         insertion.prepare(variant)
-        columns.prepare()
+        columns.prepare(variant)
 
     def wants_start(self, params: Mapping[str, Any]) -> bool:
         return read_params(Settings, params).warm_start

@@ -13,6 +13,7 @@ from cpmodels.stopping import Budget, Deadline
 from fieldmodel.arrays import Arrays
 from fieldmodel.arrays.build import build_arrays
 from fieldmodel.engine import Sequences, Task
+from fieldmodel.problem.firm_rules import Variant
 from fieldmodel.timing import sample_problem
 
 __all__ = ["Tree", "grow", "grown", "prepare", "seconds_needed"]
@@ -36,7 +37,7 @@ def grown(
 ) -> Tree | None:
     """The tree after so many seconds, or so much deterministic time. None if it could not even be begun."""
     budget = Budget(Deadline(seconds, task.cancel), effort)
-    prepare()
+    prepare(task.arrays.variant)
     try:
         tree = Tree(
             task.arrays, plan, budget.deadline, task.threads, seen and Columns.joined([Columns(*seen)])
@@ -52,10 +53,10 @@ def grow(tree: Tree, task: Task, seconds: float) -> None:
 
 
 @functools.cache
-def prepare() -> None:
-    """Compile the kernels, or load them from the cache."""
+def prepare(variant: Variant = Variant.PLAIN) -> None:
+    """Compile the kernels, or load them from the cache. Only the timing's differ by variant."""
     budget = Budget(Deadline(math.inf))
-    tree = Tree(build_arrays(sample_problem()), {0: [0, 1], 1: [2, 3]}, budget.deadline)
+    tree = Tree(build_arrays(sample_problem(variant)), {0: [0, 1], 1: [2, 3]}, budget.deadline)
     node, limits = tree.root, np.zeros(1)
     tree.pricing.routes_within(node.scope, node.duals, limits, budget)
     tree.grow(budget, most=1)

@@ -160,7 +160,7 @@ class Pricing:
 
     def usable_within(self, scope: Scope, duals: Duals, limits: Array, budget: Budget) -> Array:
         """`Scope.usable`, for the routes whose costs less their earnings are below the limits."""
-        prizes, usable = self.prizes(scope, duals), np.zeros_like(scope.usable)
+        prizes, usable = self.prizes(scope, duals), np.zeros(scope.usable.shape, bool)
 
         def mark(network: Network, space: _Space) -> None:
             kind, graphs = network.kind, self._graphs_of(network, scope, space, Level.PROVING)

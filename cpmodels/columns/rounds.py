@@ -1,6 +1,7 @@
 """The work at one node: generate columns, tighten the relaxation, and repeat until it pays to branch."""
 
 import math
+from collections import deque
 from dataclasses import replace
 from typing import Protocol
 
@@ -42,7 +43,7 @@ class Search(Protocol):
     arrays: Arrays
     pricing: Pricing
     ceiling: float
-    fractionals: list[Fractional]
+    fractionals: deque[Fractional]
 
     def offer(self, routes: Columns) -> None: ...
 

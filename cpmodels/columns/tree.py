@@ -4,6 +4,7 @@ import contextlib
 import heapq
 import itertools
 import math
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -21,6 +22,10 @@ from cpmodels.stopping import Budget, Deadline
 from fieldmodel.arrays import Array, Arrays
 from fieldmodel.engine import Sequences
 from fieldmodel.timing import plan_cost, route_cost
+
+KEPT_FRACTIONALS = 3
+MOST_BYTES = 2**30
+"""The tree stops growing when its open nodes hold so much."""
 
 
 class Tree:
@@ -43,8 +48,8 @@ class Tree:
         self.plan, self.ceiling = plan, plan_cost(arrays, plan)[1] - self.networks.settled
         self.on_plan: Callable[[Sequences], object] = lambda plan: None
         self.root, self.nodes = self._first_node(seen or Columns.of([])), 0
-        self.fractionals: list[Fractional] = []
-        """The linear programs' plans, oldest first."""
+        self.fractionals: deque[Fractional] = deque(maxlen=KEPT_FRACTIONALS)
+        """The plans of the last linear programs."""
         self._floor = math.inf
         """The lowest bound among the nodes that are done with."""
         self._numbers = itertools.count()
@@ -91,7 +96,7 @@ class Tree:
             contextlib.suppress(TimeoutError),
         ):
             self.pricing.spread, last = threads.map, self.nodes + most
-            while not self.is_over() and self.nodes < last:
+            while not self.is_over() and self.nodes < last and self._bytes() < MOST_BYTES:
                 node = self._open[0][2]
                 children = Rounds(self, node, budget).run()
                 heapq.heappop(self._open)
@@ -100,6 +105,10 @@ class Tree:
                     heapq.heappush(self._open, (child.bound, next(self._numbers), child))
                 if not children:
                     self._floor = min(self._floor, node.bound)
+
+    def _bytes(self) -> int:
+        scopes = [node.scope for *_, node in self._open if node is not self.root]
+        return sum(scope.usable.nbytes + sum(part.nbytes for part in scope.listed or ()) for scope in scopes)
 
     def _first_node(self, seen: Columns) -> Node:
         arrays, scope = self.arrays, whole_scope(self.arrays, self.networks.counts)

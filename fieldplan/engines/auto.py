@@ -14,7 +14,7 @@ from fieldmodel.errors import RefusedError
 from fieldmodel.params import Params, read_params
 from fieldmodel.problem.firm_rules import Variant
 from fieldmodel.rules import refuse_rules, unsupported_rules
-from fieldplan.engines.branching import branch, branching_seconds
+from fieldplan.engines.branching import MOST_HINTED, branch, branching_seconds
 from fieldplan.engines.loading import optional_solver
 from fieldplan.engines.settings import usable_cores
 from metaheuristics.search import Search, pool
@@ -25,8 +25,6 @@ from metaheuristics.search.run import Run
 MOST_PROVED = 50
 MOST_RECOMBINED = 400
 """Jobs. With more, the search makes better use of the time."""
-MOST_HINTED = 250
-"""Jobs. With more, the search has too few cycles to start some from the linear program's routes."""
 LOADING_SECONDS = 0.8
 """OR-Tools loads on the clock, so that short runs start quickly. With less time left it is not loaded."""
 LONG_RUN_SECONDS = 4.0

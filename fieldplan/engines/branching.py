@@ -2,6 +2,7 @@
 
 import math
 
+from fieldmodel.arrays import Arrays
 from fieldmodel.engine import Task
 from fieldmodel.timing import is_coupled
 from fieldplan.engines.loading import optional_solver
@@ -14,13 +15,15 @@ LARGE_SHARE, LEAST_LARGE = 0.4, 20.0
 """A problem that needs more than the first share may have this, if the limit is at least so many seconds."""
 SECONDS = 2.0
 """With no time limit. Half as many of deterministic time then stand for them."""
-HINTING_PLANS = 3
-"""The search starts from the last so many fractional plans."""
+MOST_HINTED = 250
+"""Jobs. With more, the search has too few cycles to start some from the linear program's routes."""
 
 
 def branching_seconds(task: Task) -> float:
     """What it may take of this run; none if that would be too little."""
-    if task.iterations is not None or (columns := optional_solver("cpmodels.columns")) is None:
+    if task.iterations is not None or not _is_of_use(task.arrays):
+        return 0.0
+    if (columns := optional_solver("cpmodels.columns")) is None:
         return 0.0
     needed, limit = columns.seconds_needed(task.arrays, task.threads), task.time_limit
     if limit is None:
@@ -31,6 +34,14 @@ def branching_seconds(task: Task) -> float:
         min(1.25 * needed, LARGE_SHARE * limit)
         if limit >= LEAST_LARGE and needed <= LARGE_SHARE * limit
         else 0.0
+    )
+
+
+def _is_of_use(arrays: Arrays) -> bool:
+    """Its bound knows nothing of links. A replan shows no bound, and only gains the routes to start from."""
+    is_replan = arrays.vehicles["underway"].any() or arrays.jobs["move_cost"].any()
+    return not (arrays.links and len(arrays.links.rows)) and not (
+        is_replan and len(arrays.jobs) > MOST_HINTED
     )
 
 
@@ -50,6 +61,6 @@ def branch(task: Task, run: Run, seconds: float, pools: RoutePools | None) -> fl
     if task.time_limit is not None and tree.is_promising():
         columns.grow(tree, task, min(task.remaining(), PROMISING_SHARE * task.time_limit))
     run.adopt(tree.plan)
-    if (latest := tree.fractionals[-HINTING_PLANS:]) and not is_coupled(task.arrays):
+    if (latest := tree.fractionals) and not is_coupled(task.arrays):
         run.hints = lambda: latest[run.rng.integers(len(latest))].rounded(task.arrays, run.rng)
     return float(tree.bound())

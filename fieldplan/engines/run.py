@@ -79,7 +79,7 @@ def prepare_engine(settings: Settings, variant: Variant = Variant.PLAIN) -> Engi
     if settings.bound:
         optional_solver("cpmodels.bounds")
         if columns := optional_solver("cpmodels.columns"):
-            columns.prepare()
+            columns.prepare(variant)
     return engine
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from itertools import product
 
 import pytest
 
@@ -15,6 +16,7 @@ from tests.cpmodels.test_engine import assert_proved, run, street
 from tests.cpmodels.test_parts import COLD, dived
 from tests.support.firm_oracle import fault
 from tests.support.tiny_firm import tiny_firm_data, tiny_firm_problem
+from tests.support.tiny_linked import tiny_linked_problem
 
 TWO_DAYS = [[0, 100], [1440, 1540]]
 
@@ -58,9 +60,15 @@ def replanning(seed, make=tiny_firm_data):
     return Problem.model_validate(data), commitments
 
 
-@pytest.mark.parametrize("seed", [33, 71, 194, 203, *range(100, 126)])
-def test_the_model_alone_proves_what_brute_force_finds(seed):
-    problem = tiny_firm_problem(seed)
+@pytest.mark.parametrize(
+    ("make", "seed"),
+    [
+        *product([tiny_firm_problem], [33, 71, 194, 203, *range(100, 126)]),
+        *product([tiny_linked_problem], range(100, 140)),
+    ],
+)
+def test_the_model_alone_proves_what_brute_force_finds(make, seed):
+    problem = make(seed)
     plan = fp.solve(problem, "cpsat", iterations=3000, threads=1, params=COLD)
     assert fault(problem, plan) is None
     assert plan.status in ("optimal", "incomplete")

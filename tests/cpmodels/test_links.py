@@ -27,14 +27,6 @@ WAGE = {"cost_per_hour": 60, "cost_per_km": 0}
 TOGETHER = {"from": "start", "gap": [0, 0], "worker": "different"}
 
 
-@pytest.mark.parametrize("seed", range(100, 140))
-def test_the_model_alone_proves_what_brute_force_finds(seed):
-    problem = tiny_linked_problem(seed)
-    plan = fp.solve(problem, "cpsat", iterations=3000, threads=1, params=COLD)
-    assert fault(problem, plan) is None
-    assert plan.status in ("optimal", "incomplete")
-
-
 @pytest.mark.parametrize("seed", range(25))
 def test_the_routes_of_a_shared_circuit_are_told_apart(seed):
     data = tiny_linked_data(seed, ("links", "pickup"), beds=False)

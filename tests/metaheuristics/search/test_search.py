@@ -103,3 +103,17 @@ def test_a_price_that_dwarfs_the_legs_does_not_spoil_the_routes():
             fp.solve(problem.replace(jobs=jobs), "search", iterations=20_000, threads=1).cost - price
         )
     assert costs[1] <= 1.03 * costs[0]
+
+
+@pytest.mark.parametrize("tabulate", [False, True])
+def test_a_long_route_round_a_circle_is_found_though_few_of_its_positions_are_tried(tabulate):
+    angles = np.random.default_rng(0).permutation(150) * 2 * math.pi / 150
+    places = [
+        {"id": f"p{row}", "x": 50 * math.cos(at), "y": 50 * math.sin(at)} for row, at in enumerate(angles)
+    ]
+    jobs = [{"id": place["id"], "place": place["id"]} for place in places[1:]]
+    problem = fp.Problem(places=places, jobs=jobs, workers=[{"id": "van", "start": "p0", "cost_per_km": 1}])
+    arrays = build_arrays(problem, tabulate=tabulate)
+    run = Run(Task(problem, arrays, iterations=20_000))
+    run.improve()
+    assert plan_cost(arrays, run.outcome().routes) == (0, pytest.approx(15_000 * math.sin(math.pi / 150)))
