@@ -8,6 +8,7 @@ import argparse
 import resource
 import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -47,18 +48,33 @@ def timed(problem: fp.Problem, **limits: Any) -> tuple[fp.Plan, float, float]:
     return plan, time.monotonic() - began, min(complete, default=float("nan"))
 
 
+def _size_row(jobs: int) -> Row:
+    fp.solve(company(10), iterations=1)
+    plan, seconds, first = timed(company(jobs), time_limit=60, threads=2)
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    gap = "–" if plan.gap is None else f"{plan.gap:.1%}"
+    return [
+        f"{jobs:,} jobs",
+        f"{first:.1f} s",
+        f"{plan.cost / jobs:.2f}",
+        gap,
+        f"{seconds:.2f} s",
+        f"{memory:.0f} MiB",
+    ]
+
+
 def size(_: argparse.Namespace) -> Iterator[Row]:
-    yield ["60 s, two threads", "First complete plan", "Cost per job", "Wall time", "Peak memory"]
-    for jobs in (1000, 10_000, 50_000):
-        plan, seconds, first = timed(company(jobs), time_limit=60, threads=2)
-        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        yield [
-            f"{jobs:,} jobs",
-            f"{first:.1f} s",
-            f"{plan.cost / jobs:.2f}",
-            f"{seconds:.2f} s",
-            f"{memory:.0f} MiB",
-        ]
+    """Each size has a process of its own, and so its own peak of memory."""
+    yield [
+        "60 s, two threads",
+        "First complete plan",
+        "Cost per job",
+        "Gap to the bound",
+        "Wall time",
+        "Peak memory",
+    ]
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as process:
+        yield from process.map(_size_row, (1000, 10_000, 50_000))
 
 
 def rates(_: argparse.Namespace) -> Iterator[Row]:

@@ -44,6 +44,7 @@ class Network:
             self._by_load(nodes, longest)
         terms["span"] = nodes["closes"].max(initial=1)
         self.span, self._least_gap, self._longest = float(terms["span"]), float(terms["least_gap"]), longest
+        self.buckets = int(min(MOST_BUCKETS, 1 + self.span / (self._least_gap + 1e-99)))
         self.nodes, self.mirrored = nodes, nodes.copy()
         self.mirrored["opens"], self.mirrored["closes"] = (
             terms["span"] - nodes["closes"],

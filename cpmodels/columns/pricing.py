@@ -24,7 +24,7 @@ SECONDS_PER_WORK, SECONDS_PER_CALL = 3e-9, 1e-4
 """In deterministic time."""
 LONGEST_CALL, LARGE_GRAPH = 1.0, 400
 """A search is given up after so many such seconds, and more on a graph of more than so many nodes."""
-LABELS, LEAST_LABELS_PER_NODE, ROWS = 500_000, 600, 1400
+LABELS, LEAST_LABELS_PER_BUCKET, ROWS = 500_000, 4, 1400
 QUICK_WIDTH, THOROUGH_WIDTH = 4, 16
 QUICK_BUCKETS_PER_JOB = 2
 """For each job on a typical route."""
@@ -57,8 +57,10 @@ class Priced(NamedTuple):
 class _Space:
     """One thread's scratch space."""
 
-    def __init__(self, nodes: int, kinds: int, stop: Array) -> None:
-        labels, found = max(LABELS, nodes * LEAST_LABELS_PER_NODE), 2000 + 10 * kinds
+    def __init__(self, networks: Networks, stop: Array) -> None:
+        nodes = max((len(own.nodes) for own in networks.each), default=1)
+        cells = max((len(own.nodes) * (1 + own.buckets) for own in networks.each), default=1)
+        labels, found = max(LABELS, LEAST_LABELS_PER_BUCKET * cells), 2000 + 10 * len(networks.counts)
         self.forward, self.backward = (
             Side(
                 np.empty(labels, LABEL),
@@ -102,9 +104,7 @@ class Pricing:
         self._middles = np.full(kinds, 0.5)
         self.stop = np.zeros(1, np.uint8)
         """Setting it ends the kernels that are running."""
-        self._spaces = [
-            _Space(max(sizes, default=1), kinds, self.stop) for _ in range(max(1, min(threads, len(sizes))))
-        ]
+        self._spaces = [_Space(networks, self.stop) for _ in range(max(1, min(threads, len(sizes))))]
         self._usable: Array | None = None
         self._graphs: dict[tuple[int, Level], tuple[Graph, Graph]] = {}
         self._work = np.zeros(kinds)

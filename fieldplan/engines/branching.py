@@ -13,6 +13,8 @@ SHARE, PROMISING_SHARE = 0.14, 0.35
 """Of the time limit: at first, and on top of that where a proof seems near."""
 LARGE_SHARE, LEAST_LARGE = 0.4, 20.0
 """A problem that needs more than the first share may have this, if the limit is at least so many seconds."""
+MARGIN = 1.25
+"""Such a problem gets this many times what it is thought to need."""
 SECONDS = 2.0
 """With no time limit. Half as many of deterministic time then stand for them."""
 MOST_HINTED = 250
@@ -30,19 +32,17 @@ def branching_seconds(task: Task) -> float:
         return SECONDS if needed <= SECONDS else 0.0
     if needed <= SHARE * limit:
         return SHARE * limit
-    return (
-        min(1.25 * needed, LARGE_SHARE * limit)
-        if limit >= LEAST_LARGE and needed <= LARGE_SHARE * limit
-        else 0.0
-    )
+    if limit < LEAST_LARGE or needed > LARGE_SHARE * limit:
+        return 0.0
+    return min(MARGIN * needed, LARGE_SHARE * limit)
 
 
 def _is_of_use(arrays: Arrays) -> bool:
     """Its bound knows nothing of links. A replan shows no bound, and only gains the routes to start from."""
     is_replan = arrays.vehicles["underway"].any() or arrays.jobs["move_cost"].any()
-    return not (arrays.links and len(arrays.links.rows)) and not (
-        is_replan and len(arrays.jobs) > MOST_HINTED
-    )
+    if arrays.links and len(arrays.links.rows):
+        return False
+    return not is_replan or len(arrays.jobs) <= MOST_HINTED
 
 
 def branch(task: Task, run: Run, seconds: float, pools: RoutePools | None) -> float:
@@ -53,9 +53,9 @@ def branch(task: Task, run: Run, seconds: float, pools: RoutePools | None) -> fl
     if pools is not None:
         run.chains[0].load(run.best.table)
         seen = pools.columns(run.chains[0])
-    limits = (
-        (math.inf, seconds / 2) if task.time_limit is None else (min(task.remaining(), seconds), math.inf)
-    )
+    limits = min(task.remaining(), seconds), math.inf
+    if task.time_limit is None:
+        limits = math.inf, seconds / 2
     if (tree := columns.grown(task, run.outcome().routes, *limits, seen)) is None:
         return -math.inf
     if task.time_limit is not None and tree.is_promising():

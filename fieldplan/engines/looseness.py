@@ -12,15 +12,15 @@ def why_loose(arrays: Arrays, gap: float | None, is_rough: bool) -> str | None:
     """A sentence for the user, or None if the gap is narrow or nothing is known against the bound."""
     if gap is None or gap <= WIDE_GAP:
         return None
-    if is_rough:
-        return f"{OPENING}: this run had no time for a close bound on a problem of this size."
     if rules := relaxed_rules(arrays):
         return f"{OPENING}: the bound takes little or no account of {listing(rules, most=len(rules))}."
-    return None
+    return (
+        f"{OPENING}: this run had no time for a close bound on a problem of this size." if is_rough else None
+    )
 
 
 def relaxed_rules(arrays: Arrays) -> list[str]:
-    """Those of the problem that pricing leaves out, and that can be worth a large share of the cost."""
+    """Those of the problem that every bound leaves out, and that can be worth a large share of the cost."""
     fleet, firm, links = arrays.vehicles, arrays.firm, arrays.links
     found = {
         "links": links and len(links.rows),
@@ -30,7 +30,7 @@ def relaxed_rules(arrays: Arrays) -> list[str]:
         "fair shares": firm and firm.per_excess,
         "the worst lateness": firm and firm.per_worst_minute,
         "caps on total hours": firm and (fleet["max_total"] < NEVER).any(),
-        "caps on distance or driving": firm
-        and min(fleet["max_km"].min(), fleet["max_driving"].min()) < NEVER,
+        "caps on distance": firm and (fleet["max_km"] < NEVER).any(),
+        "caps on driving": firm and (fleet["max_driving"] < NEVER).any(),
     }
     return [rule for rule, present in found.items() if present]

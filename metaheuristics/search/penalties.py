@@ -63,11 +63,10 @@ class PenaltyManager:
 
 def _suit_iterations(chain: Chain, scale: Scale) -> None:
     longest = np.clip(tuning.STRING_BASE + scale.route / tuning.STRING_DIVISOR, *tuning.STRING_RANGE)
+    removes_few = chain.is_intricate or scale.only_prizes_count
     chain.configure(
         longest_string=tuning.INTRICATE_STRING if chain.is_intricate else longest,
-        mean_removed=tuning.FEW_REMOVED
-        if chain.is_intricate or scale.only_prizes_count
-        else tuning.MEAN_REMOVED,
+        mean_removed=tuning.FEW_REMOVED if removes_few else tuning.MEAN_REMOVED,
         by_worth_rate=tuning.BY_WORTH_RATE * scale.only_prizes_count,
         leg_minutes=scale.leg / scale.minute,
     )

@@ -115,22 +115,16 @@ class Run:
         cycles = 1 if zoned or polish else max(1, round(expected / count / ideal))
         length = expected / cycles / (1 if zoned else count)
         progress = stretch.progress(done)
-        hints = self.hints if cycles > 1 and progress < tuning.HINTED_SHARE else None
-        if hints:
-            cycles *= tuning.HINTED_CYCLES
-            length /= tuning.HINTED_CYCLES
-        start = (
-            self.best.table if polish else self._afresh(hints()) if hints else self._start(progress, cycles)
-        )
+        if polish:
+            start, warmth = self.best.table, 1 / tuning.POLISH_DIVISOR
+        elif self.hints and cycles > 1 and progress < tuning.HINTED_SHARE:
+            cycles, length = cycles * tuning.HINTED_CYCLES, length / tuning.HINTED_CYCLES
+            start = self._afresh(self.hints())
+            warmth = tuning.HINTED_WARMTH[self.cycles % len(tuning.HINTED_WARMTH)]
+        else:
+            start, warmth = self._start(progress, cycles), self._warmth(length)
         reheat = self.cycles % tuning.REHEAT_EVERY == 1 and not polish
-        hot = scale.start_temperature(length, self.size, reheat)
-        hot *= (
-            1 / tuning.POLISH_DIVISOR
-            if polish
-            else tuning.HINTED_WARMTH[self.cycles % len(tuning.HINTED_WARMTH)]
-            if hints
-            else self._warmth(length)
-        )
+        hot = warmth * scale.start_temperature(length, self.size, reheat)
         ends = task.elapsed() + stretch.seconds_left() / cycles if stretch.by_clock else stretch.deadline
         cooling = Cooling(
             task, math.ceil(left / cycles), ends, hot, scale.final_temperature, scale.cooling_ratio
@@ -143,12 +137,8 @@ class Run:
 
     def _start(self, progress: float, cycles_left: int) -> Array:
         """Whole routes are easier to shed than to grow, so a cycle starts with all that fits."""
-        may_restart = (
-            self.scale.price
-            and self.size <= tuning.SMALL
-            and self.cycles
-            and not (self.task.start or self.hints)
-        )
+        is_unguided = self.cycles and not (self.task.start or self.hints)
+        may_restart = is_unguided and self.scale.price and self.size <= tuning.SMALL
         if may_restart and progress < tuning.FRESH_SHARE and cycles_left >= tuning.FEWEST_CYCLES_LEFT:
             return self._afresh({})
         return self._fill(at_any_cost=True)
