@@ -149,8 +149,9 @@ def _first_plan(task: Task, proof: Proof, solver: Solver) -> None:
 
 def _solve_whole(task: Task, settings: Settings, proof: Proof, solver: Solver) -> None:
     arrays, deadline, usable = task.arrays, solver.deadline, None
+    fleets = None
     if settings.parts is False or proof.customized:  # a refusal should come at once
-        build_fleets(arrays, proof.customized, deadline)
+        fleets = build_fleets(arrays, proof.customized, deadline)
     if proof.best is not None and not proof.missing:
         if len(arrays.jobs) > FEW_JOBS:
             _quick_bound(task, proof, deadline)
@@ -158,7 +159,7 @@ def _solve_whole(task: Task, settings: Settings, proof: Proof, solver: Solver) -
             usable = _branch_and_price(task, proof.best, proof, solver)
     if not proof.done():
         solver.check()
-        fleets = build_fleets(arrays, proof.customized, deadline)
+        fleets = build_fleets(arrays, proof.customized, deadline) if fleets is None else fleets
         fleets = fleets if usable is None else narrowed(fleets, usable)
         model = build_model(arrays, fleets, proof.customized, deadline)
         if settings.customize is not None:

@@ -12,6 +12,11 @@ from scipy import sparse
 from cpmodels.stopping import Deadline
 from fieldmodel.arrays import Array
 
+SAT_SETTINGS = """num_workers:1 catch_sigint_signal:false linearization_level:2
+add_lp_constraints_lazily:false
+cut_level:0 cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0"""
+"""For choosing among routes."""
+
 
 class Program(NamedTuple):
     """Minimise `costs @ x` with `low <= matrix @ x <= high` and `0 <= x <= most`."""

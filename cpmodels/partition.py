@@ -10,7 +10,7 @@ from scipy import sparse
 
 from cpmodels.columns.routes import Columns
 from cpmodels.coupled import tied
-from cpmodels.linear import Draft, Program, Relaxed, relax, solve_integer, solve_linear
+from cpmodels.linear import SAT_SETTINGS, Draft, Program, Relaxed, relax, solve_integer, solve_linear
 from cpmodels.linked_columns import add_link_rows, keeps_own_links
 from cpmodels.priorities import most_firm_costs, priority_weights
 from cpmodels.stopping import Deadline
@@ -36,10 +36,6 @@ mip_heuristic_run_feasibility_jump=false
 mip_heuristic_run_rins=false
 mip_heuristic_run_rens=false
 mip_heuristic_run_root_reduced_cost=false"""
-SAT_SETTINGS = """num_workers:1 catch_sigint_signal:false linearization_level:2
-add_lp_constraints_lazily:false
-cut_level:0 cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0"""
-"""CP-SAT is slower here than HiGHS, but takes an amount of work in place of a time."""
 
 
 def recombine(
@@ -81,7 +77,7 @@ def recombine(
         began, chosen = time.monotonic(), program.only(kept)
         if coupled:
             chosen = tied(arrays, coupled, chosen, _driven(arrays, columns, routes[kept[kept < len(routes)]]))
-        if deterministic:
+        if deterministic:  # CP-SAT is slower than HiGHS, but takes an amount of work in place of a time
             settings = f"{SAT_SETTINGS} max_deterministic_time:{seconds / 8}"
             solved = solve_integer(chosen, "sat", settings, deadline)
         else:
@@ -185,10 +181,8 @@ def _program(
     idle = np.zeros(len(fleet))
     for vehicle in np.flatnonzero(vehicles["underway"]).tolist():
         idle[vehicles["kind"][vehicle]] = route_cost(arrays, vehicle, [])
-    kinds, starts = columns.kinds[routes].astype(int), columns.starts[routes].astype(int)
-    sizes = columns.starts[routes + 1].astype(int) - starts
-    route_of = np.repeat(np.arange(len(routes)), sizes)
-    members = columns.jobs[np.arange(len(route_of)) + (starts + sizes - np.cumsum(sizes))[route_of]]
+    chosen = columns._replace(starts=columns.starts.astype(int)).take(routes)
+    kinds, route_of, members = chosen.kinds.astype(int), chosen.owners, chosen.jobs
     left_out = np.ones(len(jobs), bool)
     left_out[members[own[route_of]]] = False
     costs = columns.costs[routes] - idle[kinds]

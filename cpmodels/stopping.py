@@ -51,10 +51,6 @@ class Budget:
     def __init__(self, deadline: Deadline, allowance: float = math.inf) -> None:
         self.deadline, self.allowance, self.spent = deadline, allowance, 0.0
 
-    @property
-    def is_counted(self) -> bool:
-        return self.allowance < math.inf
-
     def part(self, share: float) -> Self:
         """One with this share of what is left of the limits. What it spends is for the caller to add here."""
         part = copy.copy(self)

@@ -39,9 +39,7 @@ def grown(
     budget = Budget(Deadline(seconds, task.cancel), effort)
     prepare(task.arrays.variant)
     try:
-        tree = Tree(
-            task.arrays, plan, budget.deadline, task.threads, seen and Columns.joined([Columns(*seen)])
-        )
+        tree = Tree(task.arrays, plan, budget.deadline, task.threads, seen and Columns(*seen))
     except TimeoutError:
         return None
     tree.grow(budget)

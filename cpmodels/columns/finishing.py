@@ -8,11 +8,9 @@ from scipy import sparse
 from cpmodels.columns.master import FirstOrder
 from cpmodels.columns.routes import Columns
 from cpmodels.columns.scope import Scope
-from cpmodels.linear import Program, solve_integer
+from cpmodels.linear import SAT_SETTINGS, Program, solve_integer
 from cpmodels.stopping import Budget
 
-SETTINGS = """num_workers:1 catch_sigint_signal:false linearization_level:2 add_lp_constraints_lazily:false
-cut_level:0 cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0"""
 EFFORT = 1.0
 """Seconds of deterministic time."""
 
@@ -29,7 +27,9 @@ def finish(scope: Scope, listed: Columns, ceiling: float, budget: Budget) -> tup
     per_unit = 2.0 ** min(16, math.floor(math.log2(2**52 / (1 + np.abs(costs).sum()))))
     effort = min(EFFORT, budget.allowance - budget.spent)
     whole = Program(np.floor(costs * per_unit), most, matrix, program.low, program.high)
-    settings = f"{SETTINGS} max_deterministic_time:{max(0.0, effort)} absolute_gap_limit:{per_unit / 1000}"
+    settings = (
+        f"{SAT_SETTINGS} max_deterministic_time:{max(0.0, effort)} absolute_gap_limit:{per_unit / 1000}"
+    )
     solved = solve_integer(whole, "sat", settings, budget.deadline)
     if solved is None:
         budget.spent += effort
