@@ -29,6 +29,16 @@ def best_split(master: Simplex, values: Array, cost: float, ceiling: float, budg
     return best
 
 
+def split_by_outsourcing(scope: Scope, routes: Columns, values: Array) -> Split | None:
+    """By the number of jobs outsourced. Where workers are scarce, rounding that up closes most of the gap."""
+    served = np.bincount(routes.jobs, values[routes.owners], len(scope.prices)).clip(max=1)
+    count = float(np.clip((1 - served)[np.isfinite(scope.prices)].sum(), *scope.left_out))
+    if abs(count - round(count)) <= WHOLE:
+        return None
+    fewest, most = scope.left_out
+    return replace(scope, left_out=(fewest, int(count))), replace(scope, left_out=(int(count) + 1, most))
+
+
 def _fractional(amounts: Array, sort: str) -> list[tuple[int, ...]]:
     """Where they are nearest to a half."""
     distance = np.abs(amounts - np.rint(amounts)).ravel().round(6)
@@ -39,6 +49,7 @@ def _fractional(amounts: Array, sort: str) -> list[tuple[int, ...]]:
 
 def _splits(scope: Scope, routes: Columns, values: Array) -> Iterator[Split]:
     jobs, kinds = len(scope.prices), len(scope.most) - 1
+    yield from filter(None, [split_by_outsourcing(scope, routes, values)])
     served = np.zeros((kinds, jobs))
     np.add.at(served, (routes.kinds[routes.owners], routes.jobs), values[routes.owners])
     for (job,) in _fractional(served.sum(axis=0).clip(max=1) * np.isfinite(scope.prices), "outsourced"):

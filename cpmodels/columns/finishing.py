@@ -22,7 +22,8 @@ def finish(scope: Scope, listed: Columns, ceiling: float, budget: Budget) -> tup
     most = np.ones(len(program.costs) + 1)
     most[:spares] = np.append(scope.prices <= ceiling, np.zeros(spares - len(scope.prices)))
     # One more column is a whole plan at the ceiling, so that there is always a solution, and none dearer.
-    matrix = sparse.hstack([program.matrix, program.high[:, None]], "csc")
+    ceiling_plan = np.where(program.high < np.inf, program.high, program.low)
+    matrix = sparse.hstack([program.matrix, ceiling_plan[:, None]], "csc")
     costs = np.append(program.costs, ceiling)
     per_unit = 2.0 ** min(16, math.floor(math.log2(2**52 / (1 + np.abs(costs).sum()))))
     effort = min(EFFORT, budget.allowance - budget.spent)

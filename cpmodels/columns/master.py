@@ -27,8 +27,13 @@ class Solution(NamedTuple):
     duals: Duals
 
 
+def _left_out(scope: Scope) -> tuple[int, int]:
+    """The least for their number, and for that negated. So a spare column can make up for either."""
+    return scope.left_out[0], -min(scope.left_out[1], len(scope.prices))
+
+
 class Master(ABC):
-    """Its rows are the jobs, the kinds, the number of routes and the cuts.
+    """Its rows are the jobs, the kinds, the number of routes, the cuts, and two for the jobs outsourced.
 
     A job may at first be served more than once, which keeps the prizes from swinging below zero.
     """
@@ -45,11 +50,10 @@ class Master(ABC):
         self.scope, self.unit, self.dearest, self.exactly_once = scope, unit, dearest, exactly_once
         self.routes = Columns.of([])
         jobs, cuts = len(scope.prices), len(scope.cuts.members)
-        self.low = np.concatenate(
-            [np.ones(jobs), np.where(scope.fewest, scope.fewest, -np.inf), [-np.inf] * cuts]
-        )
-        self.high = np.concatenate([np.full(jobs, 1 if exactly_once else np.inf), scope.most, np.ones(cuts)])
-        self.spares = np.flatnonzero(self.low > 0)
+        fleet, served = np.where(scope.fewest, scope.fewest, -np.inf), 1 if exactly_once else np.inf
+        self.low = np.concatenate([np.ones(jobs), fleet, [-np.inf] * cuts, _left_out(scope)])
+        self.high = np.concatenate([np.full(jobs, served), scope.most, np.ones(cuts), [np.inf] * 2])
+        self.spares = np.flatnonzero(np.append(self.low[:-1] > 0, self.low[-1] > -jobs))
         """The rows that have a column of their own, which keeps the program feasible."""
         self.spare_costs = np.append(scope.prices, [dearest] * (len(self.spares) - jobs)).clip(max=dearest)
         self._marks = np.random.default_rng(0).integers(2**50, size=jobs)
@@ -116,17 +120,24 @@ class Master(ABC):
         values = np.concatenate([visits, np.ones(2 * len(own)), counts[counted, cuts]])
         return np.concatenate(rows), np.concatenate([keys // jobs, own, own, counted]), values
 
+    def spare_entries(self) -> tuple[Array, Array, Array]:
+        """Likewise. Those of the jobs that may be outsourced count in the last two rows."""
+        priced, last = np.flatnonzero(np.isfinite(self.scope.prices)), len(self.low) - 1
+        rows = np.append(self.spares, np.repeat([last - 1, last], len(priced)))
+        values = np.append(np.ones(len(self.spares) + len(priced)), -np.ones(len(priced)))
+        return rows, np.concatenate([np.arange(len(self.spares)), priced, priced]), values
+
     def program(self) -> Program:
         """The spare columns, and then the routes."""
         rows, routes, values = self.entries(self.routes)
-        spares, costs = len(self.spares), np.append(self.spare_costs, self.routes.costs)
-        at = np.append(self.spares, rows), np.append(np.arange(spares), spares + routes)
-        matrix = sparse.csc_matrix((np.append(np.ones(spares), values), at), (len(self.low), len(costs)))
+        both = zip(self.spare_entries(), (rows, len(self.spares) + routes, values), strict=True)
+        (rows, columns, values), costs = map(np.concatenate, both), np.append(self.spare_costs, self.routes.costs)
+        matrix = sparse.csc_matrix((values, (rows, columns)), (len(self.low), len(costs)))
         return Program(costs, np.full(len(costs), np.inf), matrix, self.low, self.high)
 
     def _duals(self, duals: Array) -> Duals:
         jobs, kinds = len(self.scope.prices), len(self.scope.most)
-        return Duals(duals[:jobs], duals[jobs : jobs + kinds], duals[jobs + kinds :].clip(max=0))
+        return Duals(duals[:jobs], duals[jobs : jobs + kinds], duals[jobs + kinds : -2].clip(max=0))
 
     @abstractmethod
     def _open(self, kept: Array | None = None) -> None:
@@ -153,8 +164,11 @@ class Simplex(Master):
             solver.Constraint(*sides) for sides in zip(self.low.tolist(), self.high.tolist(), strict=True)
         ]
         self._spares, self._columns, self._entries = self._variables(self.spare_costs), list[Any](), 0
-        for row, variable in zip(self.spares.tolist(), self._spares, strict=True):
-            self._rows[row].SetCoefficient(variable, 1)
+        self._put(self._spares, self.spare_entries())
+
+    def _put(self, variables: list[Any], entries: tuple[Array, Array, Array]) -> None:
+        for row, column, value in zip(*(part.tolist() for part in entries), strict=True):
+            self._rows[row].SetCoefficient(variables[column], value)
 
     def _variables(self, costs: Array) -> list[Any]:
         variables, objective = [self._solver.NumVar(0, math.inf, "") for _ in costs], self._solver.Objective()
@@ -164,8 +178,7 @@ class Simplex(Master):
 
     def _append(self, routes: Columns) -> None:
         variables, entries = self._variables(routes.costs), self.entries(routes)
-        for row, route, value in zip(*(part.tolist() for part in entries), strict=True):
-            self._rows[row].SetCoefficient(variables[route], value)
+        self._put(variables, entries)
         self._columns += variables
         self._entries += len(entries[0])
 
@@ -198,11 +211,13 @@ class Simplex(Master):
             variable.SetUb(0)
         for kind in fleet:
             self._rows[len(scope.prices) + kind].SetBounds(float(scope.fewest[kind]), float(scope.most[kind]))
+        for row, low in zip((-2, -1), _left_out(scope), strict=True):
+            self._rows[row].SetLb(low)
         solved = self._run(budget, "use_preprocessing:false use_scaling:false use_dual_simplex:true")
         cost: float = self._solver.Objective().Value() * self.unit if solved else math.inf
         for variable in barred:
             variable.SetUb(math.inf)
-        for row in (len(scope.prices) + kind for kind in fleet):
+        for row in (-2, -1, *(len(scope.prices) + kind for kind in fleet)):
             self._rows[row].SetBounds(float(self.low[row]), float(self.high[row]))
         return cost
 
@@ -234,7 +249,7 @@ class FirstOrder(Master):
         budget.check()
         prices = self.scope.prices.clip(max=self.dearest)
         self.spare_costs[: len(prices)] = np.minimum(prices, centre.jobs.clip(min=0) + REACH * self.unit)
-        program, last = self.program(), self._last or Relaxed(np.zeros(0), np.concatenate(centre))
+        program, last = self.program(), self._last or Relaxed(np.zeros(0), np.concatenate([*centre, [0, 0]]))
         start = last._replace(values=np.pad(last.values, (0, len(program.costs) - len(last.values))))
         self._last = relax(program, budget.deadline.left(), PDLP_STEPS, 1e-5, start)
         budget.spent += program.matrix.nnz * PDLP_STEPS * SECONDS_PER_PIVOT_AND_ENTRY

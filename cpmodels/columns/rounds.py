@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from cpmodels.columns.branching import WHOLE, best_split
+from cpmodels.columns.branching import WHOLE, best_split, split_by_outsourcing
 from cpmodels.columns.finishing import finish
 from cpmodels.columns.generation import CLOSE_ENOUGH, Generation, Node
 from cpmodels.columns.master import FirstOrder, Simplex
@@ -33,6 +33,8 @@ MOST_FINISHED = 1500
 """CP-SAT takes over when so few routes are left."""
 TAILING_OFF, TAILING_ROUNDS = 0.04, 2
 """The node branches after so many rounds that each closed less than this share of the gap."""
+EARLY_RISE = 0.15
+"""It branches on the number of jobs outsourced before it cuts, if that closes this share of the gap."""
 SHORT_LOOP, FEW_LOOPS = 6, 0.25
 """Loops of up to so many jobs are forbidden first. Cuts wait until at most this share of routes loop."""
 
@@ -88,6 +90,10 @@ class Rounds:
             is_easy = was_listed or (solved and self.pricing.widths.max() < MOST_WIDTH / 2)
             if is_tighter and loops and not self._stalls:
                 continue
+            if split := split_by_outsourcing(master.scope, used, weights):
+                rise = min(master.cost_within(half, self.budget) for half in split) - solution.cost
+                if rise > EARLY_RISE * gap:
+                    return [self._child(half) for half in split]
             if self._stalls < TAILING_ROUNDS and is_easy and self._cut(solution.duals, used, weights):
                 continue
             if split := best_split(master, values, solution.cost, self.tree.ceiling, self.budget):

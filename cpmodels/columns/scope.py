@@ -12,6 +12,7 @@ import numpy as np
 from cpmodels.columns.routes import Columns
 from cpmodels.columns.subset_rows import SubsetRows, add_up
 from fieldmodel.arrays import Array, Arrays
+from fieldmodel.limits import MOST_JOBS
 
 
 class Duals(NamedTuple):
@@ -45,6 +46,8 @@ class Scope:
     cuts: SubsetRows
     listed: Columns | None = None
     """All its routes, once they have been enumerated."""
+    left_out: tuple[int, int] = (0, MOST_JOBS)
+    """The fewest and the most jobs that are outsourced."""
 
     def allows(self, routes: Columns) -> Array:
         route, tails, heads = routes.legs(len(self.prices))
@@ -55,18 +58,26 @@ class Scope:
         """[kind]: its number of routes in the bound."""
         return np.where(least < duals.kinds[-1], self.most[:-1], self.fewest[:-1])
 
+    def _outsourcing(self, prizes: Array) -> Array:
+        """The prices less the prizes, of the jobs that it is best to outsource."""
+        extras = self.prices - prizes
+        order = np.lexsort((extras, ~self.outsourced))
+        wanted = np.clip(np.count_nonzero(self.outsourced | (extras < 0)), *self.left_out)
+        return extras[order[: max(wanted, self.outsourced.sum())]]
+
     def bound(self, duals: Duals, least: Array) -> float:
         """`least` is, for each kind, a figure that no route's cost less its earnings is below."""
         each = duals.kinds[-1]
         terms = np.concatenate(
             [
-                np.where(self.outsourced, self.prices, np.minimum(duals.jobs, self.prices)),
+                duals.jobs,
+                self._outsourcing(duals.jobs),
                 duals.cuts,
                 [each * (self.fewest if each > 0 else self.most)[-1]],
                 (least - each) * self._counted(duals, least),
             ]
         )
-        return float(terms.sum() - 1e-12 * (np.abs(terms).sum() + np.abs(duals.jobs).sum()))
+        return float(terms.sum() - 2e-12 * np.abs(terms[terms < np.inf]).sum())
 
     def limits(self, duals: Duals, least: Array, gap: float) -> Array:
         """[kind]: a route whose cost less its earnings is above this lifts the bound by more than the gap."""
