@@ -24,6 +24,7 @@ from fieldmodel.engine import Sequences
 from fieldmodel.timing import plan_cost, route_cost
 
 KEPT_FRACTIONALS = 3
+QUICK_NODES, NEAR_GAP = 3, 0.035
 MOST_BYTES = 2**30
 """The tree stops growing when its open nodes hold so much."""
 
@@ -70,8 +71,9 @@ class Tree:
         return all(node.bound >= min(self._floor, self.ceiling - CLOSE_ENOUGH) for *_, node in self._open)
 
     def is_promising(self) -> bool:
-        """Whether a proof is likely to be near, since every route that could matter has been listed."""
-        return all(node.scope.listed is not None for *_, node in self._open)
+        """Whether a proof is likely to be near, since nodes are quick or their routes have all been listed."""
+        is_quick = self.nodes >= QUICK_NODES and self.bound() > (1 - NEAR_GAP) * (self.ceiling + self.networks.settled)
+        return is_quick or all(node.scope.listed is not None for *_, node in self._open)
 
     def offer(self, routes: Columns) -> None:
         """Take these routes for the plan, if they make a better one."""

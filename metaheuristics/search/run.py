@@ -21,6 +21,7 @@ from metaheuristics.search.incumbent import Incumbent
 from metaheuristics.search.iteration.proximity import measure_proximity, renumbered
 from metaheuristics.search.linked import for_search, has_limits
 from metaheuristics.search.penalties import PenaltyManager
+from metaheuristics.search.population import Population
 from metaheuristics.search.scale import measure_scale
 from metaheuristics.search.shedding import Shedding, is_worth_shedding
 from metaheuristics.search.zones import most_zones
@@ -38,7 +39,7 @@ class Run:
         self.size = len(self.proximity.sweep)
         self.chains = [Chain(self.arrays, self.proximity, new_rng(task.seed))]
         self.rng = np.random.default_rng(new_rng(task.seed, tuning.MOST_CHAINS))
-        self.best = Incumbent(task)
+        self.best, self.population = Incumbent(task), Population(task.arrays, self.rng)
         self.done = self.cycles = 0
         self.hints: Callable[[], Sequences] | None = None
         """Gives good routes from elsewhere for some cycles to start from, and others each time."""
@@ -101,24 +102,53 @@ class Run:
         with ThreadPoolExecutor(tuning.MOST_CHAINS) as threads:
             if self.size and not polish and is_worth_shedding(self.arrays, self.scale):
                 self._shed(stretch, threads.map)
+            parent = None if polish else self._parent_length(stretch)
             while self.size and self.done - first < iterations and stretch.seconds_left():
-                self._run_cycle(*self._next_cycle(stretch, self.done - first, polish, threads.map))
+                cycle, zoned = self._next_cycle(stretch, self.done - first, polish, parent, threads.map)
+                self._run_cycle(cycle, zoned)
                 self.cycles += 1
+                for manager in cycle.managers if self._may_breed() and not zoned else ():
+                    self.population.add(manager.chain.best_table(), manager.chain.best_score())
 
-    def _next_cycle(self, stretch: Stretch, done: int, polish: bool, spread: Spread) -> tuple[Cycle, bool]:
+    def _may_breed(self) -> bool:
+        return tuning.BRED_JOBS[0] <= self.size <= tuning.BRED_JOBS[1] and not is_coupled(self.arrays)
+
+    def _ideal_length(self) -> float:
+        return max(tuning.SHORTEST_CYCLE, tuning.CYCLE_FACTOR * self.size**2)
+
+    def _expected(self, stretch: Stretch, done: int, chains: int) -> float:
+        """The iterations that are left of the stretch."""
+        left = stretch.iterations - done
+        return min(left, chains * self.rate * stretch.seconds_left()) if stretch.by_clock else left
+
+    def _parent_length(self, stretch: Stretch) -> float | None:
+        """Of the cycles that fill the population. None if the stretch is too short for breeding."""
+        chains = self._count_chains()[0]
+        expected = self._expected(stretch, 0, chains)
+        if not self._may_breed() or expected / chains < tuning.BREEDING_PER_JOB * self.size:
+            return None
+        length = max(tuning.PARENT_PER_JOB * self.size, tuning.BRED_FROM * expected / tuning.PARENTS)
+        return min(length, self._ideal_length())
+
+    def _next_cycle(
+        self, stretch: Stretch, done: int, polish: bool, parent: float | None, spread: Spread
+    ) -> tuple[Cycle, bool]:
         """The first of the equal cycles that fit in the rest of the stretch, and whether it is zoned."""
         task, scale, (count, zoned) = self.task, self.scale, self._count_chains()
-        ideal = max(tuning.SHORTEST_CYCLE, tuning.CYCLE_FACTOR * self.size**2)
-        left, seconds = stretch.iterations - done, stretch.seconds_left()
-        expected = min(left, count * self.rate * seconds) if stretch.by_clock else left
-        zoned = zoned and (polish or expected < count * ideal)
+        ideal, progress = parent or self._ideal_length(), stretch.progress(done)
+        if breeds := parent and progress > tuning.BRED_FROM and len(self.population.members) > 1:
+            ideal = max(tuning.SHORTEST_CHILD, ideal / tuning.CHILD_DIVISOR)
+        left, expected = stretch.iterations - done, self._expected(stretch, done, count)
+        zoned = zoned and not parent and (polish or expected < count * ideal)
         cycles = 1 if zoned or polish else max(1, round(expected / count / ideal))
         length = expected / cycles / (1 if zoned else count)
-        progress = stretch.progress(done)
         if polish:
             start, warmth = self.best.table, 1 / tuning.POLISH_DIVISOR
+        elif breeds:
+            start, warmth = self._afresh(self.population.child()), tuning.CHILD_WARMTH
         elif self.hints and cycles > 1 and progress < tuning.HINTED_SHARE:
-            cycles, length = cycles * tuning.HINTED_CYCLES, length / tuning.HINTED_CYCLES
+            if not parent:
+                cycles, length = cycles * tuning.HINTED_CYCLES, length / tuning.HINTED_CYCLES
             start = self._afresh(self.hints())
             warmth = tuning.HINTED_WARMTH[self.cycles % len(tuning.HINTED_WARMTH)]
         else:

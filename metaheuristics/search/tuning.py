@@ -23,6 +23,15 @@ SLICE = 200  # At most this many iterations pass between two looks at the clock.
 SLICE_EFFORT = 10_000  # A slice is shortened so that iterations × jobs per route × periods is about this.
 REPORT_SECONDS = 0.01  # A chain reports its progress at most this often.
 
+# The population
+BRED_JOBS = (40, 400)  # Plans are bred on problems of this size,
+BREEDING_PER_JOB = 2500  # where each chain has at least so many iterations for each job.
+BRED_FROM = 0.4  # After this share of a run, cycles start from crossings of the plans that others ended with.
+PARENTS, PARENT_PER_JOB = 8, 400  # Before it come so many cycles, but of at least this many iterations a job.
+CHILD_DIVISOR, SHORTEST_CHILD = 7, 11_000  # A crossing's cycle is so many times shorter, down to this.
+CHILD_WARMTH = 0.22  # It starts at this share of the usual temperature.
+POPULATION, LEAST_DIFFERENCE = 7, 0.1  # So many plans are kept, which differ in this share of their legs.
+
 # Threads
 MOST_CHAINS = 16  # No more threads than this are used.
 SMALL = 200  # Up to this many jobs, each thread has a plan of its own.
