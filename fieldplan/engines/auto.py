@@ -50,10 +50,13 @@ class Auto:
         if variant in Auto._prepared:
             return
         cold: list[bool] = []
-        ahead = compiling_ahead(partial(_prepare_rest, variant)) if usable_cores() > 1 else nullcontext()
+        ahead = compiling_ahead(partial(_prepare_bounds, variant)) if usable_cores() > 1 else nullcontext()
         with compile_notice(lambda: cold.append(True)), ahead:
             Search().prepare(variant)
-        _prepare_rest(variant, with_ortools=bool(cold))
+            pool.prepare(variant)
+            insertion.prepare(variant)
+        if cold:  # else OR-Tools only loads if the run is long enough to use it
+            _prepare_bounds(variant)
         Auto._prepared.add(variant)
 
     def solve(self, task: Task) -> Outcome:
@@ -95,14 +98,9 @@ def _search_and_branch(task: Task, run: Run, seconds: float, pools: RoutePools |
     return branch(task, run, seconds, pools)
 
 
-def _prepare_rest(variant: Variant, with_ortools: bool = True) -> None:
-    """All but the search. OR-Tools is only loaded to compile the kernels that go with it."""
-    cold: list[bool] = []
-    with compile_notice(lambda: cold.append(True)):
-        insertion.prepare(variant)
-        pool.prepare(variant)
-    if (with_ortools or cold) and (exact := optional_solver("cpmodels.engine")):
-        exact.CpSat().prepare(variant)
+def _prepare_bounds(variant: Variant) -> None:
+    if columns := optional_solver("cpmodels.columns"):
+        columns.prepare(variant)
 
 
 def _can_load(task: Task, seconds: float) -> bool:
