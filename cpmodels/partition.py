@@ -55,6 +55,7 @@ def recombine(
     """
     deadline = Deadline(math.inf if deterministic else seconds, cancel)
     columns = Columns(*map(np.asarray, columns))
+    columns = columns._replace(starts=columns.starts.astype(int))
     if not len(columns.jobs) or not deadline.left():
         return None
     whole, score = arrays, plan_cost(arrays, incumbent)
@@ -87,7 +88,7 @@ def recombine(
             break
         values = np.zeros(len(best))
         values[kept] = solved[0][: len(kept)]
-        plan = _assign(arrays, columns, routes[values[: len(routes)] > 0])
+        plan = columns.take(routes[values[: len(routes)] > 0]).on_vehicles(arrays.vehicles["kind"]) or {}
         plan = _without_second_visits(arrays, plan) if cover else plan
         missing, cost = plan_cost(whole, plan)
         if better := cost < math.inf and (missing, cost + 1e-7) < score:
@@ -181,7 +182,7 @@ def _program(
     idle = np.zeros(len(fleet))
     for vehicle in np.flatnonzero(vehicles["underway"]).tolist():
         idle[vehicles["kind"][vehicle]] = route_cost(arrays, vehicle, [])
-    chosen = columns._replace(starts=columns.starts.astype(int)).take(routes)
+    chosen = columns.take(routes)
     kinds, route_of, members = chosen.kinds.astype(int), chosen.owners, chosen.jobs
     left_out = np.ones(len(jobs), bool)
     left_out[members[own[route_of]]] = False
@@ -210,15 +211,6 @@ def _program(
         visits = sparse.csc_matrix((np.ones(len(members)), (route_of, members)), (len(routes), len(jobs)))
         add_link_rows(draft, arrays, arrays.links, kinds, visits)
     return draft.program(), np.concatenate([own, left_out[spare]]).astype(float)
-
-
-def _assign(arrays: Arrays, columns: Columns, routes: Array) -> Sequences:
-    plan: Sequences = {}
-    for route in routes.tolist():
-        alike = np.flatnonzero(arrays.vehicles["kind"] == columns.kinds[route]).tolist()
-        vehicle = next(vehicle for vehicle in alike if vehicle not in plan)
-        plan[vehicle] = columns.jobs_of(route).tolist()
-    return plan
 
 
 def _without_second_visits(arrays: Arrays, plan: Sequences) -> Sequences:

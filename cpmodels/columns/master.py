@@ -131,7 +131,10 @@ class Master(ABC):
         """The spare columns, and then the routes."""
         rows, routes, values = self.entries(self.routes)
         both = zip(self.spare_entries(), (rows, len(self.spares) + routes, values), strict=True)
-        (rows, columns, values), costs = map(np.concatenate, both), np.append(self.spare_costs, self.routes.costs)
+        (rows, columns, values), costs = (
+            map(np.concatenate, both),
+            np.append(self.spare_costs, self.routes.costs),
+        )
         matrix = sparse.csc_matrix((values, (rows, columns)), (len(self.low), len(costs)))
         return Program(costs, np.full(len(costs), np.inf), matrix, self.low, self.high)
 

@@ -58,48 +58,50 @@ class Rounds:
 
     def run(self) -> list[Node]:
         """Raise the node's bound until that stops paying, and return its halves if it needs any."""
-        node = self.node
-        while True:
-            before, is_first = node.bound, node.bound == -math.inf
-            step, solved = self._generate(roughly=is_first or self.jobs > MOST_FOR_SIMPLEX)
-            if node.bound >= self.tree.ceiling - CLOSE_ENOUGH or node.least is None:
-                return []
-            master = step.master
-            solution, values = master.solve(step.centre, self.budget), master.values()
-            self.tree.offer(master.routes.take(values > 0.5 + WHOLE))
-            if (gap := self.tree.ceiling - step.proved) <= CLOSE_ENOUGH:
-                return []
-            self._stalls = self._stalls + 1 if node.bound - before < TAILING_OFF * gap else 0
-            node.routes = master.routes.take(master.promising(solution.duals, KEPT_PER_ROW))
-            least_used = 1e-7 if isinstance(master, Simplex) else 0.02
-            used, weights = master.routes.take(values > least_used), values[values > least_used]
-            self.tree.fractionals.append(Fractional(used, weights))
-            is_tighter = self._tighten(used, weights, isinstance(master, Simplex))
-            was_listed = node.scope.listed is not None
-            if not isinstance(master, Simplex):
-                if self.jobs <= MOST_FOR_SIMPLEX or self._stalls < TAILING_ROUNDS or is_tighter:
-                    continue
-                return []
-            self._narrow(gap)
-            if self._finish():
-                return []
-            if node.scope.listed is not None and not was_listed:
-                self._stalls = 0
-                continue
-            loops = weights[used.repeats()].sum() > FEW_LOOPS * weights.sum()
-            is_easy = was_listed or (solved and self.pricing.widths.max() < MOST_WIDTH / 2)
-            if is_tighter and loops and not self._stalls:
-                continue
-            if split := split_by_outsourcing(master.scope, used, weights):
-                rise = min(master.cost_within(half, self.budget) for half in split) - solution.cost
-                if rise > EARLY_RISE * gap:
-                    return [self._child(half) for half in split]
-            if self._stalls < TAILING_ROUNDS and is_easy and self._cut(solution.duals, used, weights):
-                continue
-            if split := best_split(master, values, solution.cost, self.tree.ceiling, self.budget):
-                return [self._child(half) for half in split]
-            if not is_tighter:
-                return []
+        while (halves := self._round()) is None:
+            pass
+        return [self._child(half) for half in halves]
+
+    def _round(self) -> tuple[Scope, ...] | None:
+        """The node's halves, of which a settled node has none. None if another round is due."""
+        node, before = self.node, self.node.bound
+        step, solved = self._generate(roughly=before == -math.inf or self.jobs > MOST_FOR_SIMPLEX)
+        if node.bound >= self.tree.ceiling - CLOSE_ENOUGH or node.least is None:
+            return ()
+        master = step.master
+        solution, values = master.solve(step.centre, self.budget), master.values()
+        self.tree.offer(master.routes.take(values > 0.5 + WHOLE))
+        if (gap := self.tree.ceiling - step.proved) <= CLOSE_ENOUGH:
+            return ()
+        self._stalls = self._stalls + 1 if node.bound - before < TAILING_OFF * gap else 0
+        node.routes = master.routes.take(master.promising(solution.duals, KEPT_PER_ROW))
+        is_used = values > (1e-7 if isinstance(master, Simplex) else 0.02)
+        self.tree.fractionals.append(plan := Fractional(master.routes.take(is_used), values[is_used]))
+        is_tighter = self._tighten(*plan, isinstance(master, Simplex))
+        if not isinstance(master, Simplex):
+            goes_on = self.jobs <= MOST_FOR_SIMPLEX or self._stalls < TAILING_ROUNDS or is_tighter
+            return None if goes_on else ()
+        was_listed = node.scope.listed is not None
+        self._narrow(gap)
+        if self._finish():
+            return ()
+        if node.scope.listed is not None and not was_listed:
+            self._stalls = 0
+            return None
+        loops = plan.values[plan.routes.repeats()].sum() > FEW_LOOPS * plan.values.sum()
+        if is_tighter and loops and not self._stalls:
+            return None
+        is_easy = was_listed or (solved and self.pricing.widths.max() < MOST_WIDTH / 2)
+        if split := split_by_outsourcing(master.scope, *plan):
+            if (
+                min(master.cost_within(half, self.budget) for half in split)
+                > solution.cost + EARLY_RISE * gap
+            ):
+                return split
+        if self._stalls < TAILING_ROUNDS and is_easy and self._cut(solution.duals, *plan):
+            return None
+        split = best_split(master, values, solution.cost, self.tree.ceiling, self.budget)
+        return split or (None if is_tighter else ())
 
     def _generate(self, roughly: bool) -> tuple[Generation, bool]:
         node, ceiling = self.node, self.tree.ceiling

@@ -48,6 +48,13 @@ class Columns(NamedTuple):
         visits = np.arange(starts[-1]) + np.repeat(self.starts[:-1][routes] - starts[:-1], sizes)
         return Columns(self.kinds[routes], self.costs[routes], starts, self.jobs[visits])
 
+    def on_vehicles(self, kinds: Array) -> dict[int, list[int]] | None:
+        """Each route on a vehicle of its kind, given the vehicles' `kinds`. None if there are too few."""
+        free = {kind: np.flatnonzero(kinds == kind).tolist() for kind in set(self.kinds.tolist())}
+        if any(np.count_nonzero(self.kinds == kind) > len(own) for kind, own in free.items()):
+            return None
+        return {free[kind].pop(0): self.jobs_of(row).tolist() for row, kind in enumerate(self.kinds.tolist())}
+
     def sums(self, by_job: Array) -> Array:
         """For each route, which must not be empty, the sum over its visits."""
         return np.add.reduceat(by_job[self.jobs], self.starts[:-1]) if len(self.kinds) else by_job[:0]

@@ -25,6 +25,7 @@ from fieldmodel.timing import plan_cost, route_cost
 
 KEPT_FRACTIONALS = 3
 QUICK_NODES, NEAR_GAP = 3, 0.035
+"""A tree that has done so many nodes in its first turn, and left no wider gap, is worth another."""
 MOST_BYTES = 2**30
 """The tree stops growing when its open nodes hold so much."""
 
@@ -71,19 +72,16 @@ class Tree:
         return all(node.bound >= min(self._floor, self.ceiling - CLOSE_ENOUGH) for *_, node in self._open)
 
     def is_promising(self) -> bool:
-        """Whether a proof is likely to be near, since nodes are quick or their routes have all been listed."""
-        is_quick = self.nodes >= QUICK_NODES and self.bound() > (1 - NEAR_GAP) * (self.ceiling + self.networks.settled)
+        """Whether a proof is likely to be near, since nodes are quick or their routes are all listed."""
+        cost = self.ceiling + self.networks.settled
+        is_quick = self.nodes >= QUICK_NODES and self.bound() > (1 - NEAR_GAP) * cost
         return is_quick or all(node.scope.listed is not None for *_, node in self._open)
 
     def offer(self, routes: Columns) -> None:
         """Take these routes for the plan, if they make a better one."""
-        kinds = routes.kinds.tolist()
-        free = {kind: np.flatnonzero(self.arrays.vehicles["kind"] == kind).tolist() for kind in kinds}
-        if any(kinds.count(kind) > len(own) for kind, own in free.items()):
+        plan = routes.on_vehicles(self.arrays.vehicles["kind"])
+        if plan is None or len(np.unique(routes.jobs)) < len(routes.jobs):
             return
-        if len(np.unique(routes.jobs)) < len(routes.jobs):
-            return
-        plan = {free[kind].pop(0): routes.jobs_of(route).tolist() for route, kind in enumerate(kinds)}
         missing, cost = plan_cost(self.arrays, plan)
         if not missing and cost - self.networks.settled < self.ceiling - 1e-7:
             self.plan, self.ceiling = plan, cost - self.networks.settled

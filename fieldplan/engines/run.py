@@ -29,7 +29,7 @@ from fieldplan.plans.plan import Plan
 from fieldplan.plans.sequences import accepted_sequences, starting_sequences
 from fieldplan.problems import require_problem
 
-FINISH_SECONDS_PER_JOB, FIRM_FINISH_SECONDS_PER_JOB = 8e-5, 1.7e-4
+FINISH_SECONDS_PER_JOB, FIRM_FINISH_SECONDS_PER_JOB = 1e-4, 1.8e-4
 """What timing, reasons and checking take after the engine has stopped, without and with the firms' rules."""
 LINKS_SECONDS_PER_JOB = 1.8e-4
 """What the linear program adds where links have gaps."""

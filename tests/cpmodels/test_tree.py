@@ -114,6 +114,41 @@ def test_no_sort_of_split_loses_the_optimum(monkeypatch, sort):
     assert 0.9 * cost < blind_bound(problem, cost) <= cost + 1e-4
 
 
+@pytest.mark.parametrize("lists", [False, True])
+def test_splitting_by_the_number_outsourced_keeps_the_optimum_of_scarce_workers(monkeypatch, lists):
+    splits, split = [], rounds.split_by_outsourcing
+    monkeypatch.setattr(rounds, "split_by_outsourcing", lambda *own: splits.append(split(*own)) or splits[-1])
+    monkeypatch.setattr(rounds, "EARLY_RISE", -1)
+    for name in () if lists else ("LISTING_GAP", "LISTING_JOBS"):
+        monkeypatch.setattr(rounds, name, 0)
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        places = [{"id": f"p{n}", "x": x, "y": y} for n, (x, y) in enumerate(rng.uniform(0, 30, (12, 2)))]
+        jobs = [
+            {
+                "id": f"j{n}",
+                "place": f"p{n}",
+                "load": int(rng.integers(3, 8)),
+                "windows": [[opens, opens + 30]],
+            }
+            | ({"outsource_cost": 200 + n} if n > 2 else {})
+            for n, opens in enumerate(rng.integers(30, 90, 11).tolist(), 1)
+        ]
+        worker = {
+            "id": "w",
+            "start": "p0",
+            "count": 3,
+            "capacity": 15,
+            "shifts": [[0, 200]],
+            "cost_per_km": 1,
+        }
+        problem = fp.Problem(places=places, jobs=jobs, workers=[worker])
+        plan = fp.solve(problem, "cpsat", iterations=60_000, threads=1, params={"narrow": False})
+        assert plan.status == "optimal"
+        assert 0.99 * plan.cost < blind_bound(problem, plan.cost) <= plan.cost + 1e-4, seed
+    assert any(splits)
+
+
 def test_work_that_is_counted_gives_the_same_on_any_number_of_threads():
     arrays, plan = searched(company(45), 2000)
     one, two = (grown(arrays, plan, 0.4, threads) for threads in (1, 2))
