@@ -79,13 +79,17 @@ def kovacs(given: argparse.Namespace) -> Rows:
         )
         for row in published.to_dict("records")
     }
-    runs = _run("kovacs", cases, given)
+    scarce_cases = {label: case for label, case in cases.items() if label.startswith("reduced")}
+    others = {label: case for label, case in cases.items() if label not in scarce_cases}
+    # With the complete fleet, seeds hardly differ.
+    parts = _run("kovacs", scarce_cases, given), _run("kovacs", others, given, seeds=1)
+    campaigns.save(runs := pd.concat(parts, ignore_index=True), given.out.with_name("kovacs.csv"))
     kept = _keep_records("kovacs-reduced", runs)
     reduced = runs[runs["problem"].str.startswith("reduced")]
     tuned = reduced["problem"].str.removeprefix("reduced/").isin(TUNED_ON)
     complete = runs.drop(reduced.index).assign(published=BEST_COMPLETE_MEAN)
     return [
-        _means(f"Kovacs, reduced fleet: cost ({kept} below every published plan)", reduced),
+        _means(f"Kovacs, reduced fleet: cost ({kept} runs below every published plan)", reduced),
         _means("tuned on", reduced[tuned]),
         _means("held out", reduced[~tuned]),
         _means("Kovacs, complete fleet: cost", complete),
@@ -176,7 +180,7 @@ def hiring(given: argparse.Namespace) -> Rows:
 def _means(title: str, runs: pd.DataFrame) -> list[str]:
     return [
         title,
-        str(len(runs)),
+        str(runs["problem"].nunique() if "problem" in runs else len(runs)),
         *(f"{runs[column].mean(skipna=False):.1f}" for column in ("cost", "published")),
     ]
 

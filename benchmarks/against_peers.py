@@ -71,16 +71,29 @@ def main() -> None:
     parser.add_argument(
         "--plain-every", type=int, default=1, help="run plain OR-Tools on one file in so many"
     )
+    parser.add_argument(
+        "--most-jobs",
+        type=int,
+        help="rerun only the files of up to so many jobs, and keep the others' results",
+    )
     given = parser.parse_args()
     every, best = problems(given.data)
+    sampled, done = list(every)[:: given.plain_every], []
+    if given.most_jobs:
+        every = {label: own for label, own in every.items() if len(own.jobs) <= given.most_jobs}
+        earlier = pd.read_csv(given.out).assign(start_cost=None)
+        done.append(earlier[~earlier["problem"].isin(every)])
     site_dependent = {label: every[label] for label in every if label.startswith("site-dependent")}
     batches: list[tuple[dict[str, fp.Problem], dict[str, Any], float]] = [
         (every, {f"auto, {given.seconds / 10:g} s": "auto"}, given.seconds / 10),
         (every, {"auto": "auto", "PyVRP": PyVrp(), "VROOM": Vroom()}, given.seconds),
-        (dict(list(every.items())[:: given.plain_every]), {"OR-Tools": PlainOrTools()}, given.seconds),
+        (
+            {label: every[label] for label in sampled if label in every},
+            {"OR-Tools": PlainOrTools()},
+            given.seconds,
+        ),
         (site_dependent, {"search": "search"}, given.seconds),
     ]
-    done = []
     for chosen, engines, seconds in batches:
         done.append(campaigns.run(chosen, engines, given, time_limit=seconds, bound=False, out=()))
         runs = pd.concat(done, ignore_index=True)
