@@ -3,14 +3,20 @@
 They are plain processes and not `multiprocessing`'s, which would import the user's script again.
 """
 
+import contextlib
 import json
 import os
 import pickle
+import signal
 import subprocess
 import sys
+import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
+GONE = (EOFError, OSError, pickle.UnpicklingError)
+LAST_WORDS = 300
 _SERVE = """
 import importlib, json, sys
 sys.path[:] = json.loads(sys.argv[1])
@@ -29,6 +35,67 @@ def start_child(module: str, stderr: IO[bytes] | int) -> Any:
         start_new_session=True,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
+
+
+class Child:
+    """A long-lived one, which can be ended when it hangs. Talking to one that has died raises a `GONE`."""
+
+    def __init__(self, module: str) -> None:
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self.timed_out = False
+        self._process = start_child(module, self._log)
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def send(self, message: Any) -> None:
+        pickle.dump(message, self._process.stdin)
+        self._process.stdin.flush()
+
+    def receive(self, seconds: float) -> Any:
+        """It is killed if it says nothing for so long."""
+
+        def time_out() -> None:
+            self.timed_out = True
+            self.kill()
+
+        timer = threading.Timer(seconds, time_out)
+        timer.daemon = True
+        timer.start()
+        try:
+            return pickle.load(self._process.stdout)
+        finally:
+            timer.cancel()
+
+    def clear_log(self) -> None:
+        self._log.seek(0)
+        self._log.truncate()
+
+    def kill(self) -> None:
+        if self._process.returncode is None:
+            with contextlib.suppress(OSError):
+                if hasattr(os, "killpg"):
+                    os.killpg(self._process.pid, signal.SIGKILL)
+                self._process.kill()
+
+    def close(self) -> None:
+        self.kill()
+        self._process.wait()
+        for stream in (self._process.stdin, self._process.stdout, self._log):
+            with contextlib.suppress(OSError):
+                stream.close()
+
+    def cause_of_death(self) -> str:
+        """With its last words. If it still lives, it is killed."""
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(1)
+        self.kill()
+        code = self._process.wait()
+        self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - LAST_WORDS))
+        lines = self._log.read().decode(errors="replace").strip().splitlines()
+        cause = f"exit status {code}" if code >= 0 else f"signal {-code} ({signal.strsignal(-code)})"
+        return ": ".join([f"its process ended with {cause}", *lines[-1:]])
 
 
 def talk_to_parent() -> tuple[Iterator[Any], Callable[[Any], None]]:

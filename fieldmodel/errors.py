@@ -64,11 +64,12 @@ def warn(where: str | os.PathLike[str], message: str) -> None:
 
 
 @contextlib.contextmanager
-def silently() -> Iterator[None]:
-    """Drop what this thread would `warn` of."""
-    token = _doubts.set([])
+def silently() -> Iterator[list[Mistake]]:
+    """Hold back what this thread would `warn` of, in the list that is given."""
+    held: list[Mistake] = []
+    token = _doubts.set(held)
     try:
-        yield
+        yield held
     finally:
         _doubts.reset(token)
 

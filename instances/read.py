@@ -20,7 +20,7 @@ from instances.files.jsonfile import parse_json
 from instances.tables.assemble import assemble
 from instances.tables.collect import Collected
 from instances.tables.columns.declared import read_declared
-from instances.tables.layout import TableLayout, layout_of
+from instances.tables.layout import TableLayout, all_layouts, layout_of
 from instances.tables.places import addresses
 from instances.tables.rows.habits import Conventions
 from instances.tables.sheets import csv_sheet, is_workbook, workbook_sheets
@@ -29,6 +29,7 @@ from instances.tables.table import PLAN_SHEETS, is_plan
 if TYPE_CHECKING:
     from instances.roads.servers import Osrm
 
+OnTables = Callable[[list[TableLayout]], object]
 _TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 _TABLE_OPTIONS = ("encoding", "decimal", "date_order", "columns", *addresses.OPTIONS)
 _BENCHMARK_OPTIONS = tuple(inspect.signature(benchmark.read_benchmark).parameters)[1:]
@@ -52,9 +53,13 @@ def read_described(
     osrm_progress: Callable[[int, int], None] | None = None,
     geocoder_progress: Callable[[int, int], None] | None = None,
     strict: bool = False,
+    on_tables: OnTables | None = None,
     **options: Any,
 ) -> tuple[Problem, list[TableLayout]]:
-    """As `read`, with how each table was understood. JSON and benchmark files have no tables."""
+    """As `read`, with how each table was understood. JSON and benchmark files have no tables.
+
+    `on_tables` is told of every sheet, even if the input is then refused.
+    """
     options = {name: value for name, value in options.items() if value is not None}
     if "geocoder" in options and geocoder_progress is not None:
         options["geocoder_progress"] = geocoder_progress
@@ -66,7 +71,8 @@ def read_described(
     found = [path for path in found if os.path.realpath(path) not in beside and not _is_postcode_table(path)]
     with strictly(strict):
         try:
-            problem, layouts = _read(named, found, options, ", ".join(map(str, inputs)), osrm is not None)
+            where = ", ".join(map(str, inputs))
+            problem, layouts = _read(named, found, options, where, osrm is not None, on_tables)
         except MemoryError:
             raise refusal(inputs[0], "is too large for the memory at hand") from None
     if osrm is not None:
@@ -102,7 +108,12 @@ def _files(inputs: tuple[Any, ...]) -> tuple[list[Path], list[Path]]:
 
 
 def _read(
-    named: list[Path], found: list[Path], options: dict[str, Any], where: str, roads_follow: bool
+    named: list[Path],
+    found: list[Path],
+    options: dict[str, Any],
+    where: str,
+    roads_follow: bool,
+    on_tables: OnTables | None = None,
 ) -> tuple[Problem, list[TableLayout]]:
     tables = [path for path in found if path.suffix.lower() in _TABLE_SUFFIXES]
     documents = [path for path in found if path.suffix.lower() == ".json"]
@@ -148,7 +159,11 @@ def _read(
             )
         return _read(problems, [], options, str(problems[0]), roads_follow)
     _require_options(options, _TABLE_OPTIONS, "tables")
-    problem = assemble(collected, where, lookups=addresses.lookups(**options))
+    try:
+        problem = assemble(collected, where, lookups=addresses.lookups(**options))
+    finally:
+        if on_tables is not None:
+            on_tables(all_layouts(collected))
     if workbook:
         problem._history = dataclasses.replace(history_of(problem), workbook=str(named[0]))
     return problem, [layout_of(table) for table in (*collected.tables, *collected.links)]

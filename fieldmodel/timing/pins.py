@@ -35,15 +35,16 @@ def pinned(arrays: Arrays, routes: Mapping[int, Sequence[int]], pins: Pins) -> A
         return arrays
     # A gap may fail by rounding where each route holds, and then every pin gives more.
     for least in range(len(LEEWAYS)):
-        held = _pinned_apart(arrays, routes, pins, LEEWAYS[least:])
+        held = pinned_apart(arrays, routes, pins, LEEWAYS[least:])
         if not (arrays.links and arrays.links.has_gaps) or plan_cost(held, routes)[1] < math.inf:
             break
     return held
 
 
-def _pinned_apart(
-    arrays: Arrays, routes: Mapping[int, Sequence[int]], pins: Pins, leeways: Sequence[float]
+def pinned_apart(
+    arrays: Arrays, routes: Mapping[int, Sequence[int]], pins: Pins, leeways: Sequence[float] = LEEWAYS
 ) -> Arrays:
+    """The same with no regard to links, for routes that need not be a whole plan."""
     windows = np.concatenate([arrays.windows, np.zeros(len(arrays.jobs), arrays.windows.dtype)])
     held = arrays._replace(jobs=arrays.jobs.copy(), vehicles=arrays.vehicles.copy(), windows=windows)
     for vehicle, jobs in routes.items():

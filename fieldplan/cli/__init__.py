@@ -15,6 +15,7 @@ COMMANDS = [
     "check",
     "suggest",
     "whatif",
+    "serve",
     "convert",
     "compare",
     "solve_many",

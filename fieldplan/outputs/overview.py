@@ -33,7 +33,7 @@ def filled_in(plan: Plan) -> str:
     return ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
 
 
-def _working_spans(problem: Problem, worker: Worker) -> Iterator[tuple[float, float]]:
+def working_spans(problem: Problem, worker: Worker) -> Iterator[tuple[float, float]]:
     """The parts of the worker's shifts that lie within the periods."""
     for opens, closes in map(span, worker.shifts):
         for begins, ends in map(span, problem.periods or [(0, None)]):
@@ -43,7 +43,7 @@ def _working_spans(problem: Problem, worker: Worker) -> Iterator[tuple[float, fl
 
 def _days(problem: Problem, workers: list[Worker]) -> str:
     """A shift counts for the day on which it begins, and one with no end for the days of the windows too."""
-    spans = {own for worker in workers for own in _working_spans(problem, worker)}
+    spans = {own for worker in workers for own in working_spans(problem, worker)}
     days = {int(start // DAY) for start, _ in spans}
     if any(end - start > DAY for start, end in spans) or not days:
         wanted = {int(start // DAY) for job in problem.jobs for start, _ in job.windows}
@@ -55,7 +55,7 @@ def _days(problem: Problem, workers: list[Worker]) -> str:
 
 
 def _shift_hours(problem: Problem, workers: list[Worker]) -> str:
-    minutes = [sum(end - start for start, end in _working_spans(problem, worker)) for worker in workers]
+    minutes = [sum(end - start for start, end in working_spans(problem, worker)) for worker in workers]
     limited = [(worker.count, own) for worker, own in zip(workers, minutes, strict=True) if own < math.inf]
     if workers and not limited:
         return "shifts with no end"
@@ -69,7 +69,7 @@ def _shift_hours(problem: Problem, workers: list[Worker]) -> str:
 
 def _absent(problem: Problem, worker: Worker) -> float:
     absences = absences_of(worker)
-    return sum(length(clipped(absences, *own)) for own in _working_spans(problem, worker)) if absences else 0
+    return sum(length(clipped(absences, *own)) for own in working_spans(problem, worker)) if absences else 0
 
 
 def _columns(layout: "TableLayout") -> str:

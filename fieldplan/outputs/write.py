@@ -50,13 +50,19 @@ def write_plan(plan: Plan, problem: Problem | None, path: str | os.PathLike[str]
         if not import_own("instances.writing.embedding").embedded_sheets(problem):
             message = "holds the problem, which the new workbook could not; choose another name"
             raise InputError([Mistake(message, where=str(path))])
+    write_atomically(path, plan_content(plan, problem, path, **streets))
+
+
+def plan_content(plan: Plan, problem: Problem | None, path: Path, **streets: Any) -> str | bytes:
+    """What a file of this name would hold."""
+    content: str | bytes
     if is_vroom(path):
         content = import_own("instances.vroom").write_answer(problem, plan)
     else:
         module, function, _ = FORMATS[path.suffix.lower()]
         writer = getattr(import_own(module, ["instances"] * (path.suffix.lower() == ".xlsx")), function)
         content = writer(plan, problem, **(streets if is_report(path) else {}))
-    write_atomically(path, content)
+    return content
 
 
 def check_formats(outputs: Iterable[Path], problem: Problem | None) -> None:

@@ -1,13 +1,14 @@
 """How each table was understood, for showing to its author."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from instances.tables import cells
+from instances.tables.collect import Collected
 from instances.tables.columns import Column
 from instances.tables.columns.declared import IGNORE
 from instances.tables.columns.fields import FACT_FIELDS, LINK_FIELDS, kind_of
 from instances.tables.columns.names import LON_FIRST
-from instances.tables.table import Table
+from instances.tables.table import Table, as_table
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class TableLayout:
     """The file, and the sheet if it is a workbook."""
     columns: list[tuple[str, str]]
     """Each header in the user's order, with what it became: a key with its unit, or "details"."""
+    name: str = ""
+    """What a file of columns calls this table."""
 
 
 def layout_of(table: Table) -> TableLayout:
@@ -25,7 +28,17 @@ def layout_of(table: Table) -> TableLayout:
     headers = [(index, " ".join(cells.text(cell).split())) for index, cell in enumerate(table.header)]
     left = "ignored" if table.kind in ("periods", "links") else "details"
     columns = [(header, became.get(index, left)) for index, header in headers if header]
-    return TableLayout(table.kind, table.sheet.where, columns)
+    return TableLayout(table.kind, table.sheet.where, columns, table.sheet.name)
+
+
+def all_layouts(collected: Collected) -> list[TableLayout]:
+    """Also of the matrices, and of the sheets that were not understood, whose kind is empty."""
+    strangers = (layout_of(as_table(sheet, "jobs", collected.declared)) for sheet in collected.unused)
+    return [
+        *map(layout_of, (*collected.tables, *collected.links)),
+        *(TableLayout(own.kind, own.where, [], own.name) for own in collected.matrices),
+        *(replace(own, kind="", columns=[(header, "") for header, _ in own.columns]) for own in strangers),
+    ]
 
 
 def _in_words(column: Column) -> str:

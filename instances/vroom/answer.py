@@ -35,7 +35,11 @@ def write_answer(problem: Problem, plan: Plan) -> str:
 
     It answers the request that the problem was read from, or else the one that `write_request` gives.
     """
-    return json.dumps(_Answer(problem).to(plan), ensure_ascii=False, indent=1) + "\n"
+    return json.dumps(answer_to(problem, plan), ensure_ascii=False, indent=1) + "\n"
+
+
+def answer_to(problem: Problem, plan: Plan) -> Record:
+    return _Answer(problem).to(plan)
 
 
 class _Answer:

@@ -67,7 +67,7 @@ def read_terms(
     if not 0 <= move_cost <= limits.MOST_AMOUNT:
         mistakes.append(Mistake(f"must be a price from 0 to {limits.MOST_AMOUNT:,.0f}", where="move cost"))
     terms = Terms(
-        None if now is None else _minute(now, problem, mistakes),
+        None if now is None else read_minute(now, problem, mistakes),
         _ids(pin_worker, planned, Mistake(jobs, where="pin worker"), mistakes),
         _ids(pin_time, planned, Mistake(jobs, where="pin time"), mistakes),
         _ids(off_duty, workers, Mistake("is not a worker of the problem", where="off duty"), mistakes),
@@ -82,7 +82,7 @@ def read_terms(
     return replace(terms, off_duty=terms.off_duty | (still_off & workers))
 
 
-def _minute(now: Any, problem: Problem, mistakes: list[Mistake]) -> float:
+def read_minute(now: Any, problem: Problem, mistakes: list[Mistake], where: str = "now") -> float:
     try:
         if isinstance(now, bool) or not isinstance(
             now, numbers.Real | str | datetime.time | datetime.datetime
@@ -97,7 +97,7 @@ def _minute(now: Any, problem: Problem, mistakes: list[Mistake]) -> float:
         if not 0 <= minute <= limits.MOST_MINUTES:
             raise ValueError(f"{now} is before day one, or too far after it")
     except ValueError as error:
-        mistakes.append(Mistake(str(error), where="now"))
+        mistakes.append(Mistake(str(error), where=where))
         return 0.0
     return minute
 

@@ -99,6 +99,13 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
     if address is None:
         yield None
         return
+    with dask_client(address) as client:
+        yield client.get_executor(pure=False)
+
+
+@contextlib.contextmanager
+def dask_client(address: str) -> Iterator[Any]:
+    """It is given once the scheduler has a worker."""
     try:
         from distributed import Client
     except ImportError:
@@ -117,4 +124,4 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
             raise InputError(f"--cluster {address}: the scheduler has no workers") from None
         except OSError as error:
             raise InputError(f"--cluster {address}: the connection was lost ({error})") from None
-        yield client.get_executor(pure=False)
+        yield client

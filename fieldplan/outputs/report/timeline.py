@@ -3,7 +3,7 @@
 import bisect
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from fieldmodel.checker.facts import SLACK, absences_of, span
@@ -41,9 +41,10 @@ class Tick(NamedTuple):
 
 
 class Axis:
-    def __init__(self, routes: list[Route]) -> None:
+    def __init__(self, routes: list[Route], also: Iterable[tuple[float, float]] = ()) -> None:
+        """It covers the routes, and `also` these spans."""
         self.stretches: list[list[float]] = []
-        for start, end in sorted(stretch for route in routes for stretch in _awake(route)):
+        for start, end in sorted([*also, *(stretch for route in routes for stretch in _awake(route))]):
             start = math.floor(start / HOUR) * HOUR
             end = max(start + HOUR, math.ceil(end / HOUR) * HOUR)
             if self.stretches and start < self.stretches[-1][1] + SHORTEST_SKIP:

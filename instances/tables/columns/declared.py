@@ -187,13 +187,23 @@ def _implied_unit(name: str, header: str, declared: str) -> str:
     return ""
 
 
-def _unknown_key(name: str, kinds: Iterable[str]) -> str:
-    kinds = list(kinds)
+def keys_by_table() -> dict[str, list[str]]:
+    """What a file of columns may call a table, and then each of its columns."""
+    return {
+        kind: _keys([vocabulary_of(kind)]) if kind in _WITH_COLUMNS else [] for kind in (*_TABLES, IGNORE)
+    }
+
+
+def _keys(kinds: list[str]) -> list[str]:
     sections = [*kinds, "anywhere"] if kinds != ["links"] else kinds
     terms = [term for section in sections for term in vocabulary.terms(section) if term not in TERMS]
-    keys = list(
+    return list(
         dict.fromkeys([*(n for kind in kinds for n in KEYS.get(kind, ())), *terms, "details", IGNORE])
     )
+
+
+def _unknown_key(name: str, kinds: Iterable[str]) -> str:
+    keys = _keys(kinds := list(kinds))
     of = f" of {kinds[0]}" if len(kinds) == 1 else ""
     return f"{shown(name)} is not a key{of}{did_you_mean(name, keys) or '; the keys are ' + ', '.join(keys)}"
 

@@ -1,6 +1,5 @@
 """Batches, executors, and a real Dask cluster on loopback."""
 
-import contextlib
 import json
 import os
 import shutil
@@ -16,6 +15,7 @@ import pytest
 import fieldplan as fp
 from fieldplan.experiments.comparing.executors import cluster
 from tests.support.commands import MONDAY, ROOT, fieldplan, spawn
+from tests.support.dask import dask_cluster
 from tests.support.engines import InOrder
 from tests.support.lines import job, on_a_line
 
@@ -69,41 +69,6 @@ def test_without_dask_the_option_says_what_to_install(monkeypatch):
 def dask(tmp_path_factory):
     with dask_cluster(tmp_path_factory.mktemp("dask"), workers=2) as started:
         yield started
-
-
-@contextlib.contextmanager
-def dask_cluster(folder, workers, environment=None):
-    """A scheduler's address, and its workers' processes."""
-    pytest.importorskip("distributed")
-    processes = []
-    contact = folder / "scheduler.json"
-
-    def start(role, *options):
-        command = [
-            sys.executable,
-            "-m",
-            f"distributed.cli.dask_{role}",
-            "--scheduler-file",
-            contact,
-            *options,
-        ]
-        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        processes.append(
-            subprocess.Popen([*command, *local], cwd=ROOT, env=environment, stderr=subprocess.DEVNULL)
-        )
-
-    try:
-        start("scheduler", "--port", "0")
-        for _ in range(workers):
-            start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", folder)
-        while not contact.exists() or not contact.read_text().endswith("}"):
-            assert processes[0].poll() is None
-            time.sleep(0.1)
-        yield json.loads(contact.read_text())["address"], processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="kills a process by signal")

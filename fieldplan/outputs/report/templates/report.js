@@ -141,3 +141,4 @@ addEventListener("afterprint", () => {
 });
 one("#print").addEventListener("click", () => print());
 show();
+if (location.hash === "#print") print();

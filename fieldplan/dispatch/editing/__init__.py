@@ -1,0 +1,1 @@
+"""Changing a plan by hand: moving a job, and noting what has happened."""

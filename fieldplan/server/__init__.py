@@ -1,0 +1,1 @@
+"""`fieldplan serve`: HTTP routes over the library, a store of plans, and the board."""
