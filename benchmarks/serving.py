@@ -94,8 +94,11 @@ def load(server: Any) -> Iterator[Row]:
 
 
 def drags(server: Any) -> Iterator[Row]:
-    """Of random jobs, half of them to their own worker, and half at a given time."""
-    yield ["A drag at 1,000 jobs, ms", "First on a version", "Median", "95th percentile", "Slowest"]
+    """Of random jobs, half of them to their own worker, and half at a given time.
+
+    As on the board, the server first gets ready for the version and the time of day.
+    """
+    yield ["A drag at 1,000 jobs, ms", "Getting ready", "Median", "95th percentile", "Slowest"]
     rules: dict[str, dict[str, Any]] = {
         "A day's rules": {},
         "The firms' too": {"rules": "firm"},
@@ -107,7 +110,8 @@ def drags(server: Any) -> Iterator[Row]:
         jobs = server.get(f"{path}/versions/2/board")["jobs"]
         for now in (None, 680):
             later, times = [job for job in jobs if job.get("start", 0) > (now or 0) + 90], []
-            for job in rng.choices(later, k=REPEATS + 1):
+            times.append(_timed(server.post, f"{path}/ready", base=2, now=now)[0])
+            for job in rng.choices(later, k=REPEATS):
                 worker = rng.choice([job["worker"], rng.choice(later)["worker"]])
                 start = rng.choice([None, job["start"] + rng.randrange(-60, 60, 5)])
                 body = {"job": job["id"], "worker": worker, "time": start, "now": now, "trial": True}

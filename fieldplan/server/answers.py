@@ -58,6 +58,8 @@ class Reading(Answer):
     tables: list[Table]
     warnings: list[str]
     mistakes: list[str]
+    guesses: list[list[str]]
+    """Rows for the option `columns` that might mend the mistakes. The last mistake lists the same."""
 
 
 class Mapping(requests.Mapping):

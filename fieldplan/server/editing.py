@@ -30,7 +30,9 @@ class Editor:
         old = self.versions.latest(problem, base)
         gone = [job.id for job in old.problem.jobs if job.id not in upload.jobs]
         lost = [f"these jobs are no longer in the problem: {listing(gone, 20)}"] if gone else []
-        plan = upload.plan or self.store.texts(problem, base)[1]
+        plan = upload.plan or (
+            None if old.plan is None else documents.plan_text(noting.without_bound(old.plan))
+        )
         draft = Draft("The problem was replaced.", plan, upload.problem, [*upload.warnings, *lost])
         return self.store.add_version(problem, base, draft)
 
@@ -80,7 +82,7 @@ class Editor:
         if asked.overrun:
             base, own = undone(whole)
             text = documents.parts_text(noting.with_overrun(base, plan, asked.job, asked.overrun), own)
-            whole, plan.bound = documents.problem_of(text), None
+            whole = documents.problem_of(text)
             note += f" It takes {asked.overrun:g} min longer."
         with silently() as doubts:
             plan = noting.caught_up(whole, plan, asked.now)

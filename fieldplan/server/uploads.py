@@ -1,6 +1,7 @@
 """Reading what a client has sent. The only files that are opened are its own, in a temporary folder."""
 
 import contextlib
+import csv
 import os
 import re
 import tempfile
@@ -18,6 +19,7 @@ from fieldplan.server import documents
 from fieldplan.server.config import Config
 from fieldplan.server.refusals import TooLargeError
 from instances.read import read_described
+from instances.tables.columns.declared import HEADER
 from instances.tables.layout import TableLayout
 
 MOST_FILES, LONGEST_NAME = 50, 120
@@ -37,6 +39,13 @@ class Upload:
     tables: list[TableLayout] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     mistakes: list[str] = field(default_factory=list)
+
+    @property
+    def guesses(self) -> list[list[str]]:
+        """The rows of the file of columns that the last mistake proposes, if it does."""
+        return list(
+            csv.reader("".join(self.mistakes[-1:]).partition(f"\n{','.join(HEADER)}\n")[2].splitlines())
+        )
 
     def accepted(self) -> "Upload":
         if self.problem is None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fieldmodel.errors import silently
 from fieldmodel.problem import Problem
 from fieldplan.dispatch.editing.moving import Mover
-from fieldplan.dispatch.replanning.terms import Moment
+from fieldplan.dispatch.replanning.terms import Moment, read_terms
 from fieldplan.plans.plan import Plan
 from fieldplan.plans.updates import up_to_date
 from fieldplan.server import documents
@@ -24,7 +24,7 @@ class Version:
     plan: Plan | None
     lock: threading.Lock = field(default_factory=threading.Lock)
     """For the use of its mover."""
-    _mover: tuple[Moment | None, Mover] | None = None
+    _mover: tuple[float | None, Mover] | None = None
 
     @functools.cached_property
     def current(self) -> tuple[Problem, Plan]:
@@ -39,8 +39,10 @@ class Version:
         return self.plan
 
     def mover(self, now: Moment | None) -> Mover:
-        if self._mover is None or self._mover[0] != now:
-            self._mover = now, Mover(self.problem, self.required_plan(), now)
+        plan = self.required_plan()
+        minute = plan.now if now is None else read_terms(self.problem, plan, now).now
+        if self._mover is None or self._mover[0] != minute:
+            self._mover = minute, Mover(self.problem, plan, minute)
         return self._mover[1]
 
 

@@ -28,6 +28,11 @@ def forced_route(
     worker = rest.problem.workers[row]
     worker = worker.model_copy(update=_NO_CAPS | {"shifts": (worker.shifts[shift],), "count": 1})
     own = [_for(worker, rest.problem.jobs[job]) for job in jobs]
+    linked = {
+        name for link in rest.problem.links if link.gap is not False for name in (link.first, link.second)
+    }
+    waiting = (linked & rest.booked.keys()) - {moved and moved.id}
+    own = [_not_before(job, rest.booked[job.id][1]) if job.id in waiting else job for job in own]
     whole = rest.commitments
     commitments = Commitments(
         underway={name: crew for name, crew in whole.underway.items() if name == worker.id},
@@ -50,6 +55,13 @@ def _for(worker: Worker, job: Job) -> Job:
         for key in ("setups", "durations")
     }
     return job.model_copy(update=_FOR_ANYBODY | times)
+
+
+def _not_before(job: Job, start: float) -> Job:
+    """A linked job's partners may not be able to follow it to an earlier time."""
+    later = (own for own in job.windows or [(0, None)] if own[1] is None or own[1] >= start)
+    windows = tuple((max(start, opens), closes) for opens, closes in later)
+    return job.model_copy(update={"windows": windows or job.windows})
 
 
 def _easings(

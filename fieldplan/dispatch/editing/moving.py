@@ -41,10 +41,7 @@ LATER_MINUTES = range(20, 240, 5)
 MOST_TRIED = 3
 """Of the places that suit the route by itself, so many are put before the checker."""
 BY_HAND = "The dispatcher has taken it off its route."
-
-
-class BehindError(InputError):
-    """Some jobs no longer fit where the plan has them, and only a replan can mend that."""
+Judged = tuple[Plan, Verdict]
 
 
 @dataclass(frozen=True)
@@ -80,17 +77,17 @@ class Mover:
         self.sequences = accepted_sequences(own, routes, "move")
         self._drivers = {job: vehicle for vehicle, jobs in self.sequences.items() for job in jobs}
         if lost := [name for name, row in planned.items() if row not in self._drivers]:
-            raise BehindError(f"the plan no longer has room for {listing(lost)}: replan it first")
+            raise InputError(f"the plan no longer has room for {listing(lost)}: replan it first")
         self.plan, self.verdict = self._caught_up(own)
         """The plan as it stands, with its times brought up to the facts where those have overtaken it."""
         self._booked = appointments(self.plan)
 
-    def _caught_up(self, arrays: Arrays) -> tuple[Plan, Verdict]:
+    def _caught_up(self, arrays: Arrays) -> Judged:
         plan, verdict = self._costed(self.old.routes)
         if not verdict.ok and (held := timing.settled(arrays, self.sequences)) is not None:
             plan, verdict = self._costed(self.day.routes(held, self._timed(held, self.sequences)))
         if not verdict.ok:
-            raise BehindError(f"the plan breaks a rule, so replan it first: {verdict.violations[0]}")
+            raise InputError(f"the plan breaks a rule, so replan it first: {verdict.violations[0]}")
         return self._as_next(plan), verdict
 
     def move(self, job: str, worker: str | None, time: float | None = None, copy: int | None = None) -> Move:
@@ -99,6 +96,16 @@ class Mover:
         `copy` numbers one of the workers that a `count` stands for, as the day sheets do.
         """
         self._require_movable(job, worker, time)
+        plan, verdict = self._best(job, worker, time, copy)
+        return Move(self._as_next(plan), verdict, plan.cost - self.plan.cost)
+
+    def warm_up(self) -> None:
+        """Load the code that moves need, which for a linked job is the most."""
+        linked = (link.first for link in self.rest.problem.links if link.first in self._booked)
+        if job := next(linked, None) or next((name for name in self.rows if name in self._booked), None):
+            self._best(job, *self._booked[job], None)
+
+    def _best(self, job: str, worker: str | None, time: float | None, copy: int | None) -> Judged:
         group = self._with_same_worker(self.rows[job])
         givers = {self._drivers[own] for own in group if own in self._drivers}
         without = {
@@ -110,10 +117,10 @@ class Mover:
         left = {vehicle: without.get(vehicle, self.sequences.get(vehicle, [])) for vehicle in vehicles}
         places = self._cheapest(group, left) if time is None else self._near(group, left, time)
         for _, (vehicle, jobs, arrays) in zip(range(MOST_TRIED), places, strict=False):
-            move = self._judged(group, without | {vehicle: jobs}, arrays)
-            if move.verdict.ok:
-                return move
-            first = first or move
+            judged = self._judged(group, without | {vehicle: jobs}, arrays)
+            if judged[1].ok:
+                return judged
+            first = first or judged
         return first or self._forced(group, without, left, time)
 
     def _require_movable(self, job: str, worker: str | None, time: float | None) -> None:
@@ -219,7 +226,7 @@ class Mover:
                 if timing.route_cost(held, vehicle, order) < math.inf:
                     yield vehicle, order, held
 
-    def _forced(self, group: list[int], without: Sequences, left: Sequences, time: float | None) -> Move:
+    def _forced(self, group: list[int], without: Sequences, left: Sequences, time: float | None) -> Judged:
         """The move made in spite of the rules, for the checker to name those that it breaks."""
         job, about = self.rest.facts.jobs[self._names(group)[0]], time
         if about is None:
@@ -257,12 +264,12 @@ class Mover:
         change: Sequences,
         arrays: Arrays,
         forced: dict[int, model.Route] | None = None,
-    ) -> Move:
+    ) -> Judged:
         change = self._bearing_on(change) | change
         names = set(self._names(job for jobs in (group, *change.values()) for job in jobs))
         names.update(name for own in change if own in self.sequences for name in self._all_jobs(own))
         kept = [route for route in self.plan.routes if names.isdisjoint(route.jobs)]
-        held = with_gaps_kept(self.rest.problem, arrays, change, kept) or arrays
+        held = with_gaps_kept(self.rest.problem, arrays, change, [*kept, *(forced or {}).values()]) or arrays
         timed = self._timed(held, change) | (forced or {})
         for vehicle, jobs in change.items():
             if jobs and vehicle not in timed:  # it may have been the moved job that opened a road
@@ -272,10 +279,9 @@ class Mover:
             *(own for own in self.day.going_on(held, timed, keep_old=False).values() if own.jobs),
         ]
         order = {name: row for row, name in enumerate(self.rest.facts.workers)}
-        plan, verdict = self._costed(sorted(routes, key=lambda own: (order[own.worker], own.stops[0].start)))
-        return Move(self._as_next(plan), verdict, plan.cost - self.plan.cost)
+        return self._costed(sorted(routes, key=lambda own: (order[own.worker], own.stops[0].start)))
 
-    def _costed(self, routes: list[model.Route]) -> tuple[Plan, Verdict]:
+    def _costed(self, routes: list[model.Route]) -> Judged:
         served, known = (
             {job for route in routes for job in route.jobs},
             {row.job: row for row in self.old.unassigned},

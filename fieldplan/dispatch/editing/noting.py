@@ -8,8 +8,8 @@ from fieldmodel.problem import Problem
 from fieldmodel.series import booked
 from fieldmodel.updates.history import undone
 from fieldmodel.wording import did_you_mean, shown
-from fieldplan.dispatch.editing.moving import BehindError, Mover
-from fieldplan.dispatch.replanning.terms import Moment, read_minute
+from fieldplan.dispatch.editing.moving import Mover
+from fieldplan.dispatch.replanning.terms import Moment, read_minute, read_terms
 from fieldplan.plans.plan import Plan
 
 
@@ -51,7 +51,9 @@ def with_status(
                 if "start" not in times and times.get("end", math.inf) > visit.start
                 else {}
             )
-    return _updated(plan, job, status=status, worker=worker, start=times.get("start"), end=times.get("end"))
+    return _updated(
+        without_bound(plan), job, status=status, worker=worker, start=times.get("start"), end=times.get("end")
+    )
 
 
 def with_promise(plan: Plan, job: str) -> Plan:
@@ -88,11 +90,17 @@ def with_duty(problem: Problem, plan: Plan, worker: str, is_off: bool) -> Plan:
     return plan.model_copy(update={"off_duty": others + [worker] * is_off})
 
 
+def without_bound(plan: Plan) -> Plan:
+    """For a plan whose problem has changed, of which the bound says nothing."""
+    return plan.model_copy(update={"bound": None, "status": plan.status.replace("optimal", "feasible")})
+
+
 def caught_up(problem: Problem, plan: Plan, now: Moment | None) -> Plan:
     """With its times pushed to where the facts leave them, if every job still fits. If not, as it is."""
+    read_terms(problem, plan, now)
     try:
         return Mover(problem, plan, now).plan
-    except BehindError:
+    except InputError:  # a fact is never refused
         return plan.model_copy(update={"changes": []})
 
 

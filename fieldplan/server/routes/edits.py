@@ -1,5 +1,6 @@
 """Checking a plan, and changing it by hand."""
 
+import contextlib
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -46,6 +47,14 @@ def check_plan(problem: Id, version: Number, body: Raw, service: Served) -> Any:
 def move_job(problem: Id, asked: requests.Move, service: Served) -> Any:
     """Give a job another worker or time. Unless it is a `trial`, a move that breaks a rule is refused."""
     return service.editor.move(problem, asked)
+
+
+@router.post("/ready", status_code=204, include_in_schema=False)
+def get_ready(problem: Id, asked: requests.TimedEdit, service: Served) -> None:
+    """The board has this done ahead, so that its first drag is as quick as the others."""
+    stored = service.versions.latest(problem, asked.base)
+    with stored.lock, silently(), contextlib.suppress(InputError):
+        stored.mover(asked.now).warm_up()
 
 
 @router.post("/marks", response_model=answers.Version)

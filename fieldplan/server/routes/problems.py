@@ -46,7 +46,7 @@ def _add(upload: Upload, name: str, service: Served) -> Any:
 @router.post("/readings", response_model=answers.Reading)
 def try_files(upload: FromFiles) -> Any:
     """Say how these files would be read, with any mistakes. Nothing is stored."""
-    return vars(upload) | {"tables": list(map(vars, upload.tables))}
+    return vars(upload) | {"tables": list(map(vars, upload.tables)), "guesses": upload.guesses}
 
 
 @router.post("/uploads", status_code=201, response_model=answers.Version)

@@ -140,7 +140,7 @@ setInterval(() => keepUp().catch(() => {}), WATCH_MILLISECONDS); // the next edi
 one("#undo").addEventListener("click", undo());
 one("#use-clock").addEventListener("click", () => {
   one("#now").value = time(clockMinute());
-  one("#now").dispatchEvent(new Event("input"));
+  for (const type of ["input", "change"]) one("#now").dispatchEvent(new Event(type));
 });
 addEventListener("keydown", (event) => {
   if (event.key === "z" && (event.ctrlKey || event.metaKey) && state.problem && !event.target.matches("input")) one("#undo").click();

@@ -10,7 +10,7 @@ const CROWD = 300;
 let map = null;
 let shown = null;
 let routes = null;
-let ring = null;
+let marks = null;
 
 function position(place) {
   const { points, world } = state.board.map;
@@ -37,7 +37,7 @@ function create() {
     const { lat, lng } = latlng.wrap();
     if (world && !hasMatrix && isOpen("#booking")) placeAt(`${lat.toFixed(5)}, ${lng.toFixed(5)}`);
   });
-  routes = L.layerGroup().addTo(map);
+  [routes, marks] = [L.layerGroup().addTo(map), L.layerGroup().addTo(map)];
 }
 
 function dot(place, text, style) {
@@ -70,8 +70,16 @@ function draw() {
 
 function showChosen() {
   const at = state.jobs.has(state.chosen) && position(state.jobs.get(state.chosen).place);
-  ring?.remove();
-  ring = at ? L.circleMarker(at, { radius: 12, color: "#18212f", weight: 2, fill: false, interactive: false }).addTo(map) : null;
+  const row = state.board.rows.find((own) => own.bars.some((bar) => bar.job === state.chosen));
+  marks.clearLayers();
+  // Its route stands out from a crowd of others.
+  for (const [color, weight] of row ? [["#fff", 7], [row.colour, 3.5]] : []) {
+    L.polyline(row.paths.map((path) => path.map(position)), { color, weight, interactive: false }).addTo(marks);
+  }
+  for (const place of row?.paths.flat() ?? []) {
+    L.circleMarker(position(place), { radius: 6, color: "#fff", weight: 1.5, fillColor: place === row.start ? "#18212f" : row.colour, fillOpacity: 1, interactive: false }).addTo(marks);
+  }
+  if (at) L.circleMarker(at, { radius: 12, color: "#18212f", weight: 2, fill: false, interactive: false }).addTo(marks);
 }
 
 on("loaded", draw);

@@ -2,7 +2,7 @@
 
 import { latestOnly } from "./api.js";
 import { action, all, make, one, say } from "./dom.js";
-import { ask, canEdit, change, nameOf, state, time } from "./state.js";
+import { ask, canEdit, change, nameOf, on, state, time } from "./state.js";
 import { between, elementOf, laneOf, minuteAt, rowOf } from "./timeline.js";
 import { costChange } from "./words.js";
 
@@ -156,3 +156,7 @@ addEventListener("keydown", (event) => {
 }, true);
 // A button takes the release of Space for a click.
 one("#tray").addEventListener("keyup", (event) => event.key === " " && event.preventDefault());
+
+const getReady = () => state.problem && canEdit() && ask("ready", {}).catch(() => {}); // a drag would say what is wrong
+on("loaded", () => setTimeout(getReady)); // once the time of day is filled in
+one("#now").addEventListener("change", getReady);

@@ -86,6 +86,13 @@ function correct(table, header, key) {
   readAgain();
 }
 
+/** A guess names its table by what it holds, and our corrections by its name. */
+function takeGuesses(guesses) {
+  const holding = (kind) => [...tables.values()].find((table) => (declared(table, "") ?? table.kind) === kind)?.name;
+  for (const [table, header, key] of guesses) correct({ name: (header && holding(table)) || table }, header, key);
+  one("#reading h2").focus();
+}
+
 function menu(table, header, became, keys) {
   const own = declared(table, header);
   const isOwnChoice = own !== undefined;
@@ -93,7 +100,7 @@ function menu(table, header, became, keys) {
     className: isOwnChoice ? "corrected" : became === "details" ? "kept" : "",
     dataset: { cell: JSON.stringify([table.name, header]) },
     onchange: () => correct(table, header, select.value),
-  }, option("", isOwnChoice ? "find out" : became), [...new Set([...keys, own].filter(Boolean))].map((key) => option(key, key.replaceAll("_", " "))));
+  }, option("", isOwnChoice ? "find out" : became.replaceAll("_", " ")), [...new Set([...keys, own].filter(Boolean))].map((key) => option(key, key.replaceAll("_", " "))));
   select.value = own ?? "";
   return select;
 }
@@ -116,7 +123,12 @@ function show(reading) {
   const saved = options.mapping.value && `The mapping "${options.mapping.value}" is applied.`;
   const failed = "The files cannot be planned yet. Correct a table or a column below, or mend the files and drop them in again.";
   one("#summary").textContent = [reading.summary || failed, saved].filter(Boolean).join("\n");
-  fill(one("#mistakes"), items(reading.mistakes));
+  fill(one("#mistakes"), [
+    ...items(reading.guesses.length ? reading.mistakes.slice(0, -1) : reading.mistakes),
+    reading.guesses.length > 0 && make("li", {},
+      `The likeliest meanings are: ${reading.guesses.map(([table, header, key]) => `${header || table} is ${key}`).join("; ")}. `,
+      make("button", { onclick: () => takeGuesses(reading.guesses) }, "Try those")),
+  ]);
   fill(one("#doubts"), items(reading.warnings));
   fill(one("#tables"), [...tables.values()].map(card));
   keep.title.placeholder = reading.name;

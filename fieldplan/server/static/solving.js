@@ -72,6 +72,7 @@ function show() {
   one("#review").hidden = solve?.state !== "proposed";
   if (solve) closePanel();
   if (solve?.state === "proposed") showReview();
+  else fill(one("#changes"), []);
   if (isUnfinished(solve) && watched !== solve.id) watch(solve).catch((error) => complain(error.message));
 }
 

@@ -32,7 +32,7 @@ class Pool:
     def __init__(self, runners: Sequence[Runner], most_waiting: int, warm_up: Order | None = None) -> None:
         self.runners, self._most_waiting, self._warm_up = runners, most_waiting, warm_up
         self._waiting, self._busy, self._closed = deque[Ticket](), 0, False
-        self._changed, self._warming = threading.Condition(), threading.Lock()
+        self._changed, self._compiled = threading.Condition(), threading.Event()
         self.fault: str | None = None
         """Why the workers could not start, until one has solved something."""
         self._threads = [threading.Thread(target=self._work, args=(own,), daemon=True) for own in runners]
@@ -70,8 +70,10 @@ class Pool:
 
     def _work(self, runner: Runner) -> None:
         if (warm_up := self._warm_up) is not None:
-            with self._warming:  # on a first start, one compiles and the others load what it has made
-                result = self._run(runner, Ticket(lambda: warm_up))
+            if runner is not self.runners[0]:  # on a first start, the others load what that one compiles
+                self._compiled.wait()
+            result = self._run(runner, Ticket(lambda: warm_up))
+            self._compiled.set()
             self.fault = result.text if result.fault else None
         while ticket := self._next():
             result = self._run(runner, ticket)

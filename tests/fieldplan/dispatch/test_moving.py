@@ -171,3 +171,15 @@ def test_what_cannot_be_tried_is_refused(move, words):
     problem, plan = line([{"windows": [[500, 500]]}, {"windows": [[800, 900]]}])
     with pytest.raises(fp.InputError, match=words):
         Mover(problem, plan, "08:40").move(*move)
+
+
+def test_links_that_could_be_kept_are_not_named_beside_the_real_fault():
+    link = {"first": "j2", "second": "j3", "gap": [0, 0], "from": "start", "worker": "different"}
+    wage = {"cost_per_hour": 30}
+    jobs = [
+        {"skills": ["gas"], "windows": [[600, 700]]},
+        {"windows": [[720, 900]]},
+        {"windows": [[500, 900]]},
+    ]
+    problem, plan = line(jobs, wage | {"skills": ["gas"]}, wage, links=[link])
+    assert [fault.rule for fault in Mover(problem, plan).move("j1", "b").verdict.violations] == ["skills"]

@@ -98,7 +98,7 @@ def test_a_whole_day(server, visit, tmp_path):
     at_version(page, 2)
 
     hold(page, "WO-201", row(page, "van-3"))
-    expect(page.locator("#tip.refused")).to_contain_text("gas")
+    expect(page.locator("#tip.refused")).to_contain_text("WO-201 needs gas")
     picture(page, "refused")
     page.mouse.up()
     expect(page.locator("#trouble")).to_contain_text("gas")
@@ -126,11 +126,11 @@ def test_a_whole_day(server, visit, tmp_path):
     expect(bar(page, "WO-215")).to_have_attribute("title", re.compile("Promised"))
 
     page.get_by_label("Time now").fill("10:15")
-    bar(page, "WO-201").click()
+    bar(page, "WO-202").click()
     picture(page, "job")
     press(page, "Mark")
-    expect(bar(page, "WO-201")).to_have_class(re.compile("done"))
-    bar(page, "WO-202").click()
+    expect(bar(page, "WO-202")).to_have_class(re.compile("done"))
+    bar(page, "WO-201").click()
     page.locator("#mark").get_by_label("The job").select_option("overrun")
     page.get_by_label("Minutes more").fill("75")
     press(page, "Mark")
@@ -177,10 +177,10 @@ def test_a_correction_is_kept_for_tomorrows_export(server, visit):
     page.evaluate(DROP, export(1))
     expect(page.get_by_role("button", name="Continue")).to_be_disabled()
     picture(page, "misread")
+    press(page, "Try those")
+    expect(page.locator("#tables .corrected")).to_have_count(2)
     table = page.get_by_role("group", name="zlecenia 1.csv")
     for label, key in (
-        ("This table holds", "jobs"),
-        ("Nr", "id"),
         ("Szer", "lat"),
         ("Dlug", "lon"),
         ("Czas", "duration (h)"),

@@ -256,3 +256,15 @@ def test_the_manuals_example(server, tmp_path, monkeypatch):
     exec(source.replace("http://127.0.0.1:3000", server.url), names := {})
     names["api"].close()
     assert names["trial"]["violations"] and fp.check(fp.read(MONDAY), fp.read_plan("plan.xlsx")).ok
+
+
+def test_a_bound_does_not_outlive_its_problem(server):
+    problem = fp.generate("technicians", jobs=8, seed=1)
+    server.solved(path := server.add(problem), engine="cpsat", iterations=None)
+    assert plan_of(server, path).status == "optimal"
+    server.edit(path, "marks", job=problem.jobs[0].id, status="cancelled")
+    assert plan_of(server, path).bound is None
+    server.edit(path, "undo")
+    assert plan_of(server, path).status == "optimal"
+    server.call("PUT", path, params={"base": 4}, content=problem.replace(name="again").to_json())
+    assert plan_of(server, path).bound is None
