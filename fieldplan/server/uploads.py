@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import datetime
 import os
 import re
 import tempfile
@@ -80,11 +81,15 @@ def read_upload(files: Files, options: dict[str, Any], config: Config) -> Upload
                 documents.parts_text(base, notes),
                 frozenset(job.id for job in base.jobs),
             )
-            upload.name = problem.name or str(problem.start_date or paths[0].stem)
+            upload.name = problem.name or str(problem.start_date or _named_after(paths))
             upload.summary = overview(problem)
     upload.tables = [replace(own, where=public(own.where)) for own in upload.tables]
     upload.warnings = list(map(public, doubts))
     return upload
+
+
+def _named_after(paths: list[Path]) -> str:
+    return paths[0].stem if len(paths) == 1 else f"Exports of {datetime.date.today()}"
 
 
 def _read(paths: list[Path], options: dict[str, Any], config: Config, tables: list[TableLayout]) -> Problem:

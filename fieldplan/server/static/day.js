@@ -3,7 +3,7 @@
 import { get } from "./api.js";
 import { action, closePanel, fill, isOpen, items, make, one, say } from "./dom.js";
 import { canEdit, change, hasPlan, load, on, solveOf, state, time } from "./state.js";
-import { counted, DAY, money } from "./words.js";
+import { counted, DAY, forTheBoard, money } from "./words.js";
 
 const WATCH_MILLISECONDS = 3000;
 const MOST_LISTED = 200;
@@ -99,7 +99,7 @@ function showAttention() {
   const handing = board.to_hand_on.length > 0 && `Workers who are off duty still have ${counted(board.to_hand_on.length, "job")}.`;
   const faults = [handing, ...board.violations].filter(Boolean).slice(0, MOST_LISTED);
   const missing = hasPlan() ? leftOut().filter((job) => job.price === null).map((job) => `${job.id} is left out. ${job.reason}`) : [];
-  const notes = [...new Set([...missing, ...board.notes, ...version.warnings])].slice(0, MOST_LISTED);
+  const notes = [...new Set([...missing, ...board.notes, ...version.warnings.map(forTheBoard)])].slice(0, MOST_LISTED);
   one("#attention").hidden = !(faults.length + notes.length) || state.solve?.state === "proposed";
   fill(one("#attention .scroll"), [
     faults.length > 0 && make("p", { className: "bad" }, "The plan no longer holds. Replan to bring it up to date."),

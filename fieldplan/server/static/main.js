@@ -10,9 +10,12 @@ import { hasPlan, load, state, unload } from "./state.js";
 
 function showPage(name) {
   for (const page of all("main")) page.hidden = page.id !== name;
-  one("#tools").hidden = name !== "day";
+  // A day is laid out as it loads, so that the map has a size, and is shown once it is there.
+  one("#tools").hidden = true;
+  one("#day").style.visibility = "hidden";
   one("#home-link").hidden = !location.hash.slice(1) || name === "sign-in";
   one("#files").open = false;
+  scrollTo(0, 0);
 }
 
 async function route() {
@@ -28,7 +31,10 @@ async function route() {
     showPage(id && !isExport ? "day" : "home");
     if (!id || isExport) return await showHome(id);
     await load(id);
-    if (state.problem) one(hasPlan() ? "#title" : "#open-solve").focus();
+    if (state.problem?.id !== id) return;
+    one("#tools").hidden = false;
+    one("#day").style.visibility = "";
+    one(hasPlan() ? "#title" : "#open-solve").focus();
   } catch (error) {
     showPage(error.status === 401 ? "sign-in" : null);
     if (error.status === 401) one("#sign-in input").focus();

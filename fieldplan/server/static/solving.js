@@ -3,7 +3,7 @@
 import { get, post } from "./api.js";
 import { action, all, closePanel, complain, fill, isOpen, items, make, one, openPanel, say } from "./dom.js";
 import { change, hasPlan, load, on, state } from "./state.js";
-import { costChange, counted, money } from "./words.js";
+import { costChange, counted, forTheBoard, money } from "./words.js";
 
 const WAIT_SECONDS = 0.3;
 const KINDS = ["dropped", "moved", "added", "cancelled", "retimed"]; // those that need a call come first
@@ -62,7 +62,7 @@ function showReview() {
   const missing = solve.missing ? ` It leaves out ${counted(solve.missing, "job")} that must be served.` : "";
   one("#review-summary").textContent = `Against version ${version.version}, it ${costChange(board.cost - version.cost)}. ${summary}${missing}`;
   fill(one("#changes"), changes.map((own) => make("li", {}, make("b", {}, own.job), ` ${own.message} `, own.kind === "dropped" && state.jobs.get(own.job)?.reason)));
-  fill(one("#review-warnings"), items(solve.warnings));
+  fill(one("#review-warnings"), items(solve.warnings.map(forTheBoard)));
 }
 
 function show() {

@@ -17,6 +17,9 @@ export function timeIn(field) {
   return text || null;
 }
 
+/** The library's warnings name the command's options. */
+export const forTheBoard = (warning) => warning.replace("named with --not-done", "marked as not done").replace(/give --now[^;:.]*/, "fill in the time now");
+
 export const money = (amount) => amount.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 export const counted = (count, thing) => `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;
 
