@@ -25,7 +25,7 @@ T = TypeVar("T")
 Draw = Callable[[float, str], None]
 """Shows the seconds gone and the best cost."""
 
-COMPILING = "Compiling the solver for this machine. This happens once, and takes about half a minute."
+COMPILING = "Compiling the solver for this machine. This happens once, and takes up to a minute."
 COMPILING_EACH_TIME = (
     "Compiling the solver, which takes about half a minute. No cache folder can be written, so this happens "
     "on every run: set FIELDPLAN_CACHE_DIR to a folder that can."

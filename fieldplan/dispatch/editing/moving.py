@@ -2,6 +2,7 @@
 
 import bisect
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -106,7 +107,7 @@ class Mover:
             self._best(job, *self._booked[job], None)
 
     def _best(self, job: str, worker: str | None, time: float | None, copy: int | None) -> Judged:
-        group = self._with_same_worker(self.rows[job])
+        group = self._going_along(job, is_left_out=worker is None)
         givers = {self._drivers[own] for own in group if own in self._drivers}
         without = {
             vehicle: [own for own in self.sequences[vehicle] if own not in group] for vehicle in givers
@@ -134,14 +135,19 @@ class Mover:
         if now is not None and time is not None and time < now:
             raise InputError(f"{clock(time)} has passed, since it is {clock(now)}")
 
-    def _with_same_worker(self, job: int) -> list[int]:
-        """The job, and then those of the plan that its links keep with the same worker."""
-        links = [own for own in self.rest.problem.links if own.worker == "same" or own.load is not None]
-        pairs, group = [(self.rows[own.first], self.rows[own.second]) for own in links], [job]
+    def _going_along(self, job: str, is_left_out: bool) -> list[int]:
+        """The job, and then those that its links keep with the same worker, or that need it to be served."""
+        followers, group = defaultdict(list), [job]
+        for link in self.rest.problem.links:
+            is_tied = link.worker == "same" or link.load is not None
+            if link.needs != "none" if is_left_out else is_tied:
+                followers[link.first].append(link.second)
+            if link.needs == "both" if is_left_out else is_tied:
+                followers[link.second].append(link.first)
         for member in group:
-            others = {one if other == member else other for one, other in pairs if member in (one, other)}
-            group += sorted(others.difference(group))
-        return group
+            others = (own for own in followers[member] if own in self._booked or job not in self._booked)
+            group += sorted(set(others).difference(group))
+        return [self.rows[name] for name in group]
 
     def _vehicles_of(self, worker: str, copy: int | None, time: float | None) -> list[int]:
         """With one idle vehicle for each shift. Given a time, only those of the nearest shift."""

@@ -15,10 +15,20 @@ function open() {
   one("#where-label").textContent = `Where: ${["a known place", ...ways.filter(Boolean)].join("; or ")}${world && !hasMatrix ? ". A click on the map fills it in" : ""}`;
   fill(one("#places"), Object.keys(points).slice(0, MOST_PLACES).map((place) => option(place)));
   fill(one("#offers"), []);
+  [form.hidden, one("#booking h2").textContent] = [false, "Book a job"];
   openPanel("#booking", () => one("#open-booking"));
 }
 
+/** For a job that is left out. Those that its links need come with it. */
+async function fitIn(job) {
+  fill(one("#offers"), []);
+  [form.hidden, one("#booking h2").textContent] = [true, `Places for ${job}`];
+  openPanel("#booking", () => elementOf(job));
+  await suggest({ job, count: SUGGESTIONS, recall: true });
+}
+
 export function placeAt(text) {
+  if (form.hidden) return;
   form.elements.where.value = text;
   fill(one("#offers"), []);
 }
@@ -58,17 +68,20 @@ function offer(request, names, suggestion, index) {
     make("span", { className: "muted" }, `It ${notes.filter(Boolean).join(", ")}.`));
 }
 
-form.addEventListener("input", () => fill(one("#offers"), []));
-form.addEventListener("submit", action(async () => {
-  const request = wanted();
+async function suggest(request) {
   const { jobs, suggestions, reason, warnings } = await ask("suggestions", request);
   fill(one("#offers"), [
     make("p", { className: reason ? "bad" : "" }, reason ? `It fits nowhere. ${reason}` : "Choose one to book it."),
     ...suggestions.map((suggestion, index) => offer(request, jobs, suggestion, index)),
     ...warnings.map((text) => make("p", { className: "warning" }, text)),
+    form.hidden && make("button", { onclick: closePanel }, "Close"),
   ]);
   one("#offers button")?.focus();
-}));
+}
+
+form.addEventListener("input", () => fill(one("#offers"), []));
+form.addEventListener("submit", action(() => suggest(wanted())));
+one("#fit-in").addEventListener("click", action(() => fitIn(state.chosen)));
 one("#open-booking").addEventListener("click", open);
 // The offers were made for another version, or another time of day.
 on("loaded", () => fill(one("#offers"), []));

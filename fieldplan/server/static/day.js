@@ -81,7 +81,7 @@ function showTotals() {
   const working = board.rows.filter((row) => row.bars.some((bar) => bar.job)).length;
   const total = (title, figure, note, className = "") =>
     make("div", { className }, make("dt", {}, title), make("dd", {}, figure, note && make("small", {}, note)));
-  const gap = board.gap === null || isBehind() ? "" : `at most ${(100 * board.gap).toFixed(1)}% above the best`;
+  const gap = board.gap === null || isBehind() ? "" : board.gap < 1e-5 ? "no plan costs less" : `no plan saves over ${(100 * board.gap).toFixed(1)}%`;
   const costs = Object.entries(board.costs).map(([name, amount]) => `${name} ${money(amount)}`);
   const isPlanned = hasPlan() || state.solve?.state === "proposed";
   fill(one("#totals"), [

@@ -29,6 +29,7 @@ export function openJob(id) {
   one("#job h2").textContent = job.line;
   fill(one("#job .about"), about.filter(([, text]) => text).flatMap(([title, text]) => [make("dt", {}, title), make("dd", {}, text)]));
   one("#mark").hidden = !canEdit();
+  one("#fit-in").hidden = !canEdit() || job.is_gone || Boolean(job.worker);
   one("#move").hidden = !canEdit() || job.is_gone || ["done", "in progress"].includes(job.status);
   fill(mark.worker, [...new Set(state.board.rows.map((row) => row.worker))].map((worker) => option(worker, nameOf(worker))));
   fill(move.row, [...state.board.rows.map((row, index) => option(index, row.name)), option("", "nobody: leave it out")]);

@@ -18,7 +18,7 @@ export function timeIn(field) {
 }
 
 /** The library's warnings name the command's options. */
-export const forTheBoard = (warning) => warning.replace("named with --not-done", "marked as not done").replace(/give --now[^;:.]*/, "fill in the time now");
+export const forTheBoard = (warning) => warning.replace("named with --not-done", "marked as not done").replace("without --now", "without the time now");
 
 export const money = (amount) => amount.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 export const counted = (count, thing) => `${count.toLocaleString("en")} ${thing}${count === 1 ? "" : "s"}`;

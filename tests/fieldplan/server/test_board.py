@@ -218,6 +218,15 @@ def test_a_drag_gives_a_job_its_worker_and_time(server, visit):
     expect(page.locator("#job")).to_be_hidden()
 
 
+def test_a_job_that_is_left_out_gets_suggestions(server, visit):
+    server.edit(path := planned(server, spacious()), "moves", job="j1", worker=None)
+    page = visit(server, path)
+    bar(page, "j1").click()
+    press(page, "Suggest places for it")
+    page.locator("#offers").get_by_role("button", name=re.compile("^b at")).click()
+    expect(row(page, "b").locator("[data-job=j1]")).to_be_focused()
+
+
 def test_everything_by_keyboard(server, visit):
     page = visit(server, server.add(spacious()))
 
