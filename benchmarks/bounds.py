@@ -1,6 +1,6 @@
 """How close the bounds come, and whether they hold.
 
-python -m benchmarks.bounds kovacs --data DIR --engine cpsat --seconds 60
+python -m benchmarks.bounds kovacs --data DIR --engine cpsat --seconds 60 [--threads 1 --workers 2]
 python -m benchmarks.bounds kovacs --data DIR --engine auto --seconds 10
 python -m benchmarks.bounds han days holds --data DIR
 
@@ -27,7 +27,9 @@ Row = list[str]
 
 def _run(problems: dict[str, fp.Problem], engine: str, given: argparse.Namespace) -> pd.DataFrame:
     runs = campaigns.run(problems, [engine], given, threads=given.threads, bound=False, plans=True, out=())
-    return runs.assign(gap=[100 * (1 if plan.gap is None else plan.gap) for plan in runs["plan"]])
+    for row in runs[runs["plan"].isna()].to_dict("records"):
+        print(f"{row['problem']}: {row['status']}: {row['message']}", flush=True)
+    return runs.assign(gap=(100 * (1 - runs["bound"] / runs["cost"])).fillna(100))
 
 
 def _summary(title: str, runs: pd.DataFrame) -> Row:
@@ -49,6 +51,8 @@ def kovacs(given: argparse.Namespace) -> Iterator[Row]:
     campaigns.save(runs, given.out.with_name(f"bounds_kovacs_{given.engine}.csv"))
     for label, plan, published in zip(runs["problem"], runs["plan"], runs["published"], strict=True):
         fleet, name = label.split("/")
+        if plan is None:
+            continue
         if plan.status == "optimal" or (fleet == "reduced" and plan.cost < published - records.MARGIN):
             records.keep(f"kovacs-{fleet}", name, plan)
     yield [f"`{given.engine}`, {given.seconds:g} s", "Cases", "Proved", "Mean gap", "Widest", "Mean cost"]

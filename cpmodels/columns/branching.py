@@ -21,9 +21,10 @@ def best_split(master: Simplex, values: Array, cost: float, ceiling: float, budg
     """The one whose halves rise most above the program's cost. None if nothing is fractional."""
     best, highest, used = None, -1.0, values > 1e-7
     for split in _splits(master.scope, master.routes.take(used), values[used]):
-        rises = [min(ceiling, master.cost_within(half, budget)) - cost for half in split]
+        # Until pricing has converged, the program's own cost may lie above the ceiling.
+        rises = [max(0.0, min(ceiling, master.cost_within(half, budget)) - cost) for half in split]
         # The present routes overstate a rise, and most of all a large one.
-        score = (max(0.0, min(rises)) + 1e-6 * master.unit) * (max(rises) + 1e-6 * master.unit) ** 0.5
+        score = (min(rises) + 1e-6 * master.unit) * (max(rises) + 1e-6 * master.unit) ** 0.5
         if score > highest:
             best, highest = split, score
     return best
