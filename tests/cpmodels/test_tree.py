@@ -149,6 +149,21 @@ def test_splitting_by_the_number_outsourced_keeps_the_optimum_of_scarce_workers(
     assert any(splits)
 
 
+def test_a_split_is_found_while_the_program_costs_more_than_the_plan(monkeypatch):
+    asked, best_split = [], branching.best_split
+
+    def with_a_low_ceiling(master, values, cost, ceiling, budget):
+        asked.append([best_split(master, values, cost, own, budget) for own in (0.9 * cost, ceiling)])
+        return asked[-1][1]
+
+    monkeypatch.setattr(rounds, "best_split", with_a_low_ceiling)
+    for name in ("LISTING_GAP", "LISTING_JOBS", "TAILING_ROUNDS"):
+        monkeypatch.setattr(rounds, name, 0)
+    grown(*searched(company(30), 2000), effort=1)
+    assert any(usual for _, usual in asked)
+    assert all(bool(low) == bool(usual) for low, usual in asked)
+
+
 def test_work_that_is_counted_gives_the_same_on_any_number_of_threads():
     arrays, plan = searched(company(45), 2000)
     one, two = (grown(arrays, plan, 0.4, threads) for threads in (1, 2))

@@ -185,7 +185,9 @@ def test_links_that_could_be_kept_are_not_named_beside_the_real_fault():
     assert [fault.rule for fault in Mover(problem, plan).move("j1", "b").verdict.violations] == ["skills"]
 
 
-@pytest.mark.parametrize(("needs", "job", "left"), [("both", "j2", []), ("first", "j1", []), ("first", "j2", ["j1"])])
+@pytest.mark.parametrize(
+    ("needs", "job", "left"), [("both", "j2", []), ("first", "j1", []), ("first", "j2", ["j1"])]
+)
 def test_a_job_that_is_left_out_takes_along_those_that_need_it(needs, job, left):
     move = Mover(*line([{}, {}], links=[{"first": "j1", "second": "j2", "needs": needs}])).move(job, None)
     assert move.verdict.ok and list(appointments(move.plan)) == left
