@@ -159,7 +159,8 @@ def test_a_split_is_found_while_the_program_costs_more_than_the_plan(monkeypatch
     monkeypatch.setattr(rounds, "best_split", with_a_low_ceiling)
     for name in ("LISTING_GAP", "LISTING_JOBS", "TAILING_ROUNDS"):
         monkeypatch.setattr(rounds, name, 0)
-    grown(*searched(company(30), 2000), effort=1)
+    for seed in range(3):
+        grown(*searched(fp.generate("technicians", jobs=25, seed=seed), 0), effort=1)
     assert any(usual for _, usual in asked)
     assert all(bool(low) == bool(usual) for low, usual in asked)
 
