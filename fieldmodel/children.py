@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import traceback
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
@@ -96,6 +97,12 @@ class Child:
         lines = self._log.read().decode(errors="replace").strip().splitlines()
         cause = f"exit status {code}" if code >= 0 else f"signal {-code} ({signal.strsignal(-code)})"
         return ": ".join([f"its process ended with {cause}", *lines[-1:]])
+
+
+def described(error: BaseException) -> str:
+    """An unexpected error in one line, for a child to tell its parent."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({os.path.basename(frame.filename)}, line {frame.lineno})"
 
 
 def talk_to_parent() -> tuple[Iterator[Any], Callable[[Any], None]]:

@@ -7,7 +7,7 @@ from concurrent.futures import Future
 
 from fieldmodel.errors import InputError, Mistake
 from fieldplan.dispatch.replanning.terms import read_terms
-from fieldplan.engines.settings import Settings
+from fieldplan.engines.registry import require_engine
 from fieldplan.server import requests
 from fieldplan.server.config import Config
 from fieldplan.server.refusals import ConflictError, NotFoundError
@@ -48,7 +48,7 @@ class Solves:
         require_time_limit(asked.time_limit, self.config, "time_limit")
         if barred := [name for name in BARRED_PARAMS if name in asked.params]:
             raise InputError(Mistake("is not taken over HTTP", where=f"parameter {name}") for name in barred)
-        Settings(asked.engine)
+        require_engine(asked.engine)
         if asked.now is None and old.plan is not None and old.plan.now is not None:
             request["now"] = old.plan.now
         read_terms(old.problem, old.plan, **{name: request[name] for name in request.keys() & {*_TERMS}})

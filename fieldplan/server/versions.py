@@ -60,9 +60,9 @@ class Versions:
         digest, plan = self.store.texts(problem, version)
         return Version(self._problem(problem, digest), None if plan is None else documents.plan_of(plan))
 
-    def get(self, problem: str, version: int | None = None) -> Version:
-        """By default the latest."""
-        return self._version(problem, self.store.version(problem, version)["version"])
+    def get(self, problem: str, version: int) -> Version:
+        self.store.version(problem, version)  # one that is kept ready may have been deleted
+        return self._version(problem, version)
 
     def latest(self, problem: str, base: int) -> Version:
         """Refused unless `base` is."""

@@ -3,7 +3,7 @@
 import bisect
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,6 +52,11 @@ class Move:
     plan: Plan
     verdict: Verdict
     extra_cost: float
+
+
+def require_known(name: str, known: Collection[str], kind: str) -> None:
+    if name not in known:
+        raise InputError(f"there is no {kind} {shown(name)}{did_you_mean(name, known)}")
 
 
 class Mover:
@@ -126,10 +131,9 @@ class Mover:
 
     def _require_movable(self, job: str, worker: str | None, time: float | None) -> None:
         facts, now = self.rest.facts, self.rest.terms.now
-        if job not in facts.jobs:
-            raise InputError(f"there is no job {shown(job)}{did_you_mean(job, facts.jobs)}")
-        if worker is not None and worker not in facts.workers:
-            raise InputError(f"there is no worker {shown(worker)}{did_you_mean(worker, facts.workers)}")
+        require_known(job, facts.jobs, "job")
+        if worker is not None:
+            require_known(worker, facts.workers, "worker")
         if job not in self.rows:
             raise InputError(f"{job} has begun, or its worker is on the way to it")
         if now is not None and time is not None and time < now:
@@ -191,8 +195,8 @@ class Mover:
 
     def _with_partners(self, vehicle: int, jobs: list[int], partners: list[int]) -> list[int]:
         """Each takes the cheapest turn that its links' order allows, or else the first."""
-        links = [own for own in self.rest.problem.links if own.gap is not False or own.load is not None]
         for job in partners:
+            links = [own for own in self.rest.problem.links if own.gap is not False or own.load is not None]
             turns, name = {own: turn for turn, own in enumerate(self._names(jobs))}, self._names([job])[0]
             first = max((turns.get(own.first, -1) + 1 for own in links if own.second == name), default=0)
             last = min(

@@ -7,8 +7,7 @@ from fieldmodel.job_update import Status, Update
 from fieldmodel.problem import Problem
 from fieldmodel.series import booked
 from fieldmodel.updates.history import undone
-from fieldmodel.wording import did_you_mean, shown
-from fieldplan.dispatch.editing.moving import Mover
+from fieldplan.dispatch.editing.moving import Mover, require_known
 from fieldplan.dispatch.replanning.terms import Moment, read_minute, read_terms
 from fieldplan.plans.plan import Plan
 
@@ -23,9 +22,9 @@ def with_status(
     end: Moment | None = None,
 ) -> Plan:
     """What is not given is taken from the plan. With no status, the note on the job is taken back."""
-    _require(job, [own.id for own in undone(problem)[0].jobs], "job")
+    require_known(job, [own.id for own in undone(problem)[0].jobs], "job")
     if worker is not None:
-        _require(worker, [own.id for own in problem.workers], "worker")
+        require_known(worker, [own.id for own in problem.workers], "worker")
     mistakes: list[Mistake] = []
     given = {"start": start, "end": end}
     times = {key: read_minute(own, problem, mistakes, key) for key, own in given.items() if own is not None}
@@ -46,11 +45,8 @@ def with_status(
             raise InputError(f"{job} is on no route, so say who did it and when")
         if visit is not None:
             worker = worker or visit.worker
-            times |= (
-                {"start": visit.start}
-                if "start" not in times and times.get("end", math.inf) > visit.start
-                else {}
-            )
+            if times.get("end", math.inf) > visit.start:
+                times.setdefault("start", visit.start)
     return _updated(
         without_bound(plan), job, status=status, worker=worker, start=times.get("start"), end=times.get("end")
     )
@@ -72,7 +68,7 @@ def _updated(plan: Plan, job: str, **changes: object) -> Plan:
 def with_overrun(problem: Problem, plan: Plan, job: str, minutes: float) -> Problem:
     """The job takes its worker so much longer."""
     jobs = {own.id: own for own in problem.jobs}
-    _require(job, list(jobs), "job")
+    require_known(job, list(jobs), "job")
     noted = next((own.worker for own in plan.updates if own.job == job), None)
     name = noted or next((own.worker for own in booked(plan) if own.job == job), None)
     own, pace = jobs[job], next((worker.efficiency for worker in problem.workers if worker.id == name), 1.0)
@@ -85,7 +81,7 @@ def with_overrun(problem: Problem, plan: Plan, job: str, minutes: float) -> Prob
 
 def with_duty(problem: Problem, plan: Plan, worker: str, is_off: bool) -> Plan:
     """A worker who is off duty finishes what they have started, and the next replan hands on the rest."""
-    _require(worker, [own.id for own in problem.workers], "worker")
+    require_known(worker, [own.id for own in problem.workers], "worker")
     others = [name for name in plan.off_duty if name != worker]
     return plan.model_copy(update={"off_duty": others + [worker] * is_off})
 
@@ -102,8 +98,3 @@ def caught_up(problem: Problem, plan: Plan, now: Moment | None) -> Plan:
         return Mover(problem, plan, now).plan
     except InputError:  # a fact is never refused
         return plan.model_copy(update={"changes": []})
-
-
-def _require(name: str, known: list[str], kind: str) -> None:
-    if name not in known:
-        raise InputError(f"there is no {kind} {shown(name)}{did_you_mean(name, known)}")

@@ -5,13 +5,12 @@ import os
 import pickle
 import threading
 import time
-import traceback
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from fieldmodel.arrays.build import build_arrays
-from fieldmodel.children import talk_to_parent
+from fieldmodel.children import described, talk_to_parent
 from fieldmodel.engine import Progress
 from fieldmodel.errors import InputError, InvalidPlanError, RefusedError
 from fieldmodel.problem import Problem
@@ -56,9 +55,7 @@ def _carry_out(order: Order, send: Callable[[Any], None]) -> Result:
     except InvalidPlanError as error:
         return Result("invalid", str(error))
     except BaseException as error:
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{os.path.basename(frame.filename)}, line {frame.lineno}"
-        return Result("crashed", f"{type(error).__name__}: {error} ({where})")
+        return Result("crashed", described(error))
 
 
 def _solve(problem: Problem, settings: Settings) -> Result:

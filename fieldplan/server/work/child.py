@@ -4,12 +4,11 @@ import os
 import queue
 import threading
 import time
-import traceback
 import warnings
 from collections.abc import Callable
 from typing import Any
 
-from fieldmodel.children import talk_to_parent
+from fieldmodel.children import described, talk_to_parent
 from fieldmodel.engine import Progress
 from fieldmodel.errors import InputError, InputWarning, RefusedError, silently
 from fieldmodel.problem import Problem
@@ -72,9 +71,7 @@ def _carry_out(order: Order, cancel: threading.Event, tell: Callable[[Any], None
     except (InputError, RefusedError) as error:
         return Result("input", str(error))
     except Exception as error:
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{os.path.basename(frame.filename)}, line {frame.lineno}"
-        return Result("crash", f"{type(error).__name__}: {error} ({where})")
+        return Result("crash", described(error))
 
 
 def _solve(
